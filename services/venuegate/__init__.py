@@ -1,0 +1,1 @@
+"""One gRPC API for trading on many crypto exchanges."""
