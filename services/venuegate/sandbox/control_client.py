@@ -1,0 +1,141 @@
+"""A typed client for the control API. It holds no connection, so it needs no closing."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+import aiohttp
+import msgspec
+
+from venuegate.sandbox import messages as m
+from venuegate.sandbox.engine.markets import FeeAsset
+from venuegate.sandbox.engine.records import Side
+
+Amount = Decimal | str | int
+
+
+class ControlError(Exception):
+    """The sandbox refused the action."""
+
+
+class Control:
+    def __init__(self, url: str) -> None:
+        self.url = url.rstrip("/")
+
+    async def inject(
+        self,
+        venue: str,
+        kind: m.FaultKind,
+        *operations: str,
+        count: int | None = None,
+        probability: float = 1.0,
+        seed: int = 0,
+        seconds: float = 1.0,
+        status: int = 502,
+        body: str | None = None,
+        headers: Mapping[str, str] | None = None,
+    ) -> None:
+        """Adds a fault on the named operations (or all), for `count` strikes or until cleared."""
+        fault = m.Fault(
+            venue, kind, operations, count, probability, seed, seconds, status, body, dict(headers or {})
+        )
+        await self._post("inject", fault)
+
+    async def clear(self, venue: str | None = None) -> None:
+        """Ends every fault: skew, downtime, hiding, held cancels, truncation and silence too."""
+        await self._post("clear", m.Clear(venue))
+
+    async def skew_clock(self, venue: str, seconds: float) -> None:
+        """Sets how far the venue's clock is ahead of this machine's."""
+        await self._post("skew_clock", m.Skew(venue, seconds))
+
+    async def take_down(self, venue: str) -> None:
+        """Resets open connections and refuses new ones."""
+        await self._post("take_down", m.OnVenue(venue))
+
+    async def bring_up(self, venue: str) -> None:
+        await self._post("bring_up", m.OnVenue(venue))
+
+    async def hide_new_orders(self, venue: str, seconds: float) -> None:
+        """Each order placed from now on is missing from look-ups, cancels and lists for that long."""
+        await self._post("hide_new_orders", m.Hide(venue, seconds))
+
+    async def hold_cancels(self, venue: str) -> None:
+        """Cancels are acknowledged, but their orders stay on the book until `release_cancels`."""
+        await self._post("hold_cancels", m.OnVenue(venue))
+
+    async def release_cancels(self, venue: str) -> None:
+        await self._post("release_cancels", m.OnVenue(venue))
+
+    async def truncate_fills(self, account: str, keep: int = 0) -> None:
+        """The venue's history forgets all but the newest `keep` fills. Later fills show as usual."""
+        await self._post("truncate_fills", m.TruncateFills(account, keep))
+
+    async def cut_sockets(self, venue: str) -> None:
+        await self._post("cut_sockets", m.OnVenue(venue))
+
+    async def silence_sockets(self, venue: str) -> None:
+        """The sockets open now stay open but send nothing, pongs included. New ones work."""
+        await self._post("silence_sockets", m.OnVenue(venue))
+
+    async def move_price(self, venue: str, symbol: str, price: Amount) -> None:
+        """Moves the house's quotes, fills the resting orders reached and fires triggers."""
+        await self._post("move_price", m.MovePrice(venue, symbol, Decimal(price)))
+
+    async def set_fees(self, venue: str, maker: Amount, taker: Amount, asset: FeeAsset = "quote") -> None:
+        await self._post("set_fees", m.SetFees(venue, Decimal(maker), Decimal(taker), asset))
+
+    async def fill(self, account: str, order_id: str, *quantities: Amount) -> m.OrderTruth:
+        """Fills a resting order once for each quantity, all in one millisecond; with none, in full."""
+        reply = await self._post("fill", m.FillOrder(account, order_id, tuple(map(Decimal, quantities))))
+        return msgspec.convert(reply, m.OrderTruth)
+
+    async def place(
+        self,
+        account: str,
+        symbol: str,
+        side: Side,
+        quantity: Amount,
+        price: Amount | None = None,
+        client_id: str = "",
+    ) -> m.OrderTruth:
+        """Places an order as if another program had. Without a price it is a market order."""
+        limit = None if price is None else Decimal(price)
+        order = m.PlaceOrder(account, symbol, side, Decimal(quantity), limit, client_id)
+        return msgspec.convert(await self._post("place", order), m.OrderTruth)
+
+    async def deposit(self, account: str, asset: str, amount: Amount) -> None:
+        await self._post("deposit", m.Deposit(account, asset, Decimal(amount)))
+
+    async def orders(self, account: str) -> list[m.OrderTruth]:
+        """Oldest first, whatever the faults hide; so are `fills`."""
+        return msgspec.convert(await self._post("orders", m.OnAccount(account)), list[m.OrderTruth])
+
+    async def fills(self, account: str) -> list[m.FillTruth]:
+        return msgspec.convert(await self._post("fills", m.OnAccount(account)), list[m.FillTruth])
+
+    async def balances(self, account: str) -> dict[str, m.BalanceTruth]:
+        return msgspec.convert(await self._post("balances", m.OnAccount(account)), dict[str, m.BalanceTruth])
+
+    async def positions(self, account: str) -> list[m.PositionTruth]:
+        return msgspec.convert(await self._post("positions", m.OnAccount(account)), list[m.PositionTruth])
+
+    async def requests(self, venue: str, *operations: str) -> list[m.RequestRecord]:
+        """The latest requests, oldest first."""
+        reply = await self._post("requests", m.ListRequests(venue, operations))
+        return msgspec.convert(reply, list[m.RequestRecord])
+
+    async def clear_requests(self, venue: str) -> None:
+        await self._post("clear_requests", m.OnVenue(venue))
+
+    async def stats(self, venue: str) -> m.Stats:
+        return msgspec.convert(await self._post("stats", m.OnVenue(venue)), m.Stats)
+
+    async def _post(self, action: str, message: msgspec.Struct) -> Any:
+        async with aiohttp.request(
+            "POST", f"{self.url}/{action}", data=msgspec.json.encode(message)
+        ) as reply:
+            body = await reply.read()
+        if reply.status != 200:
+            raise ControlError(f"{action}: {body.decode(errors='replace')}")
+        return msgspec.json.decode(body)

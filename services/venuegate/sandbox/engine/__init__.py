@@ -1,0 +1,1 @@
+"""A price-time matching engine with balances, fees, margin and positions. It knows no wire protocol."""

@@ -1,0 +1,152 @@
+"""The money side of trading: what an order locks, and what a fill pays."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from venuegate.sandbox.engine.account import Account
+from venuegate.sandbox.engine.book import Book
+from venuegate.sandbox.engine.events import FundsChanged
+from venuegate.sandbox.engine.markets import ZERO, Fees, divide
+from venuegate.sandbox.engine.records import Balance, Entry, EntryKind, Fill, Order, Position
+
+
+class Clearing:
+    def __init__(self, books: Mapping[str, Book], fees: Fees) -> None:
+        self.fees = fees
+        self.changes: dict[str, FundsChanged] = {}
+        self._books = books
+
+    def price_of(self, asset: str) -> Decimal:
+        """In USDT."""
+        return next((book.mark for book in self._books.values() if book.market.base == asset), Decimal(1))
+
+    def unrealized(self, position: Position) -> Decimal:
+        return position.unrealized(self._books[position.market.symbol].mark)
+
+    def free(self, account: Account, asset: str) -> Decimal:
+        """What can back a new order: the available balance, less what cross positions are losing."""
+        cross = (
+            each for each in account.open_positions() if each.market.settle == asset and not each.isolated
+        )
+        return account.balance(asset).available + min(ZERO, sum(map(self.unrealized, cross), ZERO))
+
+    def can_spend(self, account: Account, asset: str, amount: Decimal) -> bool:
+        if amount <= 0 or amount <= self.free(account, asset):
+            return True
+        if not account.borrow_multiple:
+            return False
+        worth = debt = ZERO
+        for name in {asset, *account.balances}:
+            balance, price = account.balance(name), self.price_of(name)
+            worth += balance.total * price
+            debt += max(ZERO, (amount if name == asset else ZERO) - balance.available) * price
+        return debt <= worth * account.borrow_multiple
+
+    def can_afford(self, account: Account, order: Order) -> bool:
+        return self.can_spend(account, _lock_asset(order), self._needed(order) - order.locked)
+
+    def relock(self, account: Account, order: Order, now: int) -> None:
+        """Makes the order's lock match what is left of it."""
+        needed = self._needed(order) if order.live else ZERO
+        if needed != order.locked:
+            self._touch(account, _lock_asset(order), now).locked += needed - order.locked
+            order.locked = needed
+
+    def post(
+        self,
+        account: Account,
+        kind: EntryKind,
+        asset: str,
+        amount: Decimal,
+        sequence: int,
+        now: int,
+        fill: Fill | None = None,
+    ) -> Entry:
+        self._touch(account, asset, now)
+        entry = account.post(kind, asset, amount, sequence, now, fill)
+        self.changes[account.name].entries.append(entry)
+        return entry
+
+    def add_margin(self, account: Account, position: Position, amount: Decimal, now: int) -> None:
+        position.margin += amount
+        position.updated = now
+        self._touch(account, position.market.settle or "", now).margin += amount
+        if position not in self.changes[account.name].positions:
+            self.changes[account.name].positions.append(position)
+
+    def settle(self, account: Account, fill: Fill) -> None:
+        """Moves the funds, and writes the fee and the realised profit on the fill."""
+        order, market = fill.order, fill.order.market
+        value = market.value(fill.price, fill.quantity)
+        fill.fee_asset = self.fee_asset(order)
+        in_base = not market.settle and fill.fee_asset == market.base
+        fill.fee = (fill.quantity if in_base else value) * (
+            self.fees.maker if fill.maker else self.fees.taker
+        )
+        legs: list[tuple[EntryKind, str, Decimal]]
+        if market.settle:
+            fill.realized = self._move_position(account, fill, value)
+            legs = [("pnl", market.settle, fill.realized)]
+        else:
+            sign = 1 if order.request.side == "buy" else -1
+            legs = [("trade", market.base, sign * fill.quantity), ("trade", market.quote, -sign * value)]
+        legs.append(("fee", fill.fee_asset, -fill.fee))
+        for kind, asset, amount in legs:
+            if amount:
+                self.post(account, kind, asset, amount, fill.sequence, fill.time, fill)
+
+    def fee_asset(self, order: Order) -> str:
+        market, asset = order.market, self.fees.asset
+        in_base = asset == "base" or (asset == "received" and order.request.side == "buy")
+        return market.settle or (market.base if in_base else market.quote)
+
+    def _move_position(self, account: Account, fill: Fill, value: Decimal) -> Decimal:
+        order = fill.order
+        position = account.position_for(order.market, order.request)
+        sign = 1 if order.request.side == "buy" else -1
+        realized = ZERO
+        closed = min(fill.quantity, position.quantity) if position.size * sign < 0 else ZERO
+        if closed:
+            whole = closed == position.quantity
+            cost = position.cost if whole else divide(position.cost * closed, position.quantity)
+            margin = position.margin if whole else divide(position.margin * closed, position.quantity)
+            proceeds = order.market.value(fill.price, closed)
+            realized = position.gain(cost, proceeds)
+            position.cost -= cost
+            position.realized += realized
+            value -= proceeds
+            self.add_margin(account, position, -margin, fill.time)
+        if fill.quantity > closed:
+            position.cost += value
+            position.leverage = order.leverage
+            self.add_margin(account, position, divide(value, order.leverage), fill.time)
+        position.size += sign * fill.quantity
+        return realized
+
+    def _needed(self, order: Order) -> Decimal:
+        market, request = order.market, order.request
+        rate = max(self.fees.taker, self.fees.maker, ZERO)
+        if market.settle:
+            value = ZERO if request.closes else market.value(order.lock_price, order.remaining)
+            return divide(value, order.leverage) + value * rate
+        if request.side == "sell":
+            spent = order.remaining
+        elif request.quote_quantity is not None:
+            spent = max(request.quote_quantity - order.value, ZERO)
+        else:
+            spent = order.remaining * order.lock_price
+        return spent * (1 + rate) if self.fee_asset(order) == _lock_asset(order) else spent
+
+    def _touch(self, account: Account, asset: str, now: int) -> Balance:
+        if account.name not in self.changes:
+            self.changes[account.name] = FundsChanged(account)
+        if asset not in self.changes[account.name].assets:
+            self.changes[account.name].assets.append(asset)
+        balance = account.balances.setdefault(asset, Balance())
+        balance.updated = now
+        return balance
+
+
+def _lock_asset(order: Order) -> str:
+    market = order.market
+    return market.settle or (market.quote if order.request.side == "buy" else market.base)

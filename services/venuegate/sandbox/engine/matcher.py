@@ -1,0 +1,335 @@
+"""The life of an order: accept, trigger, match, rest and finish."""
+
+import copy
+import time
+from collections.abc import Callable, Iterator, Sequence
+from decimal import Decimal
+from itertools import count, takewhile
+
+from msgspec import Struct
+
+from venuegate.sandbox.engine.account import Account
+from venuegate.sandbox.engine.book import Book, Offer
+from venuegate.sandbox.engine.checks import check_closing, check_order
+from venuegate.sandbox.engine.clearing import Clearing
+from venuegate.sandbox.engine.events import BookChanged, Event, OrderChanged
+from venuegate.sandbox.engine.markets import ZERO, Fees, Market
+from venuegate.sandbox.engine.records import EndReason, Fill, Order, OrderRequest, Position, Side
+from venuegate.sandbox.engine.refusal import Refusal
+from venuegate.sandbox.engine.tape import FIRST_TRADE_ID, Tape, Trade
+
+OPPOSITE: dict[Side, Side] = {"buy": "sell", "sell": "buy"}
+
+
+class Rules(Struct, frozen=True, kw_only=True):
+    """How one venue's engine differs from another's. The functions must be pure, for replay."""
+
+    markets: Sequence[Market]
+    fees: Fees
+    order_id: Callable[[int, OrderRequest, int], str]
+    """From the order's number, its request and the time, unless the request brings an id."""
+    fill_id: Callable[[Fill], str] = lambda fill: str(fill.trade_id)
+    """As the wire shows it."""
+    hedged: bool = False
+    """Whether accounts start with separate long and short positions."""
+    isolated: bool = False
+    """The margin mode of orders that the control API places."""
+    expires: bool = False
+    """Whether an order that the venue itself ends is called expired rather than canceled."""
+
+
+class Matcher:
+    def __init__(self, rules: Rules, opened: int) -> None:
+        self.rules = rules
+        self.now = opened
+        self.accounts: dict[str, Account] = {}
+        self.books = {market.symbol: Book(market) for market in rules.markets}
+        self.tapes = {market.symbol: Tape(market, opened) for market in rules.markets}
+        self.clearing = Clearing(self.books, rules.fees)
+        self.sequence = count(1)
+        self.hide_for = 0.0
+        self._orders = 0
+        self._trade_ids = count(FIRST_TRADE_ID)
+        self._events: list[Event] = []
+        self._changed_books: dict[str, Book] = {}
+
+    def take_events(self) -> list[Event]:
+        events = [*self._events, *self.clearing.changes.values(), *map(BookChanged, self._changed_books)]
+        for book in self._changed_books.values():
+            book.version += 1
+        self._events, self.clearing.changes, self._changed_books = [], {}, {}
+        return events
+
+    def draft(self, request: OrderRequest) -> Order:
+        """The order that a request would make, checked in full. Nothing changes."""
+        account, book = self.accounts[request.account], self.books.get(request.symbol)
+        if book is None:
+            raise Refusal("unknown_symbol")
+        check_order(book, request)
+        order = self._new_order(request)
+        if order.id in account.orders:
+            raise Refusal("duplicate_order_id")
+        if position := self._closed_by(order):
+            check_closing(position, request)
+        self._size(order)
+        if not self.clearing.can_afford(account, order):
+            raise Refusal("insufficient_funds")
+        return order
+
+    def accept(self, order: Order) -> None:
+        self._orders = order.number
+        if position := self._closed_by(order):
+            position.closers[order.number] = order
+        self.announce(order)
+        if order.waiting:
+            self.books[order.request.symbol].arm(order)
+        else:
+            self._execute(order)
+
+    def finish(self, order: Order, reason: EndReason) -> None:
+        if order.waiting:
+            self.books[order.request.symbol].disarm(order)
+        elif order.rested:
+            self._changed_book(order.request.symbol).reduce(order, order.remaining)
+        order.status = "expired" if self.rules.expires and reason != "user" else "canceled"
+        order.end_reason = reason
+        self.announce(order)
+
+    def trade(self, maker: Order | None, taker: Order | None, price: Decimal, quantity: Decimal) -> None:
+        """A side that is None is the house."""
+        parties = [order for order in (maker, taker) if order]
+        request = parties[0].request
+        taker_side = OPPOSITE[request.side] if maker else request.side
+        trade = self._print(request.symbol, price, quantity, taker_side)
+        if maker:
+            self._changed_book(request.symbol).reduce(maker, quantity)
+        for order in parties:
+            self._fill(order, trade, maker=order is maker)
+        for order in parties:
+            if order.market.settle:
+                self._attach_exits(order, quantity)
+                self._trim(self.accounts[order.request.account].position_for(order.market, order.request))
+
+    def move_price(self, symbol: str, price: Decimal) -> None:
+        book = self._changed_book(symbol)
+        side: Side = "buy" if price >= book.mark else "sell"
+        book.quote_around(price)
+        self._sweep(book, lambda _: price)
+        self._print(symbol, price, book.market.step, side)
+
+    def come_to_rest(self, symbol: str) -> None:
+        """Fires triggers, and lets the house take whatever crosses its quotes, until nothing moves."""
+        book = self.books[symbol]
+        gap = book.market.house_gap
+        while True:
+            self._sweep(book, lambda side: book.mark + gap if side == "buy" else book.mark - gap)
+            order = book.next_triggered()
+            if order is None:
+                return
+            self._fire(order)
+
+    def announce(self, order: Order, fill: Fill | None = None) -> None:
+        """Every change to an order ends here."""
+        account = self.accounts[order.request.account]
+        order.sequence = fill.sequence if fill else next(self.sequence)
+        order.updated = self.now
+        if not order.live:
+            order.cancel_pending = False
+            if position := self._closed_by(order):
+                del position.closers[order.number]
+        self.clearing.relock(account, order, self.now)
+        account.index(order)
+        self._events.append(OrderChanged(account, copy.copy(order), fill))
+
+    def reachable(self, request: OrderRequest) -> Iterator[Offer]:
+        offers = self.books[request.symbol].offers(OPPOSITE[request.side])
+        limit = request.price
+        if limit is None:
+            return offers
+        return takewhile(lambda offer: _reaches(request.side, limit, offer.price), offers)
+
+    def _new_order(self, request: OrderRequest) -> Order:
+        number = self._orders + 1
+        account = self.accounts[request.account]
+        order = Order(
+            number=number,
+            id=request.order_id or self.rules.order_id(number, request, self.now),
+            request=request,
+            market=self.books[request.symbol].market,
+            quantity=request.quantity or ZERO,
+            leverage=request.leverage or account.leverage(request.symbol, request.isolated),
+            created=self.now,
+            updated=self.now,
+            waiting=request.trigger is not None,
+            hidden_until=time.monotonic() + self.hide_for if self.hide_for else 0.0,
+        )
+        order.fee_asset = self.clearing.fee_asset(order)
+        return order
+
+    def _size(self, order: Order) -> None:
+        """Fixes the quantity and the price to lock funds at, by the book and the position as they are now."""
+        request = order.request
+        if position := self._closed_by(order):
+            whole = request.close_position
+            order.quantity = position.quantity if whole else min(order.quantity, position.quantity)
+        if order.waiting and request.trigger:
+            order.lock_price = request.price or request.trigger.price
+            return
+        if request.quote_quantity is not None:
+            order.quantity = self._affordable(order, request.quote_quantity)
+        if request.price is None:
+            order.lock_price = max((offer.price for offer in self._plan(order)), default=ZERO)
+        else:
+            # A sell priced under the market trades at the market, and needs the margin for that.
+            mark = self.books[request.symbol].mark
+            order.lock_price = request.price if request.side == "buy" else max(request.price, mark)
+
+    def _affordable(self, order: Order, budget: Decimal) -> Decimal:
+        step, quantity, price = order.market.step, ZERO, ZERO
+        for price, offered, maker in self.reachable(order.request):
+            if offered * price >= budget:
+                break
+            if not _prevented(order, maker):
+                quantity += offered
+                budget -= offered * price
+        return quantity + budget // (price * step) * step if price else ZERO
+
+    def _plan(self, order: Order) -> list[Offer]:
+        """The offers that the order would meet. One of its owner's that it must not trade with has size 0."""
+        plan, wanted = [], order.remaining
+        for price, offered, maker in self.reachable(order.request):
+            taken = ZERO if _prevented(order, maker) else min(offered, wanted)
+            plan.append(Offer(price, taken, maker))
+            wanted -= taken
+            if not wanted or (not taken and order.request.self_trade != "cancel_resting"):
+                break
+        return plan
+
+    def _execute(self, order: Order) -> None:
+        request = order.request
+        if not order.quantity:
+            return self.finish(order, "quote_too_small")
+        plan = self._plan(order)
+        if request.post_only and plan:
+            return self.finish(order, "post_only")
+        if request.time_in_force == "FOK" and sum(offer.quantity for offer in plan) < order.remaining:
+            return self.finish(order, "fill_or_kill")
+        for price, quantity, maker in plan:
+            if not order.live or (maker and not maker.live):
+                continue
+            if quantity:
+                self.trade(maker, order, price, quantity)
+                continue
+            if maker and request.self_trade != "cancel_incoming":
+                self.finish(maker, "self_trade")
+            if request.self_trade != "cancel_resting":
+                self.finish(order, "self_trade")
+        if not order.live:
+            return None
+        if request.price is None or request.time_in_force != "GTC":
+            return self.finish(order, "no_liquidity")
+        order.rested = True
+        self._changed_book(request.symbol).add(order, request.price)
+        if position := self._closed_by(order):
+            self._trim(position)
+        return None
+
+    def _fire(self, order: Order) -> None:
+        self.books[order.request.symbol].disarm(order)
+        order.waiting = False
+        for other in order.parent.exits if order.parent else ():
+            if other.live and other is not order:
+                self.finish(other, "position")
+        self._size(order)
+        if self.clearing.can_afford(self.accounts[order.request.account], order):
+            self.announce(order)
+            self._execute(order)
+        else:
+            self.finish(order, "funds")
+
+    def _sweep(self, book: Book, bound: Callable[[Side], Decimal]) -> None:
+        for side in OPPOSITE:
+            while (best := next(book.resting(side), None)) and _reaches(side, best.price, bound(side)):
+                self.trade(best.order, None, best.price, best.quantity)
+
+    def _print(self, symbol: str, price: Decimal, quantity: Decimal, taker_side: Side) -> Trade:
+        trade = Trade(next(self._trade_ids), symbol, self.now, price, quantity, taker_side)
+        self.books[symbol].last = price
+        self.tapes[symbol].add(trade)
+        self._events.append(trade)
+        return trade
+
+    def _fill(self, order: Order, trade: Trade, maker: bool) -> None:
+        account = self.accounts[order.request.account]
+        fill = Fill(
+            sequence=next(self.sequence),
+            trade_id=trade.id,
+            order=order,
+            time=self.now,
+            price=trade.price,
+            quantity=trade.quantity,
+            maker=maker,
+        )
+        order.filled += fill.quantity
+        order.value += order.market.value(fill.price, fill.quantity)
+        order.status = "partially_filled" if order.remaining else "filled"
+        # Released first, so that the ledger's available balances do not count this fill twice.
+        self.clearing.relock(account, order, self.now)
+        self.clearing.settle(account, fill)
+        order.fee += fill.fee
+        order.fee_asset = fill.fee_asset
+        order.realized += fill.realized
+        order.fills.append(fill)
+        account.all_fills.append(fill, trade.symbol, fill.sequence, self.now)
+        self.announce(order, fill)
+
+    def _attach_exits(self, order: Order, quantity: Decimal) -> None:
+        """Keeps an order's take-profit and stop-loss as large as what it has opened."""
+        request = order.request
+        if waiting := [each for each in order.exits if each.live and each.waiting]:
+            for each in waiting:
+                each.quantity += quantity
+                self.announce(each)
+            return
+        for trigger in (request.take_profit, request.stop_loss):
+            if trigger and not request.closes:
+                closing = OrderRequest(
+                    account=request.account,
+                    symbol=request.symbol,
+                    side=OPPOSITE[request.side],
+                    quantity=quantity,
+                    trigger=trigger,
+                    position_side=request.position_side,
+                    reduce_only=True,
+                    isolated=request.isolated,
+                )
+                child = self._new_order(closing)
+                child.parent = order
+                order.exits.append(child)
+                self.accept(child)
+
+    def _trim(self, position: Position) -> None:
+        """Ends, newest first, the closing orders that the position can no longer honour."""
+        excess = -position.closable
+        for order in list(reversed(position.closers.values())):
+            pointless = not position.size or (position.size > 0) == (order.request.side == "buy")
+            if pointless or (order.rested and excess > 0):
+                excess -= order.remaining if order.rested else 0
+                self.finish(order, "position")
+
+    def _closed_by(self, order: Order) -> Position | None:
+        if order.market.settle and order.request.closes:
+            return self.accounts[order.request.account].position_for(order.market, order.request)
+        return None
+
+    def _changed_book(self, symbol: str) -> Book:
+        return self._changed_books.setdefault(symbol, self.books[symbol])
+
+
+def _reaches(side: Side, limit: Decimal, price: Decimal) -> bool:
+    return price <= limit if side == "buy" else price >= limit
+
+
+def _prevented(taker: Order, maker: Order | None) -> bool:
+    request = taker.request
+    return maker is not None and request.self_trade != "allow" and maker.request.account == request.account

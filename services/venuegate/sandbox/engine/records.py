@@ -1,0 +1,194 @@
+"""Orders and what follows from them. Times are epoch milliseconds by the venue's clock."""
+
+from decimal import Decimal
+from typing import Literal
+
+from msgspec import Struct
+
+from venuegate.sandbox.engine.markets import ZERO, Market
+
+Side = Literal["buy", "sell"]
+PositionSide = Literal["long", "short", "net"]
+TimeInForce = Literal["GTC", "IOC", "FOK"]
+SelfTrade = Literal["allow", "cancel_resting", "cancel_incoming", "cancel_both"]
+PriceSource = Literal["last", "mark"]
+Status = Literal["open", "partially_filled", "filled", "canceled", "expired"]
+EndReason = Literal[
+    "user", "no_liquidity", "fill_or_kill", "post_only", "self_trade", "quote_too_small", "funds", "position"
+]
+EntryKind = Literal["deposit", "withdrawal", "transfer", "trade", "fee", "pnl"]
+
+
+class Trigger(Struct, frozen=True):
+    """Fires when the price is at or above `price` if `rising`, else at or below it."""
+
+    price: Decimal
+    rising: bool
+    source: PriceSource = "last"
+
+    def fires_at(self, price: Decimal) -> bool:
+        return price >= self.price if self.rising else price <= self.price
+
+
+class OrderRequest(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    account: str
+    symbol: str
+    side: Side
+    quantity: Decimal | None = None
+    quote_quantity: Decimal | None = None
+    """Sizes a market order in place of `quantity`."""
+    price: Decimal | None = None
+    """None makes a market order."""
+    time_in_force: TimeInForce = "GTC"
+    post_only: bool = False
+    self_trade: SelfTrade = "allow"
+    trigger: Trigger | None = None
+    take_profit: Trigger | None = None
+    stop_loss: Trigger | None = None
+    position_side: PositionSide = "net"
+    reduce_only: bool = False
+    close_position: bool = False
+    """Sizes the order to the whole position."""
+    isolated: bool = False
+    leverage: Decimal | None = None
+    """None takes the account's setting."""
+    client_id: str = ""
+    order_id: str = ""
+    """For a venue that derives its order ids from the request."""
+    extra: dict[str, str] = {}
+    """Whatever else the venue must show again later."""
+
+    @property
+    def closes(self) -> bool:
+        against = self.position_side == ("short" if self.side == "buy" else "long")
+        return against or self.reduce_only or self.close_position
+
+
+class Order(Struct, kw_only=True, eq=False):
+    number: int
+    id: str
+    request: OrderRequest
+    market: Market
+    quantity: Decimal
+    leverage: Decimal
+    created: int
+    updated: int
+    sequence: int = 0
+    """Of its latest change. Orders, fills and ledger entries share one rising sequence."""
+    status: Status = "open"
+    end_reason: EndReason | None = None
+    waiting: bool = False
+    """For its trigger."""
+    rested: bool = False
+    cancel_pending: bool = False
+    filled: Decimal = ZERO
+    value: Decimal = ZERO
+    """Of what has filled: see `Market.value`."""
+    fee: Decimal = ZERO
+    fee_asset: str = ""
+    realized: Decimal = ZERO
+    locked: Decimal = ZERO
+    lock_price: Decimal = ZERO
+    parent: "Order | None" = None
+    """The order to which this take-profit or stop-loss was attached."""
+    exits: "list[Order]" = []
+    fills: "list[Fill]" = []
+    hidden_until: float = 0.0
+
+    @property
+    def live(self) -> bool:
+        return self.status in ("open", "partially_filled")
+
+    @property
+    def remaining(self) -> Decimal:
+        return self.quantity - self.filled
+
+    @property
+    def average_price(self) -> Decimal:
+        return self.market.average_price(self.value, self.filled)
+
+
+class Fill(Struct, kw_only=True, eq=False):
+    sequence: int
+    trade_id: int
+    """Shared by both sides of the trade."""
+    order: Order
+    time: int
+    price: Decimal
+    quantity: Decimal
+    maker: bool
+    fee: Decimal = ZERO
+    """Positive when paid."""
+    fee_asset: str = ""
+    realized: Decimal = ZERO
+
+
+class Entry(Struct, kw_only=True, eq=False):
+    """One change of one balance. The entries of a fill share its sequence number."""
+
+    number: int
+    sequence: int
+    time: int
+    kind: EntryKind
+    asset: str
+    amount: Decimal
+    balance: Decimal
+    available: Decimal
+    fill: Fill | None = None
+
+
+class Balance(Struct):
+    total: Decimal = ZERO
+    """Negative when borrowed."""
+    locked: Decimal = ZERO
+    """By open orders."""
+    margin: Decimal = ZERO
+    """Held by positions."""
+    updated: int = 0
+
+    @property
+    def available(self) -> Decimal:
+        return self.total - self.locked - self.margin
+
+
+class Position(Struct, kw_only=True, eq=False):
+    market: Market
+    side: PositionSide
+    isolated: bool
+    size: Decimal = ZERO
+    """Negative when short."""
+    cost: Decimal = ZERO
+    """Its value at entry."""
+    margin: Decimal = ZERO
+    leverage: Decimal = Decimal(1)
+    realized: Decimal = ZERO
+    updated: int = 0
+    closers: dict[int, Order] = {}
+    """Live orders that can only reduce it, oldest first."""
+
+    @property
+    def quantity(self) -> Decimal:
+        return abs(self.size)
+
+    @property
+    def closable(self) -> Decimal:
+        """What resting orders do not already offer to close."""
+        return self.quantity - sum(order.remaining for order in self.closers.values() if order.rested)
+
+    @property
+    def entry_price(self) -> Decimal:
+        return self.market.average_price(self.cost, self.quantity)
+
+    def gain(self, cost: Decimal, value: Decimal) -> Decimal:
+        # An inverse contract's value falls as the price rises.
+        return value - cost if (self.size > 0) != self.market.inverse else cost - value
+
+    def unrealized(self, mark: Decimal) -> Decimal:
+        return self.gain(self.cost, self.market.value(mark, self.quantity))
+
+    @property
+    def liquidation_price(self) -> Decimal:
+        """Where its own margin would fall to the maintenance rate. The engine never liquidates."""
+        cushion = self.margin - self.cost * self.market.maintenance_rate
+        value = self.cost - self.gain(ZERO, cushion)
+        return self.market.average_price(max(value, ZERO), self.quantity)

@@ -1,0 +1,180 @@
+"""What the control API takes and returns.
+
+Symbols are neutral (`BTC/USDT`, `BTC/USDT:USDT`); requests may also give the venue's spelling or just the
+base asset. Quantities are in the base asset, or in contracts for inverse markets, as in the gateway.
+"""
+
+from decimal import Decimal
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from venuegate.sandbox.engine.markets import FeeAsset
+from venuegate.sandbox.engine.records import Side, Status
+
+FaultKind = Literal[
+    "drop_request",  # Reset the connection without carrying the request out.
+    "drop_reply",  # Carry it out, then reset.
+    "hang",  # Carry it out, and never answer.
+    "delay_request",  # Wait `seconds`, then carry it out, even if the client has gone.
+    "delay_reply",  # Carry it out, then wait `seconds`.
+    "refuse",  # Answer `status` without carrying it out.
+    "replace_reply",  # Carry it out, then answer `status`.
+    "garble",  # Carry it out, and answer in full with a body that is not JSON.
+    "truncate",  # Carry it out, and close the connection halfway through the body.
+    "throttle",  # Answer with the venue's 429 and a Retry-After of `seconds`.
+    "drop_push",
+    "repeat_push",
+    "reorder_push",  # Hold a push until the next has gone, or for `seconds`.
+]
+Seconds = Annotated[float, Meta(ge=0, le=86_400)]
+
+
+class _Request(Struct, forbid_unknown_fields=True):
+    pass
+
+
+class OnVenue(_Request):
+    venue: str
+
+
+class OnAccount(_Request):
+    account: str
+
+
+class Clear(_Request):
+    venue: str | None = None
+
+
+class Fault(OnVenue):
+    kind: FaultKind
+    operations: tuple[str, ...] = ()
+    """None means all. Pushes are labelled order, fill, account, book, trades, ticker, candles, mark_price."""
+    count: Annotated[int, Meta(ge=1)] | None = None
+    """How many times it strikes; None is until cleared."""
+    probability: Annotated[float, Meta(ge=0, le=1)] = 1.0
+    seed: int = 0
+    seconds: Seconds = 1.0
+    status: Annotated[int, Meta(ge=200, le=599)] = 502
+    body: str | None = None
+    """None is a proxy's HTML page."""
+    headers: dict[str, str] = {}
+
+
+class Skew(OnVenue):
+    seconds: Annotated[float, Meta(ge=-1e9, le=1e9)]
+
+
+class Hide(OnVenue):
+    seconds: Seconds
+
+
+class TruncateFills(OnAccount):
+    keep: Annotated[int, Meta(ge=0)] = 0
+
+
+class MovePrice(OnVenue):
+    symbol: str
+    price: Decimal
+
+
+class SetFees(OnVenue):
+    maker: Decimal
+    taker: Decimal
+    asset: FeeAsset = "quote"
+
+
+class FillOrder(OnAccount):
+    order_id: str
+    quantities: tuple[Decimal, ...] = ()
+
+
+class PlaceOrder(OnAccount):
+    symbol: str
+    side: Side
+    quantity: Decimal
+    price: Decimal | None = None
+    client_id: str = ""
+
+
+class Deposit(OnAccount):
+    asset: str
+    amount: Decimal
+
+
+class ListRequests(OnVenue):
+    operations: tuple[str, ...] = ()
+
+
+class OrderTruth(Struct):
+    order_id: str
+    client_id: str
+    symbol: str
+    side: Side
+    price: Decimal | None
+    quantity: Decimal
+    filled: Decimal
+    status: Status
+    cancel_pending: bool
+
+
+class FillTruth(Struct):
+    fill_id: str
+    order_id: str
+    client_id: str
+    symbol: str
+    side: Side
+    price: Decimal
+    quantity: Decimal
+    fee: Decimal
+    """Positive when paid."""
+    fee_asset: str
+    maker: bool
+    time: int
+
+
+class BalanceTruth(Struct):
+    total: Decimal
+    available: Decimal
+    locked: Decimal
+    margin: Decimal
+
+
+class PositionTruth(Struct):
+    symbol: str
+    side: Literal["long", "short"]
+    quantity: Decimal
+    entry_price: Decimal
+    isolated: bool
+    margin: Decimal
+    leverage: Decimal
+
+
+class RequestRecord(Struct):
+    time: float
+    """Of arrival, by `time.monotonic`."""
+    operation: str
+    method: str
+    path: str
+    query: str
+    body: str
+    weight: int
+    status: int | None = None
+    """None until answered, and for good if the reply was dropped."""
+    account: str | None = None
+    fault: FaultKind | None = None
+
+
+class Stats(Struct):
+    requests: dict[str, int]
+    """By operation, since the start."""
+    rate_limited: int
+    """429s that the venue's own limits gave; injected ones count under `faults`."""
+    faults: dict[str, int]
+    """Strikes by kind."""
+    connections: int
+    """Open TCP connections, sockets included."""
+    sockets: int
+    sockets_opened: int
+    subscriptions: dict[str, int]
+    """Open sockets by topic."""

@@ -1,0 +1,18 @@
+"""The simulated venues. Each is a package here that exports `VENUE`."""
+
+from importlib import import_module
+
+from venuegate.sandbox.simulator import Venue
+
+PORT_OFFSETS = {
+    "fairdesk": 1,
+    "xwings": 2,
+}
+"""Registers each venue, with the distance of its port from the control port."""
+
+
+def load_venue(name: str) -> Venue:
+    if name not in PORT_OFFSETS:
+        raise ValueError(f"the sandbox has no venue {name!r}; it has {list(PORT_OFFSETS)}")
+    venue: Venue = import_module(f"{__name__}.{name}").VENUE
+    return venue

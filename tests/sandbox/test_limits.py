@@ -1,0 +1,31 @@
+import pytest
+
+from venuegate.sandbox.limits import Limit, Limiter, Throttled
+
+FIVE = Limit("five", 5, 1)
+
+
+def test_window_slides_call_by_call():
+    times = iter([0, 0.9, 1.05, 1.1, 1.95])
+    limiter = Limiter(1, lambda: next(times))
+    for weight in (2, 3, 2):
+        limiter.charge((FIVE, "ip", weight))
+    with pytest.raises(Throttled):
+        limiter.charge((FIVE, "ip", 1))
+    limiter.charge((FIVE, "ip", 3))
+
+
+def test_heavy_call_passes_a_scaled_down_limit_only_when_its_window_is_empty():
+    limiter = Limiter(0.5, lambda: 0)
+    limiter.charge((FIVE, "one", 5))
+    limiter.charge((FIVE, "other", 5))
+    with pytest.raises(Throttled):
+        limiter.charge((FIVE, "one", 1))
+
+
+def test_refused_call_is_charged_to_none_of_its_limits():
+    limiter = Limiter(1, lambda: 0)
+    limiter.charge((FIVE, "key", 5))
+    with pytest.raises(Throttled):
+        limiter.charge((FIVE, "ip", 5), (FIVE, "key", 1))
+    limiter.charge((FIVE, "ip", 5))
