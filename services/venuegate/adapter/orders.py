@@ -1,0 +1,60 @@
+"""Facts about orders that adapters and order handling both need."""
+
+import base64
+from collections.abc import Iterable, Sequence
+
+from venuegate.gen import pb
+from venuegate.kit.errors import GatewayError, invalid
+
+FINAL = frozenset({pb.ORDER_STATUS_FILLED, pb.ORDER_STATUS_CANCELED, pb.ORDER_STATUS_EXPIRED, pb.ORDER_STATUS_REJECTED})
+PRICED = frozenset(
+    {
+        pb.ORDER_TYPE_LIMIT,
+        pb.ORDER_TYPE_STOP_LIMIT,
+        pb.ORDER_TYPE_TAKE_PROFIT_LIMIT,
+        pb.ORDER_TYPE_CONDITIONAL_LIMIT,
+    }
+)
+TRIGGERED = frozenset(
+    {
+        pb.ORDER_TYPE_STOP_MARKET,
+        pb.ORDER_TYPE_STOP_LIMIT,
+        pb.ORDER_TYPE_TAKE_PROFIT_MARKET,
+        pb.ORDER_TYPE_TAKE_PROFIT_LIMIT,
+        pb.ORDER_TYPE_CONDITIONAL_MARKET,
+        pb.ORDER_TYPE_CONDITIONAL_LIMIT,
+    }
+)
+
+
+def alphanumeric_id(digest: bytes, length: int = 32) -> str:
+    """A client id of lower-case letters and digits, five bits of the hash to each after the "vg"."""
+    return "vg" + base64.b32encode(digest).decode().lower()[: length - 2]
+
+
+def closes(side: pb.Side, position_side: pb.PositionSide) -> bool:
+    """Whether an order on this side shrinks that position."""
+    return position_side == (pb.POSITION_SIDE_SHORT if side == pb.SIDE_BUY else pb.POSITION_SIDE_LONG)
+
+
+def not_among(wanted: Iterable[pb.Order], seen: Sequence[pb.Order]) -> list[pb.Order]:
+    venue_ids = {(order.symbol, order.venue_order_id) for order in seen}
+    client_ids = {order.venue_client_order_id for order in seen} - {""}
+    return [
+        order
+        for order in wanted
+        if (order.symbol, order.venue_order_id) not in venue_ids
+        and (order.venue_order_id or order.venue_client_order_id not in client_ids)
+    ]
+
+
+def unsupported_option(field: str, problem: str) -> GatewayError:
+    return invalid(field, problem, pb.ERROR_REASON_UNSUPPORTED_OPTION)
+
+
+def numeric_id(order: pb.Order) -> int:
+    """For a venue whose order ids are JSON integers. The id may be a caller's text."""
+    text = order.venue_order_id
+    if not (text.isascii() and text.isdigit()):
+        raise invalid("venue_order_id", "must be a whole number on this venue")
+    return int(text)

@@ -1,0 +1,159 @@
+"""The configuration of a venue and of an account. An adapter subclasses these to add keys of its own."""
+
+import os
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from venuegate.kit.secrets import Credentials, Secret
+
+Seconds = Annotated[float, Field(gt=0, le=86400)]
+Positive = Annotated[Decimal, Field(gt=0)]
+
+
+class Settings(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, hide_input_in_errors=True, allow_inf_nan=False)
+
+
+class _SecretSource(Settings):
+    env: str | None = None
+    file: Path | None = None
+    value: str | None = Field(default=None, repr=False)
+
+    def load(self) -> Secret:
+        """ValueError says what is wrong, and never quotes the secret."""
+        try:
+            if self.file is not None:
+                return Secret.from_file(self.file)
+            if self.env is not None and self.env not in os.environ:
+                raise ValueError("is not set; export it before starting")
+            return Secret(os.environ[self.env] if self.env else self.value or "")
+        except ValueError as error:
+            source = f"the file {self.file}" if self.file else f"the variable {self.env}" if self.env else "it"
+            raise ValueError(f"{source} {error}") from None
+
+
+def _secret_source(given: object) -> object:
+    if isinstance(given, str):
+        return {"value": given}
+    if isinstance(given, dict) and len(given) == 1 and given.keys() <= {"env", "file"}:
+        return given
+    raise ValueError("must be a string, {env: NAME} or {file: PATH}")
+
+
+SecretReference = Annotated[_SecretSource, BeforeValidator(_secret_source)]
+
+
+def _url(*schemes: str) -> AfterValidator:
+    def check(url: str) -> str:
+        try:
+            parts = urlsplit(url)
+            usable = parts.scheme in schemes and parts.hostname and parts.port != 0
+        except ValueError:
+            usable = False
+        if not usable or not url.isascii() or not url.isprintable() or " " in url:
+            raise ValueError(f"must be a URL such as {schemes[0]}://api.example.com")
+        if parts.username or parts.query or parts.fragment:
+            raise ValueError("must not have a user, a query or a fragment")
+        return url
+
+    return AfterValidator(check)
+
+
+RestUrl = Annotated[str, _url("https", "http")]
+SocketUrl = Annotated[str, _url("wss", "ws")]
+
+
+class RateLimit(Settings):
+    limit: float = Field(gt=0)
+    seconds: Seconds | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_number(cls, given: object) -> object:
+        return given if isinstance(given, dict) else {"limit": given}
+
+
+class VenueSettings(Settings):
+    adapter: str
+    address: str | None = None
+    rate_limit_scale: float = Field(default=1.0, gt=0)
+    rate_limits: dict[str, RateLimit] = {}
+    timeout: Seconds = 10
+    socket_timeout: Seconds = 30
+    poll_interval: Seconds = 1
+    sweep_interval: Seconds = 30
+    backfill_hours: float = Field(default=24, ge=0, le=24 * 28)
+    max_connections: int = Field(default=128, gt=0)
+    ca_file: Path | None = None
+    allow_plain_http: bool = False
+
+    @property
+    def host(self) -> str:
+        """Names the venue's rate pools: entries with the same host share their limits."""
+        raise NotImplementedError
+
+    def urls(self) -> dict[str, str]:
+        """Each configured URL by its key."""
+        raise NotImplementedError
+
+
+class HostedSettings(VenueSettings):
+    """A venue whose hosts are given in the file. None is built in: a lapsed domain must never get a key."""
+
+    rest_url: RestUrl
+    ws_url: SocketUrl | None = None
+
+    @property
+    def host(self) -> str:
+        return urlsplit(self.rest_url).netloc
+
+    def urls(self) -> dict[str, str]:
+        return {"rest_url": self.rest_url} | ({"ws_url": self.ws_url} if self.ws_url else {})
+
+
+# Where a venue's API page and its later documents disagree, which of the two the host speaks.
+Edition = Literal["page", "later"]
+
+
+class RiskLimits(Settings):
+    symbols: list[str] | None = None
+    max_order_notional: Positive | None = None
+    max_open_orders: int | None = Field(default=None, ge=0)
+    max_position: dict[str, Annotated[Decimal, Field(ge=0)]] = {}
+    price_band: Annotated[Decimal, Field(gt=0, lt=1)] | None = None
+
+
+class Withdrawals(Settings):
+    enabled: bool = False
+    addresses: dict[str, list[str]] = {}
+
+    @model_validator(mode="after")
+    def _has_addresses(self) -> Self:
+        if self.enabled and not any(self.addresses.values()):
+            raise ValueError("is enabled but lists no address; add addresses: {ASSET: [ADDRESS]}")
+        return self
+
+
+class AccountSettings(Settings):
+    venue: str
+    api_key: SecretReference
+    api_secret: SecretReference
+    passcode: SecretReference | None = None
+    default: bool = False
+    user: str = ""  # Accounts with the same one share the limits that the venue meters by user.
+    risk: RiskLimits = RiskLimits()
+    withdrawals: Withdrawals = Withdrawals()
+
+    def credentials(self) -> Credentials:
+        """ValueError starts with the key at fault."""
+        loaded = {}
+        for key in ("api_key", "api_secret", "passcode"):
+            try:
+                loaded[key] = (source := getattr(self, key)) and source.load()
+            except ValueError as error:
+                raise ValueError(f"{key}: {error}") from None
+        return Credentials(**loaded)

@@ -1,0 +1,1 @@
+"""The rate budget: limits as data, a store that counts, and a queue that decides who goes next."""

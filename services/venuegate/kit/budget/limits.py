@@ -1,0 +1,82 @@
+"""Rate limits as a venue states them, and what a store must do to keep them."""
+
+import enum
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from venuegate.kit.context import Lane
+
+# A venue counts a request when it arrives, which is some time between its leaving and its reply. So its
+# weight is held for a window from the reply; or, if that is slow to come, from this long after leaving.
+TRANSIT_SECONDS = 1.0
+# Releases are rounded up to this fraction of the window, which bounds a pool's memory.
+BUCKETS_PER_WINDOW = 256
+# This share of a limit, rounded down, is kept for cancels.
+CANCEL_RESERVE = 0.02
+# Background work is spread over windows no longer than this, so that it cannot spend its share in one go.
+_BACKGROUND_WINDOW_SECONDS = 10.0
+
+
+class Scope(enum.Enum):
+    """Whom the venue meters together. A limit that one endpoint alone charges is that endpoint's."""
+
+    IP = "ip"
+    KEY = "key"
+    USER = "user"
+
+
+@dataclass(frozen=True)
+class Limit:
+    """At most `capacity` weight in any `seconds`. `name` is its key under `rate_limits`."""
+
+    name: str
+    capacity: float
+    seconds: float
+    scope: Scope
+    background_share: float = 0.4  # The most that reconciliation and polling may use.
+
+    def charges(self, pool: str, weight: int, lane: Lane) -> "list[Charge]":
+        reserve = 0 if lane is Lane.CANCEL else int(self.capacity * CANCEL_RESERVE)
+        charges = [self._charge(pool, weight, self.capacity - reserve, self.seconds)]
+        if lane is Lane.BACKGROUND:
+            window = min(self.seconds, _BACKGROUND_WINDOW_SECONDS)
+            share = self.capacity * self.background_share * window / self.seconds
+            charges.append(self._charge(f"{pool}:background", weight, share, window))
+        return charges
+
+    def _charge(self, pool: str, weight: int, ceiling: float, window: float) -> "Charge":
+        # A call heavier than the ceiling goes alone, and is held for longer to keep the mean rate.
+        hold = window * max(1.0, weight / ceiling)
+        return Charge(pool, weight, max(ceiling, weight), window, hold, self.name)
+
+
+class Charge(NamedTuple):
+    """One request's claim on one pool. With no weight, it only heeds the pool's pauses."""
+
+    pool: str
+    weight: int
+    ceiling: float
+    window: float
+    hold: float
+    limit: str
+
+
+class Ticket(Protocol):
+    def settle(self, *, sent: bool) -> None:
+        """Say that the request has ended. If it never left, its weight is free at once."""
+
+
+class Store(Protocol):
+    async def take(self, charges: Sequence[Charge], lane: Lane, *, insist: bool) -> Ticket | list[float]:
+        """Take all of the charges, or none and give the least wait for each, in seconds.
+
+        `insist` asks other replicas to leave room, for a heavy request that they keep crowding out.
+        """
+
+    async def pause(self, pools: Sequence[str], seconds: float) -> None: ...
+
+    def left(self, charge: Charge) -> float:
+        """The share of the pool that was free when last seen."""
+
+    async def close(self) -> None: ...

@@ -1,0 +1,114 @@
+"""Sliding windows in this process's memory."""
+
+import heapq
+import math
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+
+from venuegate.kit.budget.limits import BUCKETS_PER_WINDOW, TRANSIT_SECONDS, Charge
+from venuegate.kit.context import Lane
+
+
+class _Pool:
+    __slots__ = ("held", "paused_until", "releases", "used")
+
+    def __init__(self) -> None:
+        self.held: dict[float, int] = {}  # Weight by the time of its release.
+        self.releases: list[float] = []  # A heap of those times.
+        self.used = 0
+        self.paused_until = 0.0
+
+    def expire(self, now: float) -> None:
+        while self.releases and self.releases[0] <= now:
+            self.used -= self.held.pop(heapq.heappop(self.releases))
+
+    def wait(self, charge: Charge, now: float) -> float:
+        self.expire(now)
+        free_at = self.paused_until
+        excess = self.used + charge.weight - charge.ceiling
+        if charge.weight and excess > 0:
+            for release in sorted(self.releases):
+                excess -= self.held[release]
+                if excess <= 0:
+                    # A request in flight may settle earlier than its entry says, but no earlier than this.
+                    free_at = max(free_at, min(release, now + charge.hold))
+                    break
+        return max(0.0, free_at - now)
+
+    def hold(self, charge: Charge, start: float) -> float:
+        grain = charge.window / BUCKETS_PER_WINDOW
+        release = math.ceil((start + charge.hold) / grain) * grain
+        if release not in self.held:
+            self.held[release] = 0
+            heapq.heappush(self.releases, release)
+        self.held[release] += charge.weight
+        self.used += charge.weight
+        return release
+
+
+class MemoryTicket:
+    __slots__ = ("_held", "_now", "_taken_at")
+
+    def __init__(self, held: list[tuple[_Pool, Charge, float]], now: Callable[[], float], at: float) -> None:
+        self._held = held
+        self._now = now
+        self._taken_at = at
+
+    def settle(self, *, sent: bool) -> None:
+        now = self._now()
+        if sent and now >= self._taken_at + TRANSIT_SECONDS:
+            return
+        for pool, charge, release in self._held:
+            if release in pool.held:
+                pool.held[release] -= charge.weight
+                pool.used -= charge.weight
+                if sent:
+                    pool.hold(charge, now)
+
+
+class MemoryStore:
+    def __init__(self, now: Callable[[], float] = time.monotonic) -> None:
+        self._now = now
+        self._pools: defaultdict[str, _Pool] = defaultdict(_Pool)
+
+    async def take(self, charges: Sequence[Charge], lane: Lane, *, insist: bool = False) -> MemoryTicket | list[float]:
+        waits = self.waits(charges)
+        return waits if any(waits) else self.record(charges)
+
+    def waits(self, charges: Sequence[Charge]) -> list[float]:
+        now = self._now()
+        return [self._pools[charge.pool].wait(charge, now) for charge in charges]
+
+    def record(self, charges: Sequence[Charge]) -> MemoryTicket:
+        """Count the charges whether or not there is room."""
+        now = self._now()
+        held = []
+        for charge in charges:
+            if charge.weight:
+                pool = self._pools[charge.pool]
+                pool.expire(now)
+                held.append((pool, charge, pool.hold(charge, now + TRANSIT_SECONDS)))
+        return MemoryTicket(held, self._now, now)
+
+    async def pause(self, pools: Sequence[str], seconds: float) -> None:
+        for name in pools:
+            pool = self._pools[name]
+            pool.paused_until = max(pool.paused_until, self._now() + seconds)
+
+    def left(self, charge: Charge) -> float:
+        pool, now = self._pools[charge.pool], self._now()
+        pool.expire(now)
+        return 0.0 if pool.paused_until > now else max(0.0, 1 - pool.used / charge.ceiling)
+
+    def outstanding(self) -> Iterator[tuple[str, float, list[tuple[float, int]]]]:
+        """For each pool in use: the seconds left of its pause, and of each weight that it holds."""
+        now = self._now()
+        for name, pool in self._pools.items():
+            pool.expire(now)
+            if pool.used or pool.paused_until > now:
+                held = [(release - now, weight) for release, weight in pool.held.items() if weight]
+                yield name, max(0.0, pool.paused_until - now), held
+
+    async def close(self) -> None:
+        self._pools.clear()

@@ -1,0 +1,75 @@
+"""Secrets that follow their file when it is rotated, and that stay out of logs and errors."""
+
+import logging
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from venuegate.kit.text import read_text
+
+log = logging.getLogger(__name__)
+
+REDACTED = "[redacted]"
+_RECHECK_SECONDS = 1.0
+_SHORTEST_REDACTED = 6  # Anything shorter would match ordinary words and numbers.
+_seen: set[str] = set()
+
+
+def conceal(value: str) -> str:
+    """Have `redact` remove this value from now on."""
+    if len(value) >= _SHORTEST_REDACTED:
+        _seen.add(value)
+    return value
+
+
+def forget(value: str) -> None:
+    """For short-lived tokens, once they have been revoked."""
+    _seen.discard(value)
+
+
+def redact(text: str, also: Iterable[str] = ()) -> str:
+    for value in sorted((found for found in (*_seen, *also) if found and found in text), key=len)[::-1]:
+        text = text.replace(value, REDACTED)
+    return text
+
+
+class Secret:
+    def __init__(self, value: str, path: Path | None = None) -> None:
+        self._value = conceal(_one_line(value))
+        self._path = path
+        self._checked = time.monotonic()
+
+    @classmethod
+    def from_file(cls, path: Path) -> Self:
+        return cls(read_text(path), path)
+
+    def reveal(self) -> str:
+        if self._path is not None and time.monotonic() - self._checked > _RECHECK_SECONDS:
+            self._checked = time.monotonic()
+            try:
+                self._value = conceal(_one_line(read_text(self._path)))
+            except ValueError as error:
+                # A rotation can leave the file missing or empty for a moment.
+                log.warning("%s %s; keeping the secret read before", self._path, error)
+        return self._value
+
+    def __repr__(self) -> str:
+        return REDACTED
+
+
+def _one_line(text: str) -> str:
+    value = text.strip()
+    if not value:
+        raise ValueError("is empty")
+    if not value.isprintable():
+        raise ValueError("must be one line, without control characters")
+    return value
+
+
+@dataclass(frozen=True)
+class Credentials:
+    api_key: Secret
+    api_secret: Secret
+    passcode: Secret | None = None

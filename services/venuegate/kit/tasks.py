@@ -1,0 +1,85 @@
+"""Work that outlives the call that started it."""
+
+import asyncio
+import contextvars
+import logging
+import random
+from collections.abc import Callable, Coroutine
+from typing import Any, Generic, TypeVar
+
+from venuegate.kit import context
+from venuegate.kit.errors import GatewayError
+
+log = logging.getLogger(__name__)
+T = TypeVar("T")
+
+
+class Tasks:
+    """Owns tasks, so that none is collected while it runs, fails unseen or survives shutdown."""
+
+    def __init__(self) -> None:
+        self._running: set[asyncio.Task[Any]] = set()
+
+    def spawn(self, work: Coroutine[Any, Any, T], *, detached: bool = False) -> asyncio.Task[T]:
+        """A `detached` task inherits neither the current call's deadline nor its trace."""
+        task = asyncio.create_task(work, context=contextvars.Context() if detached else None)
+        self._running.add(task)
+        task.add_done_callback(self._finished)
+        return task
+
+    def _finished(self, task: asyncio.Task[Any]) -> None:
+        self._running.discard(task)
+        error = None if task.cancelled() else task.exception()
+        if error is not None and not isinstance(error, GatewayError):
+            log.error("a background task failed", exc_info=error)
+
+    async def close(self, grace: float = 0) -> None:
+        """Let the tasks, and those that they start, run for `grace` seconds more; then cancel them."""
+        end = asyncio.get_running_loop().time() + grace
+        while self._running and (left := end - asyncio.get_running_loop().time()) > 0:
+            await asyncio.wait(self._running, timeout=left)
+        while self._running:
+            for task in self._running:
+                task.cancel()
+            await asyncio.wait(self._running)
+
+
+class Shared(Generic[T]):
+    """One run of some work for all who ask while it is under way. A caller's hang-up does not end it."""
+
+    def __init__(self, work: Callable[[], Coroutine[Any, Any, T]], tasks: Tasks) -> None:
+        self._work = work
+        self._tasks = tasks
+        self._run: asyncio.Task[T] | None = None
+
+    async def __call__(self) -> T:
+        if self._run is None or self._run.done():
+            token = context.deadline.set(None)  # The first caller's haste is not everyone's.
+            self._run = self._tasks.spawn(self._work())
+            context.deadline.reset(token)
+        return await asyncio.shield(self._run)
+
+
+class Backoff:
+    """Waits that double, with jitter so that replicas do not come back in step."""
+
+    def __init__(self, first: float = 0.25, longest: float = 30.0) -> None:
+        self._first = self._next = first
+        self._longest = longest
+
+    def reset(self) -> None:
+        self._next = self._first
+
+    def delay(self, error: BaseException | None = None) -> float:
+        delay = self._next * random.uniform(0.75, 1.25)
+        self._next = min(2 * self._next, self._longest)
+        return max(delay, error.retry_after or 0) if isinstance(error, GatewayError) else delay
+
+
+async def wait_for_event(event: asyncio.Event, timeout: float) -> bool:
+    try:
+        async with asyncio.timeout(timeout):
+            await event.wait()
+    except TimeoutError:
+        return False
+    return True

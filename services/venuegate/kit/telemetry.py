@@ -1,0 +1,56 @@
+"""The gateway's spans and metrics. They do nothing until the server installs exporters."""
+
+from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
+
+from opentelemetry import metrics, trace
+from opentelemetry.context import Context
+
+_SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
+_NO_SPAN = nullcontext(trace.INVALID_SPAN)
+_meter = metrics.get_meter("venuegate")
+_tracer: trace.Tracer | None = None
+
+
+def _seconds(name: str, description: str) -> metrics.Histogram:
+    return _meter.create_histogram(name, "s", description, explicit_bucket_boundaries_advisory=_SECONDS)
+
+
+rpc_duration = _seconds("venuegate.rpc.duration", "Calls, by part, method and error reason")
+venue_duration = _seconds("venuegate.venue.request.duration", "Venue requests, by endpoint and error reason")
+budget_wait = _seconds("venuegate.budget.wait", "Waits of the requests that had to queue for rate budget")
+stream_lag = _seconds("venuegate.stream.lag", "From an account event's recording to its delivery")
+budget_left = _meter.create_gauge("venuegate.budget.left", "", "Share of a rate limit left, at its tightest")
+clock_skew = _meter.create_gauge("venuegate.clock.skew", "s", "The venue's clock less ours")
+unconfirmed = _meter.create_gauge("venuegate.orders.unconfirmed", "", "Orders that are UNCONFIRMED")
+unconfirmed_age = _meter.create_gauge("venuegate.orders.unconfirmed.age", "s", "Age of the oldest of them")
+fill_gaps = _meter.create_gauge("venuegate.orders.missing_fills", "", "Orders whose fills do not add up")
+link_degraded = _meter.create_gauge("venuegate.link.degraded", "", "1 while an account's feed may be behind")
+
+
+def start_tracing(provider: trace.TracerProvider | None) -> None:
+    global _tracer
+    _tracer = None if provider is None else provider.get_tracer("venuegate")
+
+
+def tracing() -> bool:
+    return _tracer is not None
+
+
+def span(
+    name: str,
+    attributes: Mapping[str, str] | None = None,
+    kind: trace.SpanKind = trace.SpanKind.INTERNAL,
+    parent: Context | None = None,
+) -> AbstractContextManager[trace.Span]:
+    """Exceptions are not recorded: a library's message can hold a signed URL. Use `mark_failed`."""
+    if _tracer is None:
+        return _NO_SPAN
+    return _tracer.start_as_current_span(
+        name, parent, kind, attributes, record_exception=False, set_status_on_exception=False
+    )
+
+
+def mark_failed(failed: trace.Span, reason: str) -> None:
+    failed.set_attribute("error.type", reason)
+    failed.set_status(trace.StatusCode.ERROR, reason)

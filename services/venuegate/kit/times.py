@@ -1,0 +1,49 @@
+"""Times are epoch milliseconds inside the gateway, and `Timestamp` in messages."""
+
+import time
+
+from google.protobuf.timestamp_pb2 import Timestamp
+
+from venuegate.gen import pb
+from venuegate.kit.errors import bad_reply
+
+SECOND = 1000
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+DAY = 24 * HOUR
+LATEST = 253_402_300_799_999  # The end of year 9999, where `Timestamp` ends.
+
+INTERVAL_MS: dict[int, int] = {
+    pb.CANDLE_INTERVAL_1_MINUTE: MINUTE,
+    pb.CANDLE_INTERVAL_3_MINUTES: 3 * MINUTE,
+    pb.CANDLE_INTERVAL_5_MINUTES: 5 * MINUTE,
+    pb.CANDLE_INTERVAL_15_MINUTES: 15 * MINUTE,
+    pb.CANDLE_INTERVAL_30_MINUTES: 30 * MINUTE,
+    pb.CANDLE_INTERVAL_1_HOUR: HOUR,
+    pb.CANDLE_INTERVAL_2_HOURS: 2 * HOUR,
+    pb.CANDLE_INTERVAL_4_HOURS: 4 * HOUR,
+    pb.CANDLE_INTERVAL_6_HOURS: 6 * HOUR,
+    pb.CANDLE_INTERVAL_8_HOURS: 8 * HOUR,
+    pb.CANDLE_INTERVAL_12_HOURS: 12 * HOUR,
+    pb.CANDLE_INTERVAL_1_DAY: DAY,
+    pb.CANDLE_INTERVAL_3_DAYS: 3 * DAY,
+    pb.CANDLE_INTERVAL_1_WEEK: 7 * DAY,
+    pb.CANDLE_INTERVAL_1_MONTH: 31 * DAY,  # The longest that one can be.
+}
+
+
+def now_ms() -> int:
+    return time.time_ns() // 1_000_000
+
+
+def timestamp(ms: int | None) -> Timestamp | None:
+    """None, which leaves a field unset, for the zero that venues write where they have no time."""
+    if not ms:
+        return None
+    if not 0 < ms <= LATEST:
+        raise bad_reply("a time is out of range")
+    return Timestamp(seconds=ms // 1000, nanos=ms % 1000 * 1_000_000)
+
+
+def millis(value: Timestamp) -> int:
+    return value.seconds * 1000 + value.nanos // 1_000_000
