@@ -1,0 +1,15 @@
+"""The adapters. Each is imported when first asked for, so that one's dependencies burden no other."""
+
+from importlib import import_module
+from typing import cast
+
+from venuegate.adapter.protocol import Adapter
+
+NAMES = (
+    "fairdesk",
+    "xwings",
+)
+
+
+def adapter(name: str) -> Adapter:
+    return cast(Adapter, import_module(f"{__name__}.{name}").ADAPTER)

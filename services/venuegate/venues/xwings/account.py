@@ -1,0 +1,152 @@
+from collections.abc import AsyncGenerator, Callable, Sequence
+
+from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.orders import alphanumeric_id
+from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
+from venuegate.adapter.scan import scan_for
+from venuegate.gen import pb
+from venuegate.kit.errors import GatewayError, unsupported
+from venuegate.kit.paging import read_pages
+from venuegate.kit.rest import Endpoint, Rest
+from venuegate.kit.signing import Query
+from venuegate.kit.times import timestamp
+from venuegate.kit.wire import decode
+from venuegate.venues.xwings import endpoints, parse, wire
+from venuegate.venues.xwings.settings import XwingsSettings
+
+_PAGE_SIZE = 100  # The default. No larger size is documented.
+_CATCH_UPS = 5
+
+
+class XwingsAccount:
+    def __init__(
+        self,
+        rest: Rest,
+        settings: XwingsSettings,
+        catalog: Catalog,
+        watch: Callable[[], AsyncGenerator[AccountEvent]],
+    ) -> None:
+        self._rest = rest
+        self._edition = settings.edition
+        self._catalog = catalog
+        self._watch = watch
+        self.validity_ms = (settings.request_expiry + 1) * 1000  # The venue may compare whole seconds.
+
+    def client_id(self, digest: bytes) -> str:
+        return alphanumeric_id(digest)
+
+    async def prepare(self, order: pb.Order) -> None:
+        """Nothing need be read first."""
+
+    async def place(self, order: pb.Order) -> pb.Order:
+        body = parse.order_body(order, self._catalog.of(order.symbol))
+        ack = await self._rest.call(endpoints.PLACE, wire.Ack, body=body)
+        return pb.Order(
+            venue_order_id=ack.order_id,
+            symbol=order.symbol,
+            status=pb.ORDER_STATUS_PENDING,
+            update_time=timestamp(ack.timestamp),
+        )
+
+    async def cancel(self, order: pb.Order) -> None:
+        await self._rest.call(endpoints.CANCEL, wire.Ack, body={"orderId": order.venue_order_id})
+
+    async def cancel_all(self, instrument: pb.Instrument | None) -> None:
+        body = {} if instrument is None else {"instrumentId": instrument.venue_symbol}
+        await self._rest.call(endpoints.CANCEL_ALL, wire.Cancelling, body=body)
+
+    async def open_orders(self) -> list[pb.Order]:
+        return await self._orders(endpoints.OPEN_ORDERS, {}, since_ms=0)
+
+    async def history(self, window: Window) -> list[pb.Order]:
+        return await self._orders(endpoints.ALL_ORDERS, {}, window.since_ms)
+
+    async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
+        return await scan_for(
+            self,
+            orders,
+            window,
+            lambda order: self._orders(endpoints.ALL_ORDERS, {"orderId": order.venue_order_id}, 0),
+        )
+
+    async def fills(self, window: Window, cursor: str) -> FillBatch:
+        async def fetch(number: int) -> tuple[list[wire.Fill], int]:
+            query = {"pageNumber": number, "pageSize": _PAGE_SIZE}
+            page = await self._rest.call(endpoints.FILLS, wire.Paged[wire.Fill], query=query)
+            return page.records, page.total_count
+
+        # New fills only push the rest further back, so a shift repeats rows and never hides one.
+        rows = await read_pages(
+            fetch,
+            lambda row: (row.instrument_id, row.trade_id, row.order_id),
+            far_enough=lambda row: row.created_time < window.since_ms,
+        )
+        return FillBatch([parse.fill(row, self._catalog) for row in reversed(rows)])
+
+    async def balances(self) -> list[pb.Balance]:
+        return [parse.balance(row) for row in await self._rest.call(endpoints.BALANCES, list[wire.Balance])]
+
+    async def ledger(self, query: LedgerQuery) -> LedgerPage:
+        # New entries arrive at the front, so the place to go on from is counted from the far end.
+        unread, total = query.cursor or (None, None)
+        before = 0 if unread is None or total is None else (total - unread) // _PAGE_SIZE
+        reply = await self._rest.exchange(
+            endpoints.LEDGER,
+            query={"asset": query.asset or None, "pageNumber": before + 1, "pageSize": _PAGE_SIZE},
+        )
+        if bytes(reply.payload).lstrip().startswith(b"["):  # The page describes a bare list.
+            rows = decode(reply.payload, list[wire.Entry])
+            total = len(rows)
+            rows = rows[before * _PAGE_SIZE :]
+        else:
+            page = decode(reply.payload, wire.Paged[wire.Entry])
+            rows, total = page.records, page.total_count
+        unread = total if unread is None else unread
+        taken = rows[max(0, total - unread - before * _PAGE_SIZE) :][: query.size]
+        unread -= len(taken)
+        done = not rows or unread <= 0 or (taken and taken[-1].created_time < (query.start_ms or 0))
+        return LedgerPage([parse.ledger_entry(row) for row in taken], () if done else (unread, total))
+
+    async def withdraw(self, asset: str, amount: str, address: str) -> str:
+        body = {"asset": asset, "amount": amount, "address": address}
+        return (await self._rest.call(endpoints.WITHDRAW, wire.Withdrawal, body=body)).withdraw_id
+
+    async def pnls(self) -> list[wire.Pnl]:
+        if self._edition == "page":
+            raise unsupported("ListPnls in this edition")
+        return await self._rest.call(endpoints.PNLS, list[wire.Pnl])
+
+    def watch(self) -> AsyncGenerator[AccountEvent]:
+        return self._watch()
+
+    async def _orders(self, endpoint: Endpoint, query: Query, since_ms: int) -> list[pb.Order]:
+        """The list is sorted by last change, so an order that changes jumps to a page already read.
+
+        After a scan of several pages, read the front again, back to where that scan began.
+        """
+        rows: dict[str, wire.Order] = {}
+        for _ in range(_CATCH_UPS):
+            scanned, pages = await self._scan(endpoint, query, since_ms)
+            rows |= {row.order_id: row for row in scanned}
+            newest = (scanned[0].last_modified_time or 0) if scanned else 0
+            if pages == 1 or newest <= since_ms:
+                return [parse.order(row, self._catalog) for row in rows.values()]
+            since_ms = newest
+        raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, "the venue's orders change faster than they can be read")
+
+    async def _scan(self, endpoint: Endpoint, query: Query, since_ms: int) -> tuple[list[wire.Order], int]:
+        pages = 0
+
+        async def fetch(number: int) -> tuple[list[wire.Order], int]:
+            nonlocal pages
+            pages = number
+            paged = {**query, "pageNumber": number, "pageSize": _PAGE_SIZE}
+            page = await self._rest.call(endpoint, wire.Paged[wire.Order], query=paged)
+            return page.records, page.total_count
+
+        rows = await read_pages(
+            fetch,
+            lambda row: row.order_id,
+            far_enough=lambda row: (row.last_modified_time or since_ms) < since_ms,
+        )
+        return rows, pages
