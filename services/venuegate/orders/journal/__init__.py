@@ -1,0 +1,1 @@
+"""Durable state, in SQLite or PostgreSQL behind the same SQL."""

@@ -1,0 +1,36 @@
+"""Recognising an order by its terms and time, on a venue that keeps no client id."""
+
+from collections.abc import Sequence
+
+from venuegate.gen import pb
+from venuegate.kit import times
+from venuegate.orders.journal.records import Record
+
+_CLOCK_ERROR_MS = 2000
+
+
+def alike(ours: pb.Order, other: pb.Order) -> bool:
+    """What either leaves unset, such as a market order's price, cannot tell them apart."""
+    return (ours.symbol, ours.side) == (other.symbol, other.side) and all(
+        not (mine and theirs) or mine == theirs
+        for mine, theirs in (
+            (ours.type, other.type),
+            (ours.price, other.price),
+            (ours.quantity, other.quantity),
+        )
+    )
+
+
+def could_be(record: Record, seen: pb.Order) -> bool:
+    """The venue takes a request while its clock is near the timestamp, on either side of it."""
+    facts, created = record.facts, times.millis(seen.create_time)
+    span = facts.venue_valid_until_ms - facts.since_ms + _CLOCK_ERROR_MS
+    return alike(record.order, seen) and (not created or abs(created - facts.since_ms) <= span)
+
+
+def sole_match(record: Record, candidates: Sequence[pb.Order]) -> pb.Order | None:
+    """The one candidate, unless it seems to be older than our request."""
+    if len(candidates) != 1:
+        return None
+    created = times.millis(candidates[0].create_time)
+    return candidates[0] if created >= record.facts.since_ms - _CLOCK_ERROR_MS else None
