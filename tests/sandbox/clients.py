@@ -127,6 +127,6 @@ async def next_frame(socket, wanted=lambda frame: True):
 
 async def eventually(probe):
     async with asyncio.timeout(30):
-        while not (result := await probe()):  # noqa: ASYNC110
+        while not (result := await probe()):
             await asyncio.sleep(0.01)
     return result

@@ -104,9 +104,7 @@ async def test_order_can_fill_while_its_cancel_is_held(wings):
     await wings.control.fill(wings.name, order_id, "0.4")
     assert (await wings.data("/openOrders"))["records"][0]["orderStatus"] == "PENDING_CANCEL"
     await wings.control.release_cancels("xwings")
-    assert [(each.status, each.filled) for each in await wings.control.orders(wings.name)] == [
-        ("canceled", D("0.4"))
-    ]
+    assert [(each.status, each.filled) for each in await wings.control.orders(wings.name)] == [("canceled", D("0.4"))]
 
 
 async def test_truncated_history_keeps_the_newest_fills(wings):
@@ -149,9 +147,7 @@ async def subscribe_to_trades(wings, socket):
     await next_frame(socket)
 
 
-@pytest.mark.parametrize(
-    ("kind", "sizes"), [("drop_push", "23"), ("repeat_push", "1123"), ("reorder_push", "213")]
-)
+@pytest.mark.parametrize(("kind", "sizes"), [("drop_push", "23"), ("repeat_push", "1123"), ("reorder_push", "213")])
 async def test_push_faults(wings, kind, sizes):
     async with wings.socket() as socket:
         await subscribe_to_trades(wings, socket)

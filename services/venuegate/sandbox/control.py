@@ -143,9 +143,7 @@ class _Actions:
     def balances(self, request: m.OnAccount) -> dict[str, m.BalanceTruth]:
         exchange, account = self._account(request.account)
         return {
-            asset: m.BalanceTruth(
-                held.total, exchange.clearing.free(account, asset), held.locked, held.margin
-            )
+            asset: m.BalanceTruth(held.total, exchange.clearing.free(account, asset), held.locked, held.margin)
             for asset, held in account.balances.items()
         }
 

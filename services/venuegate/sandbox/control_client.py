@@ -36,9 +36,7 @@ class Control:
         headers: Mapping[str, str] | None = None,
     ) -> None:
         """Adds a fault on the named operations (or all), for `count` strikes or until cleared."""
-        fault = m.Fault(
-            venue, kind, operations, count, probability, seed, seconds, status, body, dict(headers or {})
-        )
+        fault = m.Fault(venue, kind, operations, count, probability, seed, seconds, status, body, dict(headers or {}))
         await self._post("inject", fault)
 
     async def clear(self, venue: str | None = None) -> None:
@@ -132,9 +130,7 @@ class Control:
         return msgspec.convert(await self._post("stats", m.OnVenue(venue)), m.Stats)
 
     async def _post(self, action: str, message: msgspec.Struct) -> Any:
-        async with aiohttp.request(
-            "POST", f"{self.url}/{action}", data=msgspec.json.encode(message)
-        ) as reply:
+        async with aiohttp.request("POST", f"{self.url}/{action}", data=msgspec.json.encode(message)) as reply:
             body = await reply.read()
         if reply.status != 200:
             raise ControlError(f"{action}: {body.decode(errors='replace')}")

@@ -29,9 +29,7 @@ class Faults:
         """The earliest-added fault that strikes this request or push."""
         for armed in self._armed:
             fault = armed.fault
-            if fault.kind.endswith("_push") != push or (
-                fault.operations and operation not in fault.operations
-            ):
+            if fault.kind.endswith("_push") != push or (fault.operations and operation not in fault.operations):
                 continue
             if armed.chance.random() < fault.probability:
                 armed.strikes += 1

@@ -14,9 +14,7 @@ _RESET_ON_CLOSE = struct.pack("ii", 1, 0)
 def reset(transport: asyncio.Transport | None) -> None:
     if transport is not None and not transport.is_closing():
         with suppress(OSError):
-            transport.get_extra_info("socket").setsockopt(
-                socket.SOL_SOCKET, socket.SO_LINGER, _RESET_ON_CLOSE
-            )
+            transport.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, _RESET_ON_CLOSE)
         transport.abort()
 
 

@@ -95,9 +95,7 @@ class Sandbox:
         logins = [login for suffix in suffixes for login in venue.logins(suffix)]
         for login in logins:
             if login.name not in exchange.accounts:
-                exchange.open_account(
-                    login.name, dict(login.funds), login.borrow_multiple, login.age_days * DAY
-                )
+                exchange.open_account(login.name, dict(login.funds), login.borrow_multiple, login.age_days * DAY)
         context = Context(exchange, clock, Limiter(self._scale), Hub(Faults()), logins, options)
         port = self._base_port and self._base_port + PORT_OFFSETS[name]
         server = VenueServer(context, venue.simulator(context), self._host, port)

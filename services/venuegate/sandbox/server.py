@@ -147,9 +147,7 @@ class VenueServer:
                 reset(request.transport)
         return await _until_disconnected()
 
-    async def _upgrade(
-        self, request: web.BaseRequest, upgrade: Upgrade, record: RequestRecord
-    ) -> web.StreamResponse:
+    async def _upgrade(self, request: web.BaseRequest, upgrade: Upgrade, record: RequestRecord) -> web.StreamResponse:
         peer = web.WebSocketResponse(autoping=False, compress=False, timeout=1, max_msg_size=2**20)
         if not peer.can_prepare(request):
             return self._respond(_error_page(400), record)

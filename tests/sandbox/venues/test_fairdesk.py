@@ -27,9 +27,7 @@ async def test_expiry_must_be_soon_unless_in_microseconds(desk, ahead, unit, sta
     assert (await desk.call("GET", BALANCE, expiry=int((time.time() + ahead) * unit))).status == status
 
 
-@pytest.mark.parametrize(
-    ("edition", "expected"), [("page", (200, 404)), ("later", (404, 200)), ("both", (200, 200))]
-)
+@pytest.mark.parametrize(("edition", "expected"), [("page", (200, 404)), ("later", (404, 200)), ("both", (200, 200))])
 async def test_edition_decides_the_routes(edition, expected):
     moved = [
         ("public/products/products", "public/products"),
@@ -108,9 +106,7 @@ async def test_placement_is_judged_with_the_venues_codes(desk, changes, code):
 
 
 async def test_attached_exits_become_orders_of_their_own(desk):
-    await desk.place(
-        type="MARKET", tpTriggerPrice="65000", slTriggerPrice="55000", slTriggerType="MARK_PRICE"
-    )
+    await desk.place(type="MARKET", tpTriggerPrice="65000", slTriggerPrice="55000", slTriggerType="MARK_PRICE")
     rows = await desk.data("GET", "private/trade/open-orders")
     assert {row["type"] for row in rows} == {"TAKE_PROFIT_MARKET", "STOP_LOSS_MARKET"}
     await desk.control.move_price("fairdesk", "BTC", 54000)
@@ -119,9 +115,7 @@ async def test_attached_exits_become_orders_of_their_own(desk):
 
 async def test_leverage_and_margin_changes(desk):
     async def put(path, **body):
-        answer = await desk.call(
-            "PUT", f"private/account/config/adjust-{path}", {"symbol": "btcusdt", **body}
-        )
+        answer = await desk.call("PUT", f"private/account/config/adjust-{path}", {"symbol": "btcusdt", **body})
         return answer.body["status"]
 
     assert [await put("leverage", isolated=True, leverage=each) for each in ("10", 10, 126)] == [

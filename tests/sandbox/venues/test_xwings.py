@@ -118,9 +118,7 @@ async def test_public_market_data(wings):
     assert (await wings.data("/trades", **market))[0]["price"] == "20"
     unit = 1000 if wings.later else 1
     start = (int(time.time()) // 60 - 10) * 60 * unit
-    candles = await wings.data(
-        "/charts", **market, granularity=60, startTime=start, endTime=start + 60 * unit
-    )
+    candles = await wings.data("/charts", **market, granularity=60, startTime=start, endTime=start + 60 * unit)
     assert [candle["startTime"] for candle in candles] == [start + 60 * unit, start]
 
 
@@ -166,9 +164,7 @@ async def test_private_channels_need_a_login(wings):
             assert snapshot in await next_frame(socket)
 
         await wings.place(price="60001", postOnly=True)
-        assert (await next_frame(socket, lambda frame: "cancelReason" in frame))[
-            "cancelReason"
-        ] == "POST_ONLY"
+        assert (await next_frame(socket, lambda frame: "cancelReason" in frame))["cancelReason"] == "POST_ONLY"
         await wings.place(price="60001")
         fill = await next_frame(socket, lambda frame: "tradeId" in frame)
         assert [each.fill_id for each in await wings.control.fills(wings.name)] == [fill["tradeId"]]

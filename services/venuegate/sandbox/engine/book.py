@@ -124,9 +124,7 @@ class Book:
 
     def _walk(self, side: Side) -> Iterator[tuple[Decimal, _Queue]]:
         prices = self._prices[side]
-        return (
-            (price, self._queues[side][price]) for price in (reversed(prices) if side == "buy" else prices)
-        )
+        return ((price, self._queues[side][price]) for price in (reversed(prices) if side == "buy" else prices))
 
 
 def _price(row: Offer | Level) -> Decimal:

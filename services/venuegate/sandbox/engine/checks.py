@@ -41,9 +41,7 @@ def check_order(book: Book, request: OrderRequest) -> None:
         check_grid("quantity", request.quantity, market.step, market.max_quantity)
     elif not (request.close_position and market.settle):
         raise Refusal("missing", "quantity")
-    notional = request.quote_quantity or market.value(
-        request.price or book.mark, request.quantity or Decimal(0)
-    )
+    notional = request.quote_quantity or market.value(request.price or book.mark, request.quantity or Decimal(0))
     if notional < market.min_notional and not request.closes:
         raise Refusal("too_small", "notional")
     if request.leverage is not None:

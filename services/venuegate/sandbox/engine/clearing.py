@@ -25,9 +25,7 @@ class Clearing:
 
     def free(self, account: Account, asset: str) -> Decimal:
         """What can back a new order: the available balance, less what cross positions are losing."""
-        cross = (
-            each for each in account.open_positions() if each.market.settle == asset and not each.isolated
-        )
+        cross = (each for each in account.open_positions() if each.market.settle == asset and not each.isolated)
         return account.balance(asset).available + min(ZERO, sum(map(self.unrealized, cross), ZERO))
 
     def can_spend(self, account: Account, asset: str, amount: Decimal) -> bool:
@@ -80,9 +78,7 @@ class Clearing:
         value = market.value(fill.price, fill.quantity)
         fill.fee_asset = self.fee_asset(order)
         in_base = not market.settle and fill.fee_asset == market.base
-        fill.fee = (fill.quantity if in_base else value) * (
-            self.fees.maker if fill.maker else self.fees.taker
-        )
+        fill.fee = (fill.quantity if in_base else value) * (self.fees.maker if fill.maker else self.fees.taker)
         legs: list[tuple[EntryKind, str, Decimal]]
         if market.settle:
             fill.realized = self._move_position(account, fill, value)

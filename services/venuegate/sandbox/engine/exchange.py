@@ -118,9 +118,7 @@ class Exchange:
                 self._cancel(order.request.account, order.id, False)
 
     @_command
-    def open_account(
-        self, name: str, funds: dict[str, Decimal], borrow_multiple: Decimal, age: int, /
-    ) -> None:
+    def open_account(self, name: str, funds: dict[str, Decimal], borrow_multiple: Decimal, age: int, /) -> None:
         """The opening deposits are dated `age` milliseconds ago."""
         self.accounts[name] = Account(name, len(self.accounts) + 1, borrow_multiple)
         for asset, amount in funds.items():

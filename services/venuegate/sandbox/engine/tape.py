@@ -178,6 +178,4 @@ def _generated(market: Market, opened: int) -> Iterator[Trade]:
         ticks = round(swing * (math.sin(age / (5 * HOUR)) + chance.uniform(-0.1, 0.1))) if age else 0
         quantity = market.step * chance.randint(1, max(1, int(market.house_size / market.step) // 20))
         side: Side = "buy" if chance.random() < 0.5 else "sell"
-        yield Trade(
-            number, market.symbol, opened - age, market.reference + ticks * market.tick, quantity, side
-        )
+        yield Trade(number, market.symbol, opened - age, market.reference + ticks * market.tick, quantity, side)

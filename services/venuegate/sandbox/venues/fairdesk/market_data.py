@@ -60,9 +60,7 @@ class MarketData:
         trades = self._exchange.tapes[market.symbol].trades
         if (start := params.optional_integer("from")) is None:
             return self._trades(market, islice(reversed(trades), limit))
-        return self._trades(
-            market, list(islice((each for each in trades if each.time >= start), limit))[::-1]
-        )
+        return self._trades(market, list(islice((each for each in trades if each.time >= start), limit))[::-1])
 
     def candles(self, call: Call) -> Json:
         params, now = call.params, self._exchange.now()

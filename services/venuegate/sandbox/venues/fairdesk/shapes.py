@@ -61,11 +61,7 @@ def client_id(order: Order) -> str:
 def order_type(order: Order) -> str:
     request = order.request
     if order.parent:
-        return (
-            "TAKE_PROFIT_MARKET"
-            if request.trigger == order.parent.request.take_profit
-            else "STOP_LOSS_MARKET"
-        )
+        return "TAKE_PROFIT_MARKET" if request.trigger == order.parent.request.take_profit else "STOP_LOSS_MARKET"
     return request.extra.get("type", "MARKET" if request.price is None else "LIMIT")
 
 

@@ -21,9 +21,7 @@ _LONGEST_EXPIRY = 65_000
 _MICROSECONDS = 10**15
 
 
-def _route(
-    method: str, path: str, operation: str, handler: Callable[[Call], object], weight: int = 1
-) -> Route:
+def _route(method: str, path: str, operation: str, handler: Callable[[Call], object], weight: int = 1) -> Route:
     return Route(method, f"/api/v1/{path}", operation, handler, weight, private=path.startswith("private/"))
 
 

@@ -58,9 +58,7 @@ class Streams:
 
     def drop_lapsed_tokens(self) -> None:
         """The socket is told nothing: its account stream just stops."""
-        self._sessions = {
-            socket: each for socket, each in self._sessions.items() if socket in self._hub.sockets
-        }
+        self._sessions = {socket: each for socket, each in self._sessions.items() if socket in self._hub.sockets}
         for session in self._sessions.values():
             for stream in [each for each in session.streams if self.topic(each) is None]:
                 session.unsubscribe(stream)
@@ -93,9 +91,7 @@ class Streams:
             case Trade(symbol=symbol):
                 market = self._exchange.books[symbol].market
                 for kind in _TRADES:
-                    self._hub.publish(
-                        f"{market.name}@{kind}", "trades", partial(self._trade, kind, market, event)
-                    )
+                    self._hub.publish(f"{market.name}@{kind}", "trades", partial(self._trade, kind, market, event))
 
     def _head(self, kind: str, market: Market) -> Json:
         return {"e": kind, "E": self._exchange.now(), "s": market.name.upper()}

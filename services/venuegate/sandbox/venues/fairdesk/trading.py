@@ -81,9 +81,7 @@ class Trading:
             account=account.name,
             symbol=market.symbol,
             side=side,
-            quantity=(body.optional_amount("quantity") or None)
-            if close
-            else _positive(body, "quantity", 204),
+            quantity=(body.optional_amount("quantity") or None) if close else _positive(body, "quantity", 204),
             price=None if kind.endswith("MARKET") else _positive(body, "price", 200),
             time_in_force=_TIMES_IN_FORCE[in_force],
             post_only=post_only,

@@ -30,6 +30,4 @@ def _config(address: str, options: Options) -> dict[str, object]:
     return {"rest_url": f"http://{address}", "ws_url": f"ws://{address}{path}", **options}
 
 
-VENUE = Venue(
-    rules=_rules, logins=_logins, simulator=Xwings, config=_config, options={"edition": ("page", "later")}
-)
+VENUE = Venue(rules=_rules, logins=_logins, simulator=Xwings, config=_config, options={"edition": ("page", "later")})

@@ -43,9 +43,7 @@ class Auth:
         """The documents disagree on the signed text and the time's unit, so both readings pass."""
         stamp = message.integer("timestamp")
         readings = [f"{stamp}authenticate", *([str(stamp)] if self._later else [])]
-        account = self._verify(
-            message.text("apiKey"), message.text("passcode"), message.text("signature"), readings
-        )
+        account = self._verify(message.text("apiKey"), message.text("passcode"), message.text("signature"), readings)
         in_seconds = not self._later and stamp < 10**11
         self._check_time(stamp * 1000 if in_seconds else stamp, message.integer("expiry", _DEFAULT_EXPIRY))
         return account

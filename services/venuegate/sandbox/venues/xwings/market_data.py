@@ -89,9 +89,7 @@ class MarketData:
                 "high": plain(candle.high),
                 "volume": plain(candle.volume),
             }
-            for candle in reversed(
-                tape.candles(params.lookup("granularity", shapes.GRANULARITIES), CANDLES, end)
-            )
+            for candle in reversed(tape.candles(params.lookup("granularity", shapes.GRANULARITIES), CANDLES, end))
             if candle.start >= start
         ]
 

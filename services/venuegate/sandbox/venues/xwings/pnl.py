@@ -42,9 +42,7 @@ class Pnl:
 
     def _catch_up(self, account: Account, market: Market) -> _Holding:
         """Deposits come in at the running cost, which starts as the reference price."""
-        held = self._holdings.setdefault(
-            (account.name, market.base), _Holding(market.reference, defaultdict(Decimal))
-        )
+        held = self._holdings.setdefault((account.name, market.base), _Holding(market.reference, defaultdict(Decimal)))
         for entry in account.ledger.select(market.base, after=held.sequence).oldest_first():
             if entry.kind == "trade" and entry.fill and entry.amount > 0:
                 cost = held.quantity * held.basis + entry.amount * entry.fill.price

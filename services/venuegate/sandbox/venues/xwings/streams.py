@@ -62,10 +62,7 @@ class Streams:
         market = self.exchange.market(name)
         if channel == "charts":
             now, interval = self.exchange.now(), shapes.GRANULARITIES[parameter]
-            rows = [
-                _chart_row(each)
-                for each in self.exchange.tapes[market.symbol].candles(interval, CANDLES, now)
-            ]
+            rows = [_chart_row(each) for each in self.exchange.tapes[market.symbol].candles(interval, CANDLES, now)]
             for newest in rows[-1:]:
                 newest.append(now)  # Undocumented, and on this row alone.
             return {"instrumentId": name, "granularity": int(parameter), "records": rows[::-1]}
@@ -156,14 +153,9 @@ class Streams:
         def rows(side: Side) -> dict[str, _Row]:
             if depth:
                 levels = book.depth(side, int(depth))
-                return {
-                    plain(each.price): (plain(each.price), plain(each.quantity), each.orders)
-                    for each in levels
-                }
+                return {plain(each.price): (plain(each.price), plain(each.quantity), each.orders) for each in levels}
             offers = islice(book.offers(side), BOOK_ORDERS)
-            return {
-                offer_id(each): (plain(each.price), plain(each.quantity), offer_id(each)) for each in offers
-            }
+            return {offer_id(each): (plain(each.price), plain(each.quantity), offer_id(each)) for each in offers}
 
         return {key: rows(side) for key, side in _SIDES.items()}
 

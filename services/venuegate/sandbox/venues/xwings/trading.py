@@ -32,9 +32,7 @@ class Trading:
         market, side = self._exchange.market(body.text("instrumentId")), body.lookup("side", _SIDES)
         kind = body.choice("orderType", _TYPES)
         limit = kind.endswith("LIMIT")
-        size, quote_amount = (
-            (body.amount("size", quoted=True), None) if limit else self._market_size(body, side)
-        )
+        size, quote_amount = (body.amount("size", quoted=True), None) if limit else self._market_size(body, side)
         trigger = None
         if kind.startswith("STOP"):
             trigger = Trigger(body.amount("stopPrice", quoted=True), rising=kind.startswith("STOP_ENTRY"))
@@ -109,9 +107,7 @@ class Trading:
         body = _body(call)
         if not body.text("address").strip():
             raise Refusal("missing", "address")
-        entry = self._exchange.withdraw(
-            call.account.name, body.text("asset"), body.amount("amount", quoted=True)
-        )
+        entry = self._exchange.withdraw(call.account.name, body.text("asset"), body.amount("amount", quoted=True))
         return {"withdrawId": shapes.reference(entry, self._later), "timestamp": entry.time}
 
     def _symbol(self, fields: Fields) -> str | None:

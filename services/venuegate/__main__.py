@@ -1,0 +1,3 @@
+from venuegate.cli.main import main
+
+main()

@@ -1,0 +1,59 @@
+"""The commands that run the gateway."""
+
+import gc
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager
+from pathlib import Path
+
+import click
+
+from venuegate import runtime
+from venuegate.cli import process
+from venuegate.config.load import load
+from venuegate.config.schema import Config
+from venuegate.server.exporters import exporting
+from venuegate.server.logs import start_logging
+
+Part = Callable[[Config], AbstractAsyncContextManager[runtime.Running]]
+
+listen_option = click.option(
+    "--listen", metavar="HOST:PORT", callback=process.checked_address, help="Overrides the file's `listen`."
+)
+
+
+@click.command()
+@process.config_option
+@listen_option
+def serve(config_file: Path, listen: str | None) -> None:
+    """Run the router and every venue service in one process."""
+    process.run(_run("venuegate", runtime.serve, config_file, listen))
+
+
+@click.command()
+@process.config_option
+@listen_option
+def router(config_file: Path, listen: str | None) -> None:
+    """Run the router alone. It finds each venue's service at that venue's `address`."""
+    process.run(_run("venuegate-router", runtime.router, config_file, listen))
+
+
+@click.command()
+@click.argument("name")
+@process.config_option
+@listen_option
+def venue(name: str, config_file: Path, listen: str | None) -> None:
+    """Run one venue's service alone. If its `address` is on 127.0.0.1, it listens there."""
+    process.run(_run(f"venuegate-{name}", lambda config: runtime.venue(config, name), config_file, listen, name))
+
+
+async def _run(service_name: str, part: Part, config_file: Path, listen: str | None, venue_name: str = "") -> None:
+    stop, config = process.stop_signal(), load(config_file)
+    address = config.venues[venue_name].address or "" if venue_name in config.venues else ""
+    local = address.startswith("127.0.0.1:") and address.removeprefix("127.0.0.1:").isdigit()
+    config = config.model_copy(update={"listen": listen or (address if local else config.listen)})
+    start_logging(config.log_level, config.log_format)
+    with exporting(config, service_name):
+        async with part(config) as running:
+            gc.freeze()  # What start-up made lives for ever. The collector need not keep looking at it.
+            click.echo(f"{service_name} is serving on {running.address}")
+            await stop.wait()

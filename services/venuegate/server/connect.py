@@ -1,0 +1,39 @@
+"""From a venue's settings to its adapter, ready for use."""
+
+import ssl
+
+from venuegate import venues
+from venuegate.adapter.protocol import Venue
+from venuegate.adapter.settings import VenueSettings
+from venuegate.config.schema import Config, ConfigError
+from venuegate.kit.budget.limits import Store
+from venuegate.kit.link import Link
+from venuegate.kit.secrets import Credentials
+
+
+def connect(config: Config, name: str, settings: VenueSettings, store: Store) -> tuple[Link, Venue]:
+    """Nothing is sent yet. The caller closes the link."""
+    try:
+        tls = None if settings.ca_file is None else ssl.create_default_context(cafile=settings.ca_file)
+    except OSError as error:
+        problem = f"venues.{name}.ca_file: {settings.ca_file} is not a readable PEM file ({error.strerror})"
+        raise ConfigError(config.source, problem) from None
+    link = Link(
+        name,
+        settings.host,
+        store,
+        overrides={key: (limit.limit, limit.seconds) for key, limit in settings.rate_limits.items()},
+        scale=settings.rate_limit_scale,
+        timeout=settings.timeout,
+        socket_timeout=settings.socket_timeout,
+        max_connections=settings.max_connections,
+        tls=tls,
+    )
+    return link, venues.adapter(settings.adapter).build(link, settings)
+
+
+def credentials(config: Config, account: str) -> Credentials:
+    try:
+        return config.accounts[account].credentials()
+    except ValueError as error:
+        raise ConfigError(config.source, f"accounts.{account}.{error}") from None

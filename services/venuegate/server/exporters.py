@@ -1,0 +1,76 @@
+"""Sending spans and metrics out: OTLP by the standard OTEL_* variables, and a Prometheus endpoint."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from importlib import import_module
+from typing import Any
+
+from opentelemetry import metrics
+from opentelemetry.sdk.metrics import AlwaysOffExemplarFilter, MeterProvider
+from opentelemetry.sdk.metrics.export import MetricReader, PeriodicExportingMetricReader
+from opentelemetry.sdk.resources import Resource
+from opentelemetry.sdk.trace import TracerProvider
+from opentelemetry.sdk.trace.export import BatchSpanProcessor, ConsoleSpanExporter
+
+from venuegate.config.schema import Config, ConfigError, split_address
+from venuegate.kit import telemetry
+
+
+@contextmanager
+def exporting(config: Config, service_name: str) -> Iterator[None]:
+    """Once in a process. On leaving, what is still buffered is sent."""
+    named = os.environ.get("OTEL_SERVICE_NAME") or "service.name=" in os.environ.get("OTEL_RESOURCE_ATTRIBUTES", "")
+    resource = Resource.create({} if named else {"service.name": service_name})
+    with ExitStack() as stack:
+        if chosen := _chosen("TRACES") & {"otlp", "console"}:
+            tracing = TracerProvider(resource=resource, shutdown_on_exit=False)
+            stack.callback(tracing.shutdown)
+            for name in chosen:
+                exporter = (
+                    _otlp("TRACES", "trace_exporter").OTLPSpanExporter() if name == "otlp" else ConsoleSpanExporter()
+                )
+                tracing.add_span_processor(BatchSpanProcessor(exporter))
+            telemetry.start_tracing(tracing)
+        readers: list[MetricReader] = []
+        if "otlp" in _chosen("METRICS"):
+            readers.append(PeriodicExportingMetricReader(_otlp("METRICS", "metric_exporter").OTLPMetricExporter()))
+        if config.metrics_listen:
+            readers.append(_prometheus(config, config.metrics_listen, stack))
+        if readers:
+            measuring = MeterProvider(readers, resource, AlwaysOffExemplarFilter(), shutdown_on_exit=False)
+            stack.callback(measuring.shutdown, timeout_millis=5000)
+            metrics.set_meter_provider(measuring)
+        yield
+
+
+def _setting(signal: str, name: str) -> str:
+    return os.environ.get(f"OTEL_EXPORTER_OTLP_{signal}_{name}") or os.environ.get(f"OTEL_EXPORTER_OTLP_{name}", "")
+
+
+def _chosen(signal: str) -> set[str]:
+    """Unlike the standard default, nothing is exported until an endpoint or an exporter is named."""
+    if os.environ.get("OTEL_SDK_DISABLED", "").lower() == "true":
+        return set()
+    names = os.environ.get(f"OTEL_{signal}_EXPORTER") or ("otlp" if _setting(signal, "ENDPOINT") else "")
+    return {name.strip().lower() for name in names.split(",")}
+
+
+def _otlp(signal: str, module: str) -> Any:
+    transport = "http" if _setting(signal, "PROTOCOL").startswith("http") else "grpc"
+    return import_module(f"opentelemetry.exporter.otlp.proto.{transport}.{module}")
+
+
+def _prometheus(config: Config, address: str, stack: ExitStack) -> MetricReader:
+    from opentelemetry.exporter.prometheus import PrometheusMetricReader
+    from prometheus_client import start_http_server
+
+    host, port = split_address(address)
+    try:
+        server, _ = start_http_server(port, host)
+    except OSError as error:
+        problem = f"metrics_listen: cannot listen on {address}: {error.strerror}; choose another address"
+        raise ConfigError(config.source, problem) from None
+    stack.callback(server.server_close)
+    stack.callback(server.shutdown)
+    return PrometheusMetricReader()

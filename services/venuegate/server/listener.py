@@ -1,0 +1,81 @@
+"""The gRPC server, with health and reflection, and its orderly end."""
+
+import asyncio
+import socket
+from collections.abc import Collection
+
+import grpc
+from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_reflection.v1alpha import reflection
+
+from venuegate.config.schema import Config, ConfigError, split_address
+from venuegate.server.checks import MAX_REQUEST_BYTES
+from venuegate.server.servicer import Servicer
+from venuegate.server.tls import TlsFiles
+
+_OPTIONS = (
+    ("grpc.so_reuseport", 0),  # Otherwise a second gateway would silently share the port.
+    ("grpc.max_receive_message_length", MAX_REQUEST_BYTES),
+    # Pings find callers that vanished while watching, and callers may ping too.
+    ("grpc.keepalive_time_ms", 30_000),
+    ("grpc.keepalive_permit_without_calls", 1),
+    ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
+)
+
+
+class Listener:
+    def __init__(self, config: Config, servicer: Servicer, adapters: Collection[str], tls: TlsFiles | None) -> None:
+        self._config = config
+        self._servicer = servicer
+        self._health = health.aio.HealthServicer()
+        # Aged connections are closed gracefully, so that callers find the replicas that started since.
+        age = ("grpc.max_connection_age_ms", round(config.max_connection_age * 1000))
+        self._servers = [grpc.aio.server(options=(*_OPTIONS, age))]
+        handlers = servicer.handlers(adapters)
+        self._services = list(handlers)
+        for service, methods in handlers.items():
+            self._servers[0].add_generic_rpc_handlers([grpc.method_handlers_generic_handler(service, methods)])
+        self.address = self._bind(self._servers[0], "listen", config.listen, tls)
+        if config.health_listen:
+            # Kubernetes' gRPC probes cannot speak TLS, so health has a plain port to itself.
+            self._servers.append(grpc.aio.server(options=_OPTIONS))
+            self._bind(self._servers[1], "health_listen", config.health_listen, None)
+        for server, services in zip(self._servers, (self._services, []), strict=False):
+            health_pb2_grpc.add_HealthServicer_to_server(self._health, server)
+            reflection.enable_server_reflection([*services, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
+
+    async def start(self) -> None:
+        # A venue's outage is no reason to restart or bypass this process, so health does not follow it.
+        for service in ("", *self._services):
+            await self._health.set(service, health_pb2.HealthCheckResponse.SERVING)
+        for server in self._servers:
+            await server.start()
+
+    async def stop(self) -> None:
+        """Go NOT_SERVING, give callers time to notice, then let the calls in flight finish."""
+        await self._health.enter_graceful_shutdown()
+        await asyncio.sleep(self._config.shutdown_delay)
+        main = self._servers[0]
+        stopping = asyncio.create_task(main.stop(self._config.shutdown_grace))
+        await asyncio.sleep(0.05)  # Streams that resume must find this replica already closed to them.
+        self._servicer.end_streams()
+        # Reflection and health streams stay open for as long as their callers like, and are not waited for.
+        await self._servicer.drained(self._config.shutdown_grace)
+        await asyncio.wait([stopping], timeout=0.5)
+        await asyncio.gather(stopping, *(server.stop(None) for server in self._servers))
+
+    def _bind(self, server: grpc.aio.Server, key: str, address: str, tls: TlsFiles | None) -> str:
+        host, port = split_address(address)
+        try:
+            # gRPC would not say why it failed.
+            family = socket.AF_INET6 if ":" in host else socket.AF_INET
+            socket.create_server((host, port), family=family).close()
+            if tls is None:
+                bound = server.add_insecure_port(address)
+            else:
+                bound = server.add_secure_port(address, tls.server_credentials())
+        except (OSError, RuntimeError) as error:
+            cause = str(getattr(error, "strerror", None) or "it cannot be bound").partition(" (")[0]
+            problem = f"{key}: cannot listen on {address}: {cause}; choose another address"
+            raise ConfigError(self._config.source, problem) from None
+        return f"{address.rpartition(':')[0]}:{bound}"

@@ -1,0 +1,163 @@
+"""What happens around every call: authentication, caps, deadline, trace, status, metric and audit line."""
+
+import asyncio
+import logging
+import time
+from collections.abc import AsyncGenerator, Awaitable, Callable, Collection
+from contextlib import aclosing
+from functools import partial
+from typing import Any, Protocol
+
+import grpc
+from google.protobuf.message import Message
+from opentelemetry import propagate
+from opentelemetry.trace import SpanKind
+
+from venuegate.gen import pb
+from venuegate.kit import context as call_context
+from venuegate.kit import secrets, telemetry
+from venuegate.kit.errors import GatewayError
+from venuegate.server import audit, checks, status
+from venuegate.server.access import Authenticator, Caller
+from venuegate.server.contract import METHODS, Method
+
+log = logging.getLogger(__name__)
+
+Context = grpc.aio.ServicerContext[bytes, Any]
+
+_RECHECK_SECONDS = 2.0
+
+
+class Backend(Protocol):
+    """Whatever answers calls. Bytes are a reply that is already serialised."""
+
+    async def unary(self, method: Method, request: Any, caller: Caller) -> Message | bytes: ...
+
+    def stream(self, method: Method, request: Any, caller: Caller) -> AsyncGenerator[Message | bytes]: ...
+
+
+class Servicer:
+    def __init__(self, part: str, backend: Backend, authenticate: Authenticator, max_calls: int) -> None:
+        self._part = part
+        self._backend = backend
+        self._authenticate = authenticate
+        self._max_calls = max_calls
+        self._calls = 0
+        self._streams: set[asyncio.Timeout] = set()
+        self._closing = False
+
+    def handlers(self, adapters: Collection[str]) -> dict[str, dict[str, Any]]:
+        """By service, then method: the canonical services, and the own services of `adapters`."""
+        services: dict[str, dict[str, Any]] = {}
+        for method in METHODS:
+            if not method.adapter or method.adapter in adapters:
+                make = grpc.unary_stream_rpc_method_handler if method.streaming else grpc.unary_unary_rpc_method_handler
+                services.setdefault(method.service, {})[method.name] = make(partial(self.serve, method))
+        return services
+
+    def end_streams(self) -> None:
+        """For shutdown. Their callers are told to resume elsewhere."""
+        self._closing = True
+        for stream in self._streams:
+            if not stream.expired():
+                stream.reschedule(0)
+
+    async def drained(self, timeout: float) -> None:
+        give_up = time.monotonic() + timeout
+        while self._calls and time.monotonic() < give_up:  # noqa: ASYNC110
+            await asyncio.sleep(0.02)
+
+    async def serve(self, method: Method, data: bytes, context: Context) -> bytes | None:
+        started, metadata = time.monotonic(), dict(context.invocation_metadata() or ())
+        remaining = context.time_remaining()
+        call_context.deadline.set(None if remaining is None or method.streaming else started + remaining)
+        caller = request = reply = error = None
+        reason = "CANCELLED"
+        parent = propagate.extract(metadata) if telemetry.tracing() else None
+        with telemetry.span(method.path[1:], {"venuegate.part": self._part}, SpanKind.SERVER, parent) as span:
+            try:
+                identify = partial(self._authenticate, metadata, partial(_peer_names, context))
+                caller = identify()
+                caller.authorize(method)
+                request = checks.parse(method, data)
+                if method.streaming:
+                    await self._stream(method, request, caller, context.write, identify)
+                else:
+                    reply = await self._unary(method, request, caller)
+                reason = "OK"
+            except Exception as failure:
+                error = failure if isinstance(failure, GatewayError) else _internal(method)
+                reason = error.reason_name
+                telemetry.mark_failed(span, reason)
+            finally:
+                labels = {"part": self._part, "method": method.name, "reason": reason}
+                telemetry.rpc_duration.record(time.monotonic() - started, labels)
+                # A router's forwarded writes are audited where they are carried out.
+                if method.writes and not isinstance(reply, bytes):
+                    audit.record(method, caller, request, reply, reason)
+        if error is not None:
+            error.message = secrets.redact(error.message)
+            await context.abort(*status.to_status(error))
+        return reply.SerializeToString() if isinstance(reply, Message) else reply
+
+    async def _unary(self, method: Method, request: Message, caller: Caller) -> Message | bytes:
+        room = 2 if method.cancels else 1
+        if self._calls >= room * self._max_calls:
+            raise _full(f"the gateway is already serving {self._max_calls} calls")
+        if caller.calls >= room * caller.max_calls:
+            raise _full(f"the caller {caller.name} already has {caller.max_calls} calls in flight")
+        self._calls += 1
+        caller.calls += 1
+        try:
+            return await self._backend.unary(method, request, caller)
+        finally:
+            self._calls -= 1
+            caller.calls -= 1
+
+    async def _stream(
+        self,
+        method: Method,
+        request: Message,
+        caller: Caller,
+        write: Callable[[bytes], Awaitable[None]],
+        identify: Callable[[], Caller],
+    ) -> None:
+        if caller.streams >= caller.max_streams:
+            raise _full(f"the caller {caller.name} already has {caller.max_streams} streams open")
+        caller.streams += 1
+        stop = asyncio.timeout(0 if self._closing else None)
+        recheck_at = time.monotonic() + _RECHECK_SECONDS
+        try:
+            async with stop, aclosing(self._backend.stream(method, request, caller)) as messages:
+                self._streams.add(stop)
+                async for message in messages:
+                    if time.monotonic() > recheck_at and self._part != "venue":
+                        identify()  # A token that has been revoked ends its streams too.
+                        recheck_at = time.monotonic() + _RECHECK_SECONDS
+                    try:
+                        await write(message if isinstance(message, bytes) else message.SerializeToString())
+                    except (grpc.aio.BaseError, RuntimeError):
+                        return  # The caller has gone.
+        except TimeoutError:
+            if not stop.expired():
+                raise
+            advice = "this replica is shutting down; call again, with the last cursor if the stream has one"
+            raise GatewayError(pb.ERROR_REASON_SERVICE_UNAVAILABLE, advice, retry_after=0.1) from None
+        finally:
+            self._streams.discard(stop)
+            caller.streams -= 1
+
+
+def _peer_names(context: Context) -> list[str]:
+    properties = context.auth_context()
+    kinds = ("x509_common_name", "x509_subject_alternative_name")
+    return [name.decode(errors="replace") for kind in kinds for name in properties.get(kind, ())]
+
+
+def _full(problem: str) -> GatewayError:
+    return GatewayError(pb.ERROR_REASON_OVERLOADED, f"{problem}; nothing was done", retry_after=0.1)
+
+
+def _internal(method: Method) -> GatewayError:
+    log.exception("%s failed", method.name)
+    return GatewayError(pb.ERROR_REASON_INTERNAL, "a fault in the gateway; its log has the details")

@@ -1,0 +1,52 @@
+import os
+
+os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+# Tests start processes while gRPC's threads run. They exec at once, so gRPC need not prepare for the fork.
+os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
+
+from contextlib import AsyncExitStack, ExitStack
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.servers import Postgres, Valkey
+from tests.support.world import World
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+async def world(tmp_path):
+    """Not yet running: `await world.start("fairdesk")`."""
+    async with AsyncExitStack() as stack:
+        yield World(tmp_path, stack)
+
+
+@pytest.fixture
+def stack():
+    with ExitStack() as exits:
+        yield exits
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    """Shared among tests. One that stops its server makes its own."""
+    with Postgres() as server:
+        yield server
+
+
+@pytest.fixture
+def valkey():
+    with Valkey() as server:
+        yield server
+
+
+@pytest.fixture(params=["sqlite", "postgres"])
+def journal(request, tmp_path):
+    """The URL of an empty journal of each kind."""
+    if request.param == "sqlite":
+        return f"sqlite:///{tmp_path / 'journal.db'}"
+    return request.getfixturevalue("postgres").new_database()
