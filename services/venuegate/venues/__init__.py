@@ -6,6 +6,10 @@ from typing import cast
 from venuegate.adapter.protocol import Adapter
 
 NAMES = (
+    "ascendex",
+    "atnirex",
+    "bitasset",
+    "ccxt",
     "fairdesk",
     "xwings",
 )

@@ -7,6 +7,10 @@ from venuegate.sandbox.simulator import Venue
 PORT_OFFSETS = {
     "fairdesk": 1,
     "xwings": 2,
+    "ascendex": 3,
+    "atnirex": 4,
+    "bitasset": 5,
+    "binance": 6,
 }
 """Registers each venue, with the distance of its port from the control port."""
 
