@@ -33,14 +33,15 @@ class Trading:
         return success("", self._exchange.place(request).id)
 
     def cancel(self, call: Call) -> Reply:
-        """The id must be in both the query and the body."""
+        """The id must be in both the query and the body. A cancel that is still pending may be repeated."""
         body = Fields(_body(call))
         if body.text("originalOrderId") != call.params.text("orderId"):
             raise Refusal("malformed", "originalOrderId")
         order = _order(call)
         if shapes.contract(self._exchange, body) != order.market:
             raise Refusal("unknown_order")
-        self._exchange.cancel(order)
+        if not (order.live and order.cancel_pending):
+            self._exchange.cancel(order)
         return success(None)
 
     def active(self, call: Call) -> Reply:
