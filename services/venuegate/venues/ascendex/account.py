@@ -1,0 +1,184 @@
+from collections.abc import AsyncGenerator, Iterable, Iterator, Sequence
+from typing import TypeVar
+
+from msgspec import Raw
+
+from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.orders import alphanumeric_id, not_among
+from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
+from venuegate.gen import pb
+from venuegate.kit.errors import GatewayError, bad_reply, invalid
+from venuegate.kit.link import Link
+from venuegate.kit.paging import MAX_PAGES
+from venuegate.kit.rest import Endpoint, Rest, Signer
+from venuegate.kit.signing import Query, query_string
+from venuegate.kit.tasks import Shared
+from venuegate.kit.wire import decode, present
+from venuegate.venues.ascendex import batch, endpoints, parse, signing, stream, wire
+from venuegate.venues.ascendex.history import BalanceHistory
+from venuegate.venues.ascendex.settings import Category
+
+T = TypeVar("T")
+
+_HISTORY_PAGE = 500
+_LONGEST_ID = 64
+_LONGEST_ID_QUERY = 1000
+
+
+class AscendexAccount:
+    validity_ms = signing.VALIDITY_MS
+    batch_size = batch.SIZE
+
+    def __init__(
+        self, link: Link, public: Rest, signer: Signer, category: Category, catalog: Catalog, ws_url: str
+    ) -> None:
+        self._link = link
+        self._rest = public.signed(signer)
+        self._signer = signer
+        self._clock = signer.clock
+        self._catalog = catalog
+        self._ws_url = ws_url
+        self._user: wire.User | None = None
+        self.read_user = Shared(self._read_user, link.tasks)
+        self.category = category
+        self.balance_history = BalanceHistory(self._rest, category, catalog, signer.clock)
+
+    async def user(self) -> wire.User:
+        """Its group leads most URLs, and its id is part of every order id."""
+        return self._user or await self.read_user()
+
+    def client_id(self, digest: bytes) -> str:
+        return alphanumeric_id(digest)
+
+    async def prepare(self, order: pb.Order) -> None:
+        if self.category == "margin" and not self._catalog.of(order.symbol).margin_tradable:
+            raise invalid("symbol", f"{order.symbol} cannot be traded on margin; use a cash account")
+        user = await self.user()
+        order.venue_order_id = parse.order_id(self._clock.now_ms(), user.uid, order.venue_client_order_id)
+
+    async def place(self, order: pb.Order) -> pb.Order:
+        body = self._order_body(order) | {"respInst": parse.response_wanted(order)}
+        return parse.placed(await self._data(endpoints.PLACE, wire.Answer[Raw], body=body), order, self._catalog)
+
+    async def place_many(self, orders: Sequence[pb.Order]) -> list[pb.Order | GatewayError]:
+        by_id = {order.venue_client_order_id: order for order in orders}
+
+        async def send(ids: list[str]) -> dict[str, pb.Order]:
+            acks = await self._batch(endpoints.PLACE_BATCH, [self._order_body(by_id[each]) for each in ids])
+            return {ack.id: parse.acknowledged(ack, by_id[ack.id]) for ack in acks if ack.id in by_id}
+
+        return await batch.send_sparing_the_innocent([order.venue_client_order_id for order in orders], send)
+
+    async def cancel(self, order: pb.Order) -> None:
+        await self._clock.ready()
+        parse.answered(await self._data(endpoints.CANCEL, wire.Answer[Raw], body=self._cancel_body(order)))
+
+    async def cancel_many(self, orders: Sequence[pb.Order]) -> list[pb.Order | GatewayError | None]:
+        by_id = {order.venue_order_id: order for order in orders}
+
+        async def send(ids: list[str]) -> dict[str, pb.Order | None]:
+            acks = await self._batch(endpoints.CANCEL_BATCH, [self._cancel_body(by_id[each]) for each in ids])
+            return {ack.order_id: None for ack in acks}
+
+        await self._clock.ready()
+        return await batch.send_sparing_the_innocent([order.venue_order_id for order in orders], send)
+
+    async def cancel_all(self, instrument: pb.Instrument | None) -> None:
+        body = present({"symbol": None if instrument is None else instrument.venue_symbol})
+        parse.answered(await self._data(endpoints.CANCEL_ALL, wire.Answer[Raw], body=body))
+
+    async def open_orders(self) -> list[pb.Order]:
+        return [parse.order(row, self._catalog) for row in await self._data(endpoints.OPEN_ORDERS, list[wire.Order])]
+
+    async def history(self, window: Window) -> list[pb.Order]:
+        found: list[pb.Order] = []
+        start, first = {"startTime": max(window.since_ms, 0)}, 0
+        for _ in range(MAX_PAGES):
+            query: Query = {"account": self.category, "limit": _HISTORY_PAGE, **start}
+            rows = (await self._rest.call(endpoints.ORDER_HISTORY, wire.Data[list[wire.PastOrder]], query=query)).data
+            if not rows:  # A short page proves nothing: the documents give two different maximums.
+                return found
+            found += [parse.order(row, self._catalog) for row in rows]
+            if (last := max(row.seq_num for row in rows)) < first:
+                break
+            first = last + 1
+            start = {"seqNum": first}
+        raise bad_reply("its order history does not end")
+
+    async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
+        seen: list[pb.Order] = []
+        for ids in _chunks(order.venue_order_id for order in orders):
+            seen += await self._statuses(ids)
+        # How long `order/status` remembers a finished order is not documented, so its silence is no proof.
+        return seen + await self.history(window) if not_among(orders, seen) else seen
+
+    async def fills(self, window: Window, cursor: str) -> FillBatch:
+        return await self.balance_history.fills(window, cursor)
+
+    async def ledger(self, query: LedgerQuery) -> LedgerPage:
+        return await self.balance_history.ledger(query)
+
+    async def balances(self) -> list[pb.Balance]:
+        return [parse.balance(row, self.category) for row in await self._data(endpoints.BALANCES, list[wire.Balance])]
+
+    async def margin_risk(self) -> wire.Risk:
+        return await self._data(endpoints.MARGIN_RISK, wire.Risk)
+
+    async def transfer(self, asset: str, amount: str, destination: Category) -> None:
+        body = {"asset": asset, "amount": amount, "fromAccount": self.category, "toAccount": destination}
+        await self._rest.call(endpoints.TRANSFER, wire.Success, body=body, path=await self._path())
+
+    async def watch(self) -> AsyncGenerator[AccountEvent]:
+        async with stream.connect(self._link, self._ws_url, (await self.user()).account_group) as connection:
+            async for event in stream.follow_account(connection, self._signer, self.category, self._catalog):
+                yield event
+
+    async def _read_user(self) -> wire.User:
+        self._user = (await self._rest.call(endpoints.INFO, wire.Data[wire.User])).data
+        return self._user
+
+    async def _path(self) -> dict[str, str]:
+        return {"group": str((await self.user()).account_group), "category": self.category}
+
+    async def _data(self, endpoint: Endpoint, shape: type[T], *, query: Query | None = None, body: object = None) -> T:
+        reply = await self._rest.call(endpoint, wire.Data[Raw], query=query, body=body, path=await self._path())
+        return decode(reply.data, shape)
+
+    async def _batch(self, endpoint: Endpoint, bodies: list[dict[str, object]]) -> list[wire.Ack]:
+        answer = await self._data(endpoint, wire.Answer[Raw], body={"orders": bodies})
+        return decode(parse.answered(answer), list[wire.Ack])
+
+    async def _statuses(self, ids: Sequence[str]) -> list[pb.Order]:
+        """An unknown id may fail the whole call, so the others are then sought by halves."""
+        try:
+            rows = await self._data(endpoints.ORDER_STATUS, list[wire.Order], query=_id_query(ids))
+        except GatewayError as error:
+            if error.reason != pb.ERROR_REASON_ORDER_NOT_FOUND:
+                raise
+            half = len(ids) // 2
+            return await self._statuses(ids[:half]) + await self._statuses(ids[half:]) if half else []
+        return [parse.order(row, self._catalog) for row in rows]
+
+    def _order_body(self, order: pb.Order) -> dict[str, object]:
+        return parse.order_body(order, self._catalog.of(order.symbol))
+
+    def _cancel_body(self, order: pb.Order) -> dict[str, object]:
+        symbol = self._catalog.of(order.symbol).venue_symbol
+        return {"orderId": order.venue_order_id, "symbol": symbol, "time": self._clock.now_ms()}
+
+
+def _id_query(ids: Sequence[str]) -> Query:
+    return {"orderId": ",".join(ids) + ("," if len(ids) == 1 else "")}  # Without a comma the reply is not a list.
+
+
+def _chunks(ids: Iterable[str]) -> Iterator[list[str]]:
+    chunk: list[str] = []
+    for order_id in dict.fromkeys(filter(None, ids)):
+        if "," in order_id or len(order_id.encode()) > _LONGEST_ID:
+            raise invalid("venue_order_id", f"must have at most {_LONGEST_ID} bytes and no comma on this venue")
+        if len(query_string(_id_query([*chunk, order_id]))) > _LONGEST_ID_QUERY:
+            yield chunk
+            chunk = []
+        chunk.append(order_id)
+    if chunk:
+        yield chunk
