@@ -1,0 +1,60 @@
+"""What the suite runs on. Nothing else here knows a venue: the tests go by the declared capabilities."""
+
+from dataclasses import dataclass, field, replace
+
+import pytest
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str
+    venue: str
+    account: str
+    # The body with which the venue refuses an order that is too small, and the reason that it must become.
+    too_small: str
+    too_small_reason: str = "ORDER_TOO_SMALL"
+    sockets: bool = True
+    options: dict = field(default_factory=dict)
+
+
+_ASCENDEX = Target(
+    "ascendex",
+    "ascendex",
+    "ascendex-demo",
+    '{"code": 600503, "reason": "INVALID_NOTIONAL", "message": "The order is worth too little"}',
+)
+_ATNIREX = Target("atnirex", "atnirex", "atnirex-demo", '{"code": -1136, "msg": "Quantity under the minimum"}')
+_BINANCE = Target("binance-ccxt", "binance", "binance-demo", '{"code": -1013, "msg": "Filter failure: NOTIONAL"}')
+# It documents no code for this.
+_BITASSET = Target(
+    "bitasset", "bitasset", "bitasset-demo", '{"code": 2999, "msg": "too small"}', "VENUE_REJECTED", sockets=False
+)
+_FAIRDESK = Target("fairdesk", "fairdesk", "fairdesk-demo", '{"status": 206, "error": "too small", "data": null}')
+_XWINGS = Target("xwings", "xwings", "xwings-demo", '{"errorCode": "SIZE_LESS_THAN_MIN_SIZE", "errorData": "{}"}')
+
+VENUES = (_ASCENDEX, _ATNIREX, _BINANCE, _BITASSET, _FAIRDESK, _XWINGS)
+VARIANTS = (
+    replace(_ASCENDEX, name="ascendex-margin", account="ascendex-margin-demo"),
+    replace(_FAIRDESK, name="fairdesk-later", options={"edition": "later"}),
+    replace(_FAIRDESK, name="fairdesk-raw", options={"secret_encoding": "raw"}),
+    replace(_XWINGS, name="xwings-later", options={"edition": "later"}),
+)
+TARGETS = tuple(sorted((*VENUES, *VARIANTS), key=lambda target: target.name))
+
+
+def on(targets):
+    return pytest.mark.parametrize("target", targets, ids=lambda target: target.name)
+
+
+every_target = on(TARGETS)
+# For tests that have to let time pass, where an edition or an encoding makes no difference.
+every_venue = on(VENUES)
+every_socket = on([target for target in VENUES if target.sockets])
+every_link = pytest.mark.parametrize(
+    ("target", "link"),
+    [
+        *(pytest.param(target, {}, id=f"{target.name}-together") for target in TARGETS),
+        *(pytest.param(target, {"topology": "apart"}, id=f"{target.name}-apart") for target in VENUES),
+        *(pytest.param(target, {"sockets": False}, id=f"{target.name}-polled") for target in VENUES if target.sockets),
+    ],
+)
