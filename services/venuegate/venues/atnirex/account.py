@@ -1,0 +1,226 @@
+import asyncio
+from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
+from typing import TypeVar
+
+from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.orders import TRIGGERED, alphanumeric_id, not_among, numeric_id
+from venuegate.adapter.protocol import AccountEvent, FillBatch, Window
+from venuegate.gen import pb
+from venuegate.kit import times
+from venuegate.kit.decimals import number
+from venuegate.kit.errors import GatewayError, bad_reply, invalid, quoted, venue_error
+from venuegate.kit.paging import MAX_PAGES
+from venuegate.kit.rest import Endpoint, Rest
+from venuegate.kit.signing import Query
+from venuegate.venues.atnirex import endpoints, errors, parse, signing, stream, wire
+
+Row = TypeVar("Row", wire.Order, wire.Fill)
+
+_LISTS = ("LIMIT", "STOP")
+_FIRST_PAGE, _PAGE = 100, 1000
+# The venue may cap a page unasked, though hardly below its own default. So only a page shorter than that is the last.
+_DEFAULT_PAGE = 20
+# Only placements have their timestamp checked, so a jump of the venue's clock can go unseen for minutes.
+_CLOCK_SLACK_MS = 5 * times.MINUTE
+# Up to so many orders, asking for each costs no more than reading both open lists, or both histories.
+_CHEAPER_THAN_OPEN, _CHEAPER_THAN_HISTORY = 2, 10
+# Whether a buy of this type waits for the price to rise.
+_BUYS_ON_RISE = {
+    pb.ORDER_TYPE_STOP_MARKET: True,
+    pb.ORDER_TYPE_STOP_LIMIT: True,
+    pb.ORDER_TYPE_TAKE_PROFIT_MARKET: False,
+    pb.ORDER_TYPE_TAKE_PROFIT_LIMIT: False,
+}
+
+
+class AtnirexAccount:
+    validity_ms = signing.VALIDITY_MS
+
+    def __init__(
+        self,
+        rest: Rest,
+        catalog: Catalog,
+        ticker: Callable[[pb.Instrument], Awaitable[pb.Ticker]],
+        connect: stream.Connect,
+        default_leverage: str,
+    ) -> None:
+        self._rest = rest
+        self._catalog = catalog
+        self._ticker = ticker
+        self._connect = connect
+        self._default_leverage = default_leverage
+
+    def client_id(self, digest: bytes) -> str:
+        return alphanumeric_id(digest)
+
+    async def prepare(self, order: pb.Order) -> None:
+        if not order.reduce_only:
+            order.leverage = order.leverage or self._default_leverage
+        if order.type not in _BUYS_ON_RISE:
+            return
+        # The venue takes no direction, so a stop on the wrong side of the market would act as a take-profit.
+        rising = _BUYS_ON_RISE[order.type] == (order.side == pb.SIDE_BUY)
+        last = (await self._ticker(self._catalog.of(order.symbol))).last_price
+        if not last:
+            raise bad_reply("it has no last price to compare the trigger with")
+        if order.trigger_price == last or (number(order.trigger_price) > number(last)) != rising:
+            problem = f"must be {'above' if rising else 'below'} the last price, {last}, for this side and type"
+            raise invalid("trigger_price", problem, pb.ERROR_REASON_INVALID_PRICE)
+
+    async def place(self, order: pb.Order) -> pb.Order:
+        query = parse.order_query(order, self._catalog.of(order.symbol))
+        return parse.order(await self._rest.call(endpoints.PLACE, wire.Order, query=query), self._catalog)
+
+    async def cancel(self, order: pb.Order) -> pb.Order:
+        first, *other = _lists_for(order)
+        try:
+            return await self._cancel(first, numeric_id(order))
+        except GatewayError as error:
+            if not other or error.metadata.get("venue_code") not in errors.NOT_IN_THIS_LIST:
+                raise
+        return await self._cancel(other[0], numeric_id(order))
+
+    async def cancel_all(self, instrument: pb.Instrument | None) -> None:
+        """The venue's own skips stop orders. Neither half waits for the other, or is given up if that fails."""
+        symbol = None if instrument is None else instrument.venue_symbol
+        await _each(self._cancel_limit_orders(symbol), self._cancel_stop_orders(symbol))
+
+    async def open_orders(self) -> list[pb.Order]:
+        # Stop orders first: one that moves to the other list between the two reads is then in the second.
+        rows = [row for kind in reversed(_LISTS) for row in await self._open(kind)]
+        return [parse.order(row, self._catalog) for row in rows]
+
+    async def history(self, window: Window) -> list[pb.Order]:
+        """The lists run by id, so an order placed well before the window is left to `look_up`."""
+        since, rows = window.since_ms - _CLOCK_SLACK_MS, []
+        for kind in _LISTS:
+            rows += await self._read_back(endpoints.ORDER_HISTORY, list[wire.Order], {"orderType": kind}, since)
+        return [parse.order(row, self._catalog) for row in rows if max(row.time, row.update_time) >= since]
+
+    async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
+        seen = await self.open_orders() if len(orders) > _CHEAPER_THAN_OPEN else []
+        if len(not_among(orders, seen)) > _CHEAPER_THAN_HISTORY:
+            seen += await self.history(window)
+        for order in not_among(orders, seen):
+            seen += await self._find(order)
+        return seen
+
+    async def fills(self, window: Window, cursor: str) -> FillBatch:
+        if cursor:
+            # `toId` is the lower bound, and alone it gives the oldest first.
+            rows = await self._rest.call(endpoints.FILLS, list[wire.Fill], query={"toId": cursor, "limit": _PAGE})
+            if rows and max(map(_serial, rows)) <= int(cursor):
+                raise bad_reply("it serves the same fills whatever is asked for")
+            wanted, more = rows, len(rows) >= _DEFAULT_PAGE
+        else:
+            since = window.since_ms - _CLOCK_SLACK_MS
+            rows = await self._read_back(endpoints.FILLS, list[wire.Fill], {}, since)
+            wanted, more = [row for row in rows if row.time >= since], False
+        fills = [parse.fill(row, self._catalog) for row in sorted(wanted, key=_serial)]
+        return FillBatch(fills, str(max(map(_serial, rows), default=cursor)), more)
+
+    async def balances(self) -> list[pb.Balance]:
+        wallets = await self._rest.call(endpoints.BALANCES, dict[str, wire.Wallet])
+        return [parse.balance(token, row) for token, row in wallets.items()]
+
+    async def positions(self) -> list[pb.Position]:
+        rows = await self._rest.call(endpoints.POSITIONS, list[wire.Position])
+        return [parse.position(row, self._catalog) for row in rows]
+
+    async def adjust_margin(self, instrument: pb.Instrument, side: pb.PositionSide, amount: str) -> None:
+        query = {"symbol": instrument.venue_symbol, "side": parse.POSITION_SIDE_NAMES[side], "amount": amount}
+        await self._rest.call(endpoints.MARGIN, wire.Margin, query=query)
+
+    async def risk_limits(self, instrument: pb.Instrument) -> list[wire.RiskLimit]:
+        # One at a time: a list would need an escaped comma, and how the venue signs those is not documented.
+        query = {"symbol_ids": instrument.venue_symbol}
+        for row in await self._rest.call(endpoints.RISK_LIMITS, list[wire.PositionRiskLimits], query=query):
+            if row.symbol_id == instrument.venue_symbol:
+                return row.risk_limits
+        raise bad_reply(f"it has no risk limits for {instrument.symbol}")
+
+    async def set_risk_limit(self, instrument: pb.Instrument, side: pb.PositionSide, risk_limit_id: str) -> None:
+        is_long = "true" if side == pb.POSITION_SIDE_LONG else "false"
+        query = {"symbol": instrument.venue_symbol, "riskLimitId": risk_limit_id, "isLong": is_long}
+        if not (await self._rest.call(endpoints.SET_RISK_LIMIT, wire.Success, query=query)).success:
+            raise venue_error(pb.ERROR_REASON_VENUE_REJECTED, "failure")
+
+    def watch(self) -> AsyncGenerator[AccountEvent]:
+        return stream.watch_account(self._connect, self._rest, self._catalog)
+
+    async def _cancel(self, kind: str, order_id: int) -> pb.Order:
+        row = await self._rest.call(endpoints.CANCEL, wire.Order, query={"orderType": kind, "orderId": order_id})
+        return parse.order(row, self._catalog)
+
+    async def _cancel_limit_orders(self, symbol: str | None) -> None:
+        reply = await self._rest.call(endpoints.CANCEL_ALL, wire.Acknowledgement, query={"symbol": symbol})
+        if reply.message != "success":
+            raise bad_reply(f"it answers a cancel with {quoted(reply.message)}")
+
+    async def _cancel_stop_orders(self, symbol: str | None) -> None:
+        async def cancel(row: wire.Order) -> None:
+            try:
+                await self._cancel("STOP", _serial(row))
+            except GatewayError as error:
+                if error.reason not in (pb.ERROR_REASON_ORDER_NOT_OPEN, pb.ERROR_REASON_ORDER_NOT_FOUND):
+                    raise
+
+        await _each(*map(cancel, await self._open("STOP", symbol)))
+
+    async def _find(self, order: pb.Order) -> list[pb.Order]:
+        by = {"orderId": numeric_id(order)} if order.venue_order_id else {"clientOrderId": order.venue_client_order_id}
+        for kind in _lists_for(order):
+            try:
+                row = await self._rest.call(endpoints.ORDER, wire.Order, query={"orderType": kind, **by})
+            except GatewayError as error:
+                if error.reason != pb.ERROR_REASON_ORDER_NOT_FOUND:
+                    raise
+                continue
+            if not order.venue_order_id and row.client_order_id != order.venue_client_order_id:
+                raise bad_reply("it shows another order than the one asked for")  # Which must not pass for absence.
+            return [parse.order(row, self._catalog)]
+        return []
+
+    async def _open(self, kind: str, symbol: str | None = None) -> list[wire.Order]:
+        return await self._read_back(endpoints.OPEN_ORDERS, list[wire.Order], {"orderType": kind, "symbol": symbol})
+
+    async def _read_back(
+        self, endpoint: Endpoint, shape: type[list[Row]], query: Query, since_ms: int | None = None
+    ) -> list[Row]:
+        """From the newest row to the oldest, or to one made before `since_ms`. A page's own order is not relied on."""
+        bound = "fromId" if endpoint is endpoints.FILLS else "orderId"
+        rows: list[Row] = []
+        below, size = None, _PAGE if since_ms is None else _FIRST_PAGE
+        for _ in range(MAX_PAGES):
+            page = await self._rest.call(endpoint, shape, query={**query, bound: below, "limit": size})
+            if below is not None and any(_serial(row) >= below for row in page):
+                raise bad_reply("it serves the same page whatever page is asked for")
+            rows += page
+            if len(page) < _DEFAULT_PAGE or (since_ms is not None and min(page, key=_serial).time < since_ms):
+                return rows
+            below, size = min(map(_serial, page)), _PAGE
+        raise bad_reply(f"its list has not ended after {MAX_PAGES} pages")
+
+
+def _lists_for(order: pb.Order) -> tuple[str, ...]:
+    """Where the order may be, the likelier first. Only the type of an order placed here is certain.
+
+    Which list a stop order is in once it has been triggered is not documented.
+    """
+    if order.type in TRIGGERED:
+        return _LISTS[::-1]
+    return _LISTS[:1] if order.client_order_id and order.type else _LISTS
+
+
+def _serial(row: wire.Order | wire.Fill) -> int:
+    text = row.trade_id if isinstance(row, wire.Fill) else row.order_id
+    if not (text.isascii() and text.isdigit() and len(text) <= 40):
+        raise bad_reply("an id is not a whole number")
+    return int(text)
+
+
+async def _each(*calls: Awaitable[None]) -> None:
+    """Run all to their end, then raise the first failure."""
+    for outcome in await asyncio.gather(*calls, return_exceptions=True):
+        if outcome is not None:
+            raise outcome
