@@ -1,6 +1,7 @@
 """Binance: the part of its spot protocol that ccxt needs in order to trade."""
 
 from decimal import Decimal
+from importlib.util import find_spec
 
 from venuegate.sandbox.engine.markets import SPOT_FUNDS, Fees, standard_markets
 from venuegate.sandbox.engine.matcher import Rules
@@ -20,7 +21,19 @@ def _logins(suffix: str) -> list[Login]:
 
 
 def _config(address: str, options: Options) -> dict[str, object]:
-    return {"adapter": "ccxt", "exchange": "binance", "rest_url": f"http://{address}", "ws_url": f"ws://{address}"}
+    return {
+        "adapter": "ccxt",
+        "exchange": "binance",
+        "rest_url": f"http://{address}",
+        "ws_url": f"ws://{address}",
+        "asset_names": {"KPEPE": "kPEPE"},  # ccxt puts every name in upper case.
+    }
 
 
-VENUE = Venue(rules=lambda _: _RULES, logins=_logins, simulator=Binance, config=_config, by_default=False)
+VENUE = Venue(
+    rules=lambda _: _RULES,
+    logins=_logins,
+    simulator=Binance,
+    config=_config,
+    by_default=find_spec("ccxt") is not None,
+)

@@ -1,0 +1,55 @@
+"""Watching the requests that ccxt makes to place one order."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from urllib.parse import unquote, urlsplit
+
+from venuegate.adapter.orders import unsupported_option
+from venuegate.gen import pb
+from venuegate.kit.errors import Effect, GatewayError
+
+_PLAIN_NUMBER = re.compile(r"(?<![\w.])[0-9]+(?:\.[0-9]+)?(?![\w.])")
+
+
+@dataclass
+class Placement:
+    """ccxt may read before and after it writes. The write leaves once, and only with the order's exact terms."""
+
+    amounts: Mapping[str, str]  # By field, in the exchange's units.
+    client_id: str
+    sent: bool = False
+    followed: bool = False  # ccxt went on to a further request, so an error is no longer about the write.
+
+    def admit(self, method: str, url: str, body: str) -> None:
+        """Call with each signed request, last thing before it leaves."""
+        parts = urlsplit(url)
+        text = unquote(f"{parts.path} {parts.query} {body}")
+        numbers = set(map(Decimal, _PLAIN_NUMBER.findall(text)))
+        lacking = [name for name, amount in self.amounts.items() if Decimal(amount) not in numbers]
+        if self.client_id not in text:
+            lacking.append("client_order_id")
+        # A few exchanges take orders by GET.
+        writes = method != "GET" or any(name not in lacking for name in self.amounts)
+        if self.sent:
+            self.followed = True
+            if writes:
+                raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, "ccxt asked for a second write, which was not sent")
+        elif writes:
+            if lacking:
+                raise unsupported_option(lacking[0], "would not reach this exchange exactly, so nothing was sent")
+            self.sent = True
+
+    def judge(self, error: GatewayError) -> GatewayError:
+        """The error, with a reason that tells the truth about the order."""
+        if self.followed:
+            reason = pb.ERROR_REASON_VENUE_FAILED
+        elif self.sent or error.effect is Effect.NONE:
+            return error
+        else:
+            failed = error.reason == pb.ERROR_REASON_VENUE_FAILED
+            reason = pb.ERROR_REASON_VENUE_UNREACHABLE if failed else pb.ERROR_REASON_UNSUPPORTED_OPTION
+            error.message = f"ccxt could not make the order, so nothing was sent: {error.message}"
+        error.reason = reason
+        return error
