@@ -5,10 +5,10 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 ARGS ?=
 
 .DEFAULT_GOAL := help
-.PHONY: help run test lint format protos interop pins
+.PHONY: help run test lint format protos protos-all interop chaos pins
 
 help: ## List the targets
-	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "  make %-9s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-11s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
 
 run: $(VENV)/.run ## Run the gateway with simulated venues; ARGS go to `venuegate dev`
 	@exec $(BIN)/venuegate dev $(ARGS)
@@ -18,6 +18,9 @@ test: $(VENV)/.dev ## Run the tests; ARGS go to pytest
 
 interop: $(VENV)/.dev ## Run the checks that need Go, Node or a package registry
 	$(BIN)/pytest -q -n 2 --dist loadfile -m interop $(ARGS)
+
+chaos: $(VENV)/.dev ## Trade under seeded faults and judge by the sandbox; ARGS such as --seed 2
+	$(BIN)/python -m tests.chaos $(ARGS)
 
 lint: $(VENV)/.dev ## Check style, types, import rules and the protos
 	$(BIN)/ruff check .
@@ -32,8 +35,11 @@ format: $(VENV)/.dev ## Format the Python and the protos
 	$(BIN)/ruff format .
 	$(BIN)/buf format --write protos
 
-protos: $(VENV)/.dev ## Rebuild all that is generated from protos/
+protos: $(VENV)/.dev ## Rebuild the Python stubs and the API reference
 	$(BIN)/python scripts/generate_protos.py
+
+protos-all: protos ## Also rebuild the Go and TypeScript stubs; needs Go and Node
+	$(BIN)/python scripts/generate_clients.py
 
 pins: $(VENV)/.dev ## Rewrite constraints.txt from what is installed
 	$(BIN)/pip freeze --exclude-editable --exclude venuegate > constraints.txt

@@ -7,6 +7,7 @@ from venuegate.kit import times
 from venuegate.orders.journal.records import Record
 
 _CLOCK_ERROR_MS = 2000
+_CLOCK_STEP_MS = 62_000  # A venue may still take a request after its clock has stepped back this far.
 
 
 def alike(ours: pb.Order, other: pb.Order) -> bool:
@@ -22,10 +23,9 @@ def alike(ours: pb.Order, other: pb.Order) -> bool:
 
 
 def could_be(record: Record, seen: pb.Order) -> bool:
-    """The venue takes a request while its clock is near the timestamp, on either side of it."""
     facts, created = record.facts, times.millis(seen.create_time)
-    span = facts.venue_valid_until_ms - facts.since_ms + _CLOCK_ERROR_MS
-    return alike(record.order, seen) and (not created or abs(created - facts.since_ms) <= span)
+    in_time = facts.since_ms - _CLOCK_STEP_MS <= created <= facts.venue_valid_until_ms + _CLOCK_ERROR_MS
+    return alike(record.order, seen) and (in_time or not created)
 
 
 def sole_match(record: Record, candidates: Sequence[pb.Order]) -> pb.Order | None:

@@ -10,7 +10,7 @@ from decimal import Decimal
 from venuegate.gen import pb
 from venuegate.kit import context, times
 from venuegate.kit.errors import Effect, GatewayError, invalid
-from venuegate.orders import lookalikes, state, terms
+from venuegate.orders import lookalikes, state, sync, terms
 from venuegate.orders.desk import Desk
 from venuegate.orders.journal.books import Books
 from venuegate.orders.journal.records import Care, Facts, Record
@@ -196,7 +196,8 @@ class Placer:
         order.status = pb.ORDER_STATUS_UNCONFIRMED
         order.create_time.FromMilliseconds(now)
         order.update_time.CopyFrom(order.create_time)
-        valid_until = now + round(max(0.0, placement.send_by - time.monotonic()) * 1000) + desk.account.validity_ms
+        sent_by = now + round(max(0.0, placement.send_by - time.monotonic()) * 1000)
+        valid_until = sent_by + desk.account.validity_ms
         facts = Facts(
             fingerprint=placement.fingerprint,
             spelling=placement.spelling,
@@ -204,6 +205,7 @@ class Placer:
             since_ms=now + offset,
             valid_until_ms=valid_until,
             venue_valid_until_ms=valid_until + offset,
+            awaited_until_ms=sent_by + round(desk.venue_settings.timeout * 1000) if desk.recorder.anonymous else 0,
             estimate=placement.estimate,
             changed_ms=now,
         )
@@ -270,6 +272,7 @@ class Placer:
                 return record  # The venue's socket has already shown it.
             if effect is Effect.UNKNOWN:
                 sooner = max(0, record.facts.valid_until_ms - latest)
+                record.facts.awaited_until_ms = 0
                 record.facts.valid_until_ms -= sooner
                 record.facts.venue_valid_until_ms -= sooner
                 books.save(record, publish=record.facts.in_flight)
@@ -307,7 +310,8 @@ def expose(books: Books, key: str) -> Record | None:
 
 def _keep_lookalikes_apart(books: Books, order: pb.Order) -> None:
     for other in books.needing(Care.UNCONFIRMED):
-        if not other.facts.ambiguous and lookalikes.alike(order, other.order):
+        may_yet_land = times.now_ms() <= other.facts.valid_until_ms + sync.PROOF_GRACE_MS
+        if (may_yet_land or not other.facts.ambiguous) and lookalikes.alike(order, other.order):
             raise _LookalikeError(
                 pb.ERROR_REASON_OVERLOADED,
                 "an order with the same terms is still unconfirmed, and this venue could not tell the two "

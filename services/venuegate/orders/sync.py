@@ -130,6 +130,8 @@ class Sync:
         for record in books.needing(Care.UNCONFIRMED):
             if record.id not in doubtful or record.facts.ambiguous:
                 continue
+            if times.now_ms() < record.facts.awaited_until_ms:
+                continue  # A guess from its terms must not get ahead of the venue's own reply.
             candidates = self._candidates(books, record, seen) if recorder.anonymous else []
             if match := lookalikes.sole_match(record, candidates):
                 recorder.identify(books, record, match)

@@ -31,6 +31,7 @@ class Facts(Struct, omit_defaults=True):
     # After both of these, by our clock and by the venue's, the venue would refuse the request.
     valid_until_ms: int = 0
     venue_valid_until_ms: int = 0
+    awaited_until_ms: int = 0  # Until then its sender may yet hear from the venue which order it is.
     estimate: str = ""  # The likely quantity of an order by quote amount, for position limits.
     fills_quantity: str = "0"
     fills_value: str = "0"  # The sum of price times quantity.

@@ -27,11 +27,11 @@ from venuegate.orders.journal.database import (
 
 T = TypeVar("T")
 
-_TYPES = {"id": "INTEGER PRIMARY KEY", "bytes": "BLOB"}
+TYPES = {"id": "INTEGER PRIMARY KEY", "bytes": "BLOB"}
 _BUSY_SECONDS = 5.0
 
 
-class _Transaction:
+class SqliteTransaction:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self._execute = connection.execute
         self.memo: dict[Any, Any] = {}
@@ -90,7 +90,7 @@ class Sqlite:
 
     async def read(self, work: Work[T]) -> T:
         try:
-            return work(_Transaction(self._reader))
+            return work(SqliteTransaction(self._reader))
         except sqlite3.DatabaseError as error:
             raise unavailable(str(error)) from None
 
@@ -103,7 +103,7 @@ class Sqlite:
         try:
             while True:
                 await self._begin()
-                tx = _Transaction(self._writer)
+                tx = SqliteTransaction(self._writer)
                 if run_group(jobs, tx, sqlite3.OperationalError):
                     break
                 self._writer.rollback()
@@ -146,6 +146,6 @@ def _prepare(writer: sqlite3.Connection) -> None:
     writer.execute("PRAGMA synchronous = FULL")
     writer.execute("PRAGMA fullfsync = ON")
     writer.execute("BEGIN IMMEDIATE")
-    schema.migrate(_Transaction(writer), _TYPES)
+    schema.migrate(SqliteTransaction(writer), TYPES)
     writer.commit()
     writer.execute("PRAGMA busy_timeout = 0")  # From here on the event loop does the waiting.

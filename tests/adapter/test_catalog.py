@@ -1,0 +1,42 @@
+import pytest
+
+from venuegate.adapter.catalog import Catalog, instrument
+from venuegate.gen import pb
+from venuegate.kit.errors import GatewayError
+from venuegate.kit.tasks import Tasks
+
+SPOT, LINEAR = pb.INSTRUMENT_KIND_SPOT, pb.INSTRUMENT_KIND_LINEAR_PERPETUAL
+
+
+def catalog(*listed):
+    async def fetch():
+        return list(listed)
+
+    return Catalog("venue", fetch, Tasks())
+
+
+async def refused(call):
+    with pytest.raises(GatewayError) as caught:
+        await call
+    return caught.value
+
+
+async def test_spot_symbol_never_resolves_to_a_contract_where_spot_is_traded():
+    perpetual = instrument(LINEAR, "ETH-PERP", "ETH", "USDT", "USDT")
+    assert (await catalog(perpetual).resolve("eth/usdt")).symbol == "ETH/USDT:USDT"
+    error = await refused(catalog(perpetual, instrument(SPOT, "btcusdt", "btc", "usdt")).resolve("ETH/USDT"))
+    assert error.reason_name == "SYMBOL_NOT_FOUND"
+    assert "did you mean ETH/USDT:USDT" in error.message
+
+
+async def test_symbols_that_differ_only_in_case_must_be_given_exactly():
+    both = catalog(instrument(SPOT, "kX-U", "kX", "U"), instrument(SPOT, "KX-U", "KX", "U"))
+    assert [(await both.resolve(name)).symbol for name in ("kX/U", "KX-U")] == ["kX/U", "KX/U"]
+    assert "could be kX/U or KX/U" in (await refused(both.resolve("kx/u"))).message
+
+
+async def test_instrument_with_a_zero_tick_is_skipped_and_an_empty_list_is_an_error():
+    sound, broken = instrument(SPOT, "a", "A", "U"), instrument(SPOT, "b", "B", "U")
+    broken.tick_size = "0"
+    assert await catalog(sound, broken).all() == [sound]
+    assert (await refused(catalog().all())).reason_name == "BAD_VENUE_REPLY"

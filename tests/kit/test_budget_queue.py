@@ -1,0 +1,172 @@
+"""The queue, on the embedded store and on a real Valkey."""
+
+import asyncio
+import time
+from contextlib import AsyncExitStack, suppress
+
+import pytest
+
+from tests.support.client import eventually
+from venuegate.kit.budget.limits import Limit, Scope
+from venuegate.kit.budget.memory import MemoryStore
+from venuegate.kit.budget.queue import Budget
+from venuegate.kit.budget.shared import RedisStore
+from venuegate.kit.context import Lane
+from venuegate.kit.errors import GatewayError
+from venuegate.kit.secrets import Secret
+from venuegate.kit.tasks import Tasks
+
+QUICK = Limit("quick", 5, 0.1, Scope.IP)
+SLOW = Limit("slow", 8, 600, Scope.IP)
+
+
+class Replica:
+    def __init__(self, store, tasks):
+        self.budget = Budget("venue", store, tasks)
+        self.served = []
+
+    async def call(self, limit, lane=Lane.READ, weight=1, wait=60, name=None):
+        charges = tuple(limit.charges(limit.name, weight, lane))
+        (await self.budget.acquire(charges, lane, time.monotonic() + wait)).settle(sent=True)
+        self.served.append(name or lane)
+
+    async def outcome(self, *arguments, **options):
+        try:
+            await self.call(*arguments, **options)
+        except GatewayError as error:
+            return error.reason_name
+        return "OK"
+
+    async def hold(self, limit, seconds):
+        await self.budget.pause(limit.charges(limit.name, 1, Lane.READ), seconds)
+
+
+@pytest.fixture
+async def replicas():
+    async with AsyncExitStack() as stack:
+
+        async def make(server=None):
+            store, tasks = MemoryStore() if server is None else RedisStore(Secret(server.url)), Tasks()
+            if server is not None:
+                await store.start()
+            stack.push_async_callback(store.close)
+            stack.push_async_callback(tasks.close)
+            return Replica(store, tasks)
+
+        yield make
+
+
+@pytest.fixture(params=["memory", "valkey"])
+def server(request):
+    return request.getfixturevalue("valkey") if request.param == "valkey" else None
+
+
+@pytest.fixture
+async def replica(replicas, server):
+    return await replicas(server)
+
+
+async def test_lanes_go_in_order_of_cancel_place_read_background(replica):
+    await replica.hold(QUICK, 1.5)
+    await asyncio.gather(*(replica.call(QUICK, lane) for lane in reversed(Lane)))
+    assert replica.served == list(Lane)
+
+
+async def test_cancel_behind_two_hundred_reads_takes_the_next_slot(replica):
+    reads = [asyncio.create_task(replica.call(QUICK)) for _ in range(200)]
+    await eventually(lambda: len(replica.served) >= 10)
+    await replica.hold(QUICK, 1)
+    await asyncio.sleep(0.3)  # Lets a grant that was already under way finish.
+    before = len(replica.served)
+    await replica.call(QUICK, Lane.CANCEL)
+    assert replica.served.index(Lane.CANCEL) == before < 200
+    for read in reads:
+        read.cancel()
+
+
+async def test_call_that_cannot_get_its_turn_in_time_fails_at_once_with_the_delay(replica):
+    for _ in range(8):
+        await replica.call(SLOW)
+    with pytest.raises(GatewayError) as caught:
+        await asyncio.wait_for(replica.call(SLOW, wait=500), 60)
+    assert (caught.value.reason_name, caught.value.metadata) == ("RATE_LIMITED", {"limit": "slow"})
+    assert 550 < caught.value.retry_after < 604
+
+
+async def test_queue_that_is_too_long_refuses_only_those_it_cannot_serve(replica):
+    limit = Limit("limit", 2, 10, Scope.IP)
+    calls = [asyncio.create_task(replica.outcome(limit, wait=25)) for _ in range(10)]
+    await eventually(lambda: sum(call.done() for call in calls) == 6)
+    assert sorted(call.result() for call in calls if call.done()) == ["OK"] * 2 + ["RATE_LIMITED"] * 4
+    for call in calls:
+        call.cancel()
+
+
+async def test_one_full_pool_does_not_hold_back_another(replica):
+    await replica.hold(SLOW, 100)
+    stuck = asyncio.create_task(replica.call(SLOW, Lane.CANCEL, wait=200))
+    await asyncio.gather(*(replica.call(QUICK) for _ in range(12)))
+    assert not stuck.done()
+    stuck.cancel()
+
+
+@pytest.mark.parametrize("lane", [Lane.READ, Lane.BACKGROUND])
+async def test_heavy_read_is_not_starved_by_endless_placements(replica, lane):
+    async def place_for_ever():
+        while True:
+            await replica.call(QUICK, Lane.PLACE)
+
+    placers = [asyncio.create_task(place_for_ever()) for _ in range(20)]
+    await eventually(lambda: len(replica.served) > 5)
+    await replica.call(QUICK, lane, weight=5)
+    assert not any(placer.done() for placer in placers)
+    for placer in placers:
+        placer.cancel()
+
+
+async def test_heavy_read_is_not_starved_by_another_replica(replicas, valkey):
+    busy, other = await replicas(valkey), await replicas(valkey)
+    limit = Limit("limit", 5, 0.5, Scope.IP)
+
+    async def trickle():
+        while True:  # Never lets the window empty.
+            await busy.call(limit, Lane.PLACE)
+            await asyncio.sleep(0.05)
+
+    trickling = asyncio.create_task(trickle())
+    await eventually(lambda: busy.served)
+    assert await other.outcome(limit, weight=5, wait=30) == "OK"
+    trickling.cancel()
+
+
+async def test_replicas_share_the_count_and_the_pauses(replicas, valkey):
+    one, two = await replicas(valkey), await replicas(valkey)
+    outcomes = await asyncio.gather(*(each.outcome(SLOW) for each in (one, two) for _ in range(10)))
+    assert outcomes.count("OK") == 8
+    await one.hold(QUICK, 300)
+    assert await two.outcome(QUICK, Lane.CANCEL) == "RATE_LIMITED"
+
+
+async def test_without_the_server_only_cancels_go_and_on_a_quarter_of_the_limit(replicas, valkey):
+    replica = await replicas(valkey)
+    valkey.stop()
+    assert await replica.outcome(SLOW, Lane.PLACE) == "BUDGET_UNAVAILABLE"
+    assert [await replica.outcome(SLOW, Lane.CANCEL) for _ in range(3)] == ["OK", "OK", "RATE_LIMITED"]
+
+
+async def test_server_that_restarts_empty_is_told_what_was_spent(replicas, valkey):
+    one = await replicas(valkey)
+    for _ in range(5):
+        await one.call(SLOW)
+    valkey.stop()
+    await one.call(SLOW, Lane.CANCEL)
+    await asyncio.to_thread(valkey.start)
+
+    async def back():
+        with suppress(GatewayError):
+            await one.call(QUICK)
+            return True
+
+    await eventually(back)
+    two = await replicas(valkey)
+    assert [await two.outcome(SLOW) for _ in range(3)] == ["OK", "OK", "RATE_LIMITED"]

@@ -1,0 +1,153 @@
+"""Against a bare TCP server, which shows exactly what was sent and how often."""
+
+import asyncio
+import gzip
+from contextlib import AsyncExitStack, suppress
+
+import pytest
+
+from tests.support.processes import free_port
+from venuegate.kit import secrets
+from venuegate.kit.budget.limits import Limit, Scope
+from venuegate.kit.budget.memory import MemoryStore
+from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit.errors import Effect, GatewayError, venue_error
+from venuegate.kit.link import Link
+from venuegate.kit.rest import Endpoint, Rest, Signer
+from venuegate.kit.secrets import Credentials, Secret
+from venuegate.kit.times import now_ms
+from venuegate.kit.transport import MAX_REPLY_BYTES
+
+LIMIT, OTHER_LIMIT = Limit("one", 1000, 1, Scope.IP), Limit("other", 1000, 1, Scope.IP)
+READ = Endpoint("GET", "/read", {LIMIT: 1})
+OTHER = Endpoint("GET", "/other", {OTHER_LIMIT: 1})
+
+
+def reply(status=200, body=b"{}", headers=""):
+    return f"HTTP/1.1 {status} X\r\nContent-Length: {len(body)}\r\n{headers}\r\n".encode() + body
+
+
+class Venue:
+    """Answers with `replies` in turn. None closes the connection instead."""
+
+    def __init__(self):
+        self.replies, self.requests = [], []
+
+    async def serve(self, reader, writer):
+        with suppress(asyncio.IncompleteReadError, ConnectionError):
+            while True:
+                head = await reader.readuntil(b"\r\n\r\n")
+                length = head.lower().partition(b"content-length: ")[2].partition(b"\r")[0]
+                self.requests.append(head + await reader.readexactly(int(length or 0)))
+                if (answer := self.replies.pop(0)) is None:
+                    break
+                writer.write(answer)
+        writer.close()
+
+
+@pytest.fixture
+async def venue():
+    async with AsyncExitStack() as stack:
+        venue = Venue()
+        server = await asyncio.start_server(venue.serve, "127.0.0.1", 0)
+        stack.callback(server.close)
+        venue.url = f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}"
+        venue.link = Link("venue", "host", MemoryStore())
+        stack.push_async_callback(venue.link.close)
+        venue.rest = Rest(venue.link, venue.url, lambda status, body: body)
+        yield venue
+
+
+async def failure(call):
+    with pytest.raises(GatewayError) as caught:
+        await call
+    return caught.value
+
+
+def signer(venue, sign):
+    async def read():
+        return Reading(now_ms(), now_ms(), now_ms())
+
+    return Signer(
+        sign, Credentials(Secret("the-api-key"), Secret("the-api-secret")), VenueClock(read, venue.link.tasks)
+    )
+
+
+@pytest.mark.parametrize("method", ["POST", "PUT", "DELETE", "GET"])
+async def test_request_on_a_reused_connection_that_drops_is_not_sent_again(venue, method):
+    venue.replies += [reply(), None, reply()]
+    await venue.rest.exchange(READ)
+    error = await failure(venue.rest.exchange(Endpoint(method, "/write", {LIMIT: 1})))
+    assert (error.effect, len(venue.requests)) == (Effect.UNKNOWN, 2)
+
+
+async def test_signed_bytes_are_the_bytes_sent(venue):
+    signed = []
+
+    def sign(request, credentials, now):
+        signed.append((request.query, request.body))
+        return "signature"
+
+    venue.replies.append(reply())
+    text = "a&side=SELL é/+%20,~'\"#"
+    rest = venue.rest.signed(signer(venue, sign))
+    await rest.exchange(
+        Endpoint("POST", "/order", {LIMIT: 1}), query={"z": text, "a": 1, "no": None}, body={"id": text}
+    )
+
+    [(query, body)], [sent] = signed, venue.requests
+    assert query == "z=a%26side%3DSELL%20%C3%A9%2F%2B%2520%2C~%27%22%23&a=1"
+    assert sent.startswith(f"POST /order?{query} HTTP/1.1\r\n".encode())
+    assert sent.endswith(b"\r\n\r\n" + body)
+
+
+async def test_refused_connection_proves_that_nothing_was_sent(venue):
+    rest = Rest(venue.link, f"http://127.0.0.1:{free_port()}", lambda status, body: body)
+    error = await failure(rest.exchange(READ))
+    assert (error.reason_name, error.effect) == ("VENUE_UNREACHABLE", Effect.NONE)
+
+
+@pytest.mark.parametrize(
+    ("answer", "reason", "effect"),
+    [
+        (reply(502, b"<html>Bad gateway</html>"), "VENUE_FAILED", Effect.UNKNOWN),
+        (reply(408), "VENUE_FAILED", Effect.UNKNOWN),
+        (reply(403, b"<html>Blocked</html>"), "BAD_VENUE_REPLY", Effect.UNKNOWN),
+        (reply(404), "BAD_VENUE_REPLY", Effect.UNKNOWN),
+        (reply(307, headers="Location: /elsewhere\r\n"), "BAD_VENUE_REPLY", Effect.UNKNOWN),
+        (b"not HTTP at all\r\n\r\n", "VENUE_FAILED", Effect.UNKNOWN),
+        (reply(401), "CREDENTIALS_REFUSED", Effect.NONE),
+        (reply(429, b"<html>Slow down</html>"), "RATE_LIMITED", Effect.NONE),
+    ],
+)
+async def test_http_outcomes(venue, answer, reason, effect):
+    venue.replies.append(answer)
+    error = await failure(venue.rest.exchange(READ))
+    assert (error.reason_name, error.effect, len(venue.requests)) == (reason, effect, 1)
+    assert "<" not in error.message
+
+
+async def test_reply_is_limited_after_decompression(venue):
+    venue.replies.append(reply(body=gzip.compress(b" " * (MAX_REPLY_BYTES + 1)), headers="Content-Encoding: gzip\r\n"))
+    assert "larger than 32 MiB" in (await failure(venue.rest.exchange(READ))).message
+
+
+@pytest.mark.parametrize(("status", "other_scope_works"), [(429, True), (503, True), (418, False)])
+async def test_retry_after_pauses_its_scope_and_a_ban_pauses_all(venue, status, other_scope_works):
+    venue.replies += [reply(status, headers="Retry-After: 300\r\n"), reply()]
+    assert (await failure(venue.rest.exchange(READ))).retry_after == 300
+    assert 200 < (await failure(venue.rest.exchange(READ))).retry_after <= 300
+    with suppress(GatewayError):
+        await venue.rest.exchange(OTHER)
+    assert len(venue.requests) == 1 + other_scope_works
+
+
+async def test_key_and_signature_that_a_venue_echoes_are_removed(venue):
+    def unwrap(status, body):
+        raise venue_error(21, 7, body.decode())
+
+    venue.replies.append(reply(body=b"bad request key=the-api-key&sign=0123abcd"))
+    rest = Rest(venue.link, venue.url, unwrap, signer(venue, lambda *_: "0123abcd"))
+    error = await failure(rest.exchange(READ))
+    assert error.metadata["venue_message"] == f"bad request key={secrets.REDACTED}&sign={secrets.REDACTED}"
+    assert error.message.endswith(error.metadata["venue_message"])

@@ -1,0 +1,166 @@
+"""An order's record under reports that are reordered and repeated, through the journal's own code."""
+
+import itertools
+import sqlite3
+from decimal import Decimal
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+
+from venuegate.adapter.orders import FINAL
+from venuegate.gen import pb
+from venuegate.kit import times
+from venuegate.kit.decimals import divide, plain
+from venuegate.orders import state
+from venuegate.orders.journal import schema
+from venuegate.orders.journal.books import Books
+from venuegate.orders.journal.records import Facts, Record
+from venuegate.orders.journal.sqlite import TYPES, SqliteTransaction
+from venuegate.orders.recording import Recorder
+
+QUANTITY = 6
+TERMS = {"symbol": "A/B", "side": pb.SIDE_BUY, "type": pb.ORDER_TYPE_LIMIT, "quantity": str(QUANTITY), "price": "12"}
+RANK = {
+    pb.ORDER_STATUS_UNCONFIRMED: 0,
+    pb.ORDER_STATUS_PENDING: 1,
+    pb.ORDER_STATUS_OPEN: 2,
+    pb.ORDER_STATUS_PARTIALLY_FILLED: 3,
+}
+
+
+class OneOrder(RuleBasedStateMachine):
+    """A venue works an order and emits reports. The gateway gets any of them, at any time, any number of times."""
+
+    def __init__(self):
+        super().__init__()
+        self.connection = sqlite3.connect(":memory:")
+        tx = SqliteTransaction(self.connection)
+        schema.migrate(tx, TYPES)
+        self.books = Books(tx, "account", "venue")
+        self.recorder = Recorder(anonymous=False, is_listed=lambda _: True, retention_ms=30 * times.DAY)
+        self.status, self.fills, self.reports = pb.ORDER_STATUS_OPEN, [], []
+
+    @initialize()
+    def place(self):
+        order = pb.Order(
+            client_order_id="key", venue_client_order_id="derived", status=pb.ORDER_STATUS_UNCONFIRMED, **TERMS
+        )
+        self.books.save(Record(order, Facts(in_flight=True)))
+        self.reports.append(("ack", pb.Order(venue_order_id="7", symbol="A/B", status=pb.ORDER_STATUS_PENDING)))
+        self.report(self.status)
+
+    @property
+    def filled(self):
+        return sum(Decimal(fill.quantity) for fill in self.fills)
+
+    def report(self, status, client_id="derived"):
+        value = sum(Decimal(fill.quantity) * Decimal(fill.price) for fill in self.fills)
+        seen = pb.Order(venue_order_id="7", venue_client_order_id=client_id, status=status, **TERMS)
+        seen.filled_quantity = plain(Decimal(self.filled))
+        seen.average_price = divide(value, self.filled) if self.fills else ""
+        self.reports.append(("order", seen))
+
+    @precondition(lambda self: self.status not in FINAL)
+    @rule(size=st.integers(1, QUANTITY), price=st.sampled_from(["10", "11", "12"]))
+    def venue_fills(self, size, price):
+        quantity = plain(Decimal(min(size, QUANTITY - self.filled)))
+        fill = pb.Fill(fill_id=str(len(self.fills)), venue_order_id="7", symbol="A/B", side=pb.SIDE_BUY)
+        fill.price, fill.quantity = price, quantity
+        self.fills.append(fill)
+        self.reports.append(("fill", fill))
+        self.status = pb.ORDER_STATUS_FILLED if self.filled == QUANTITY else pb.ORDER_STATUS_PARTIALLY_FILLED
+        self.report(self.status)
+
+    @precondition(lambda self: self.status not in FINAL)
+    @rule(ending=st.sampled_from([pb.ORDER_STATUS_CANCELED, pb.ORDER_STATUS_EXPIRED]))
+    def venue_ends_it(self, ending):
+        self.status = ending
+        self.report(ending)
+
+    @rule(unknown_status=st.booleans())
+    def venue_says_less(self, unknown_status):
+        self.report(pb.ORDER_STATUS_UNSPECIFIED if unknown_status else self.status, client_id="")
+
+    @rule(data=st.data())
+    def a_report_arrives(self, data):
+        self.deliver(*data.draw(st.sampled_from(self.reports)))
+
+    def deliver(self, kind, report):
+        if kind == "ack":
+            self.recorder.identify(self.books, self.books.by_key("key"), report)
+        elif kind == "order":
+            self.recorder.orders(self.books, [report])
+        else:
+            self.recorder.fills(self.books, [report])
+
+    def published(self, kind):
+        events = (pb.WatchAccountResponse.FromString(event.body) for event in self.books.events_after(0, 10_000))
+        return [getattr(event, kind) for event in events if event.HasField(kind)]
+
+    @invariant()
+    def state_only_moves_forward(self):
+        ours = [order for order in self.published("order") if order.client_order_id]
+        for before, after in itertools.pairwise(ours):
+            assert RANK.get(after.status, 4) >= RANK.get(before.status, 4)
+            assert before.status not in FINAL or after.status == before.status
+            assert Decimal(after.filled_quantity) >= Decimal(before.filled_quantity)
+
+    @invariant()
+    def it_is_never_ahead_of_the_venue(self):
+        order = self.books.by_key("key").order
+        assert Decimal(order.filled_quantity or 0) <= self.filled
+        assert order.status not in FINAL or order.status == self.status
+
+    @invariant()
+    def no_fill_is_published_twice(self):
+        ids = [fill.fill_id for fill in self.published("fill")]
+        assert len(ids) == len(set(ids))
+
+    def teardown(self):
+        if self.reports:
+            for report in reversed(self.reports):
+                self.deliver(*report)
+            [record] = self.books.by_venue_id("7")
+            truth = next(seen for kind, seen in reversed(self.reports) if kind == "order")
+            assert (record.order.client_order_id, record.order.status) == ("key", self.status)
+            assert (record.order.filled_quantity, record.order.average_price) == (
+                truth.filled_quantity,
+                truth.average_price,
+            )
+            assert record.facts.fills_quantity == truth.filled_quantity
+            assert sorted(f.fill_id for f in self.published("fill")) == sorted(f.fill_id for f in self.fills)
+            assert {stored.fill.client_order_id for stored in self.books.fills_of(record.order)} <= {"key"}
+        self.connection.close()
+
+
+TestOneOrder = OneOrder.TestCase
+TestOneOrder.settings = settings(max_examples=150, stateful_step_count=25)
+
+
+def ours(status, **fields):
+    return pb.Order(client_order_id="key", status=status, **TERMS | fields)
+
+
+def test_cancelled_order_that_late_fills_complete_is_filled():
+    order = ours(pb.ORDER_STATUS_CANCELED, filled_quantity="0")
+    state.count_fills(order, "2", "20", 0)
+    assert (order.status, order.filled_quantity, order.average_price) == (pb.ORDER_STATUS_CANCELED, "2", "10")
+    state.count_fills(order, "6", "66", 0)
+    assert (order.status, order.average_price) == (pb.ORDER_STATUS_FILLED, "11")
+
+
+def test_venue_rejection_is_not_undone_by_an_earlier_report():
+    order = ours(pb.ORDER_STATUS_PENDING, venue_order_id="7")
+    state.advance(order, pb.Order(status=pb.ORDER_STATUS_REJECTED))
+    assert not state.advance(order, pb.Order(status=pb.ORDER_STATUS_OPEN))
+    assert order.status == pb.ORDER_STATUS_REJECTED
+
+
+@pytest.mark.parametrize("predicted_id", ["", "7"])
+def test_order_written_off_is_revived_if_the_venue_shows_it_after_all(predicted_id):
+    order = ours(pb.ORDER_STATUS_UNCONFIRMED, venue_order_id=predicted_id)
+    state.reject(order, state.never_placed("it was not found"))
+    assert state.advance(order, pb.Order(venue_order_id="7", status=pb.ORDER_STATUS_OPEN))
+    assert (order.status, order.HasField("rejection")) == (pb.ORDER_STATUS_OPEN, False)
