@@ -25,10 +25,11 @@ async def between(rest: Rest, contract_id: int, start_ms: int, end_ms: int) -> l
         if len(rows) < _MOST_ROWS:
             found |= {(row.id, row.order_id): row for row in rows}  # The two sides of a self-trade may share an id.
             continue
-        if end - start == 1:
+        instants = [epoch_ms(row.match_time) for row in rows]
+        if end - start == 1 or len(set(instants)) == 1:
             raise bad_reply(f"it lists {_MOST_ROWS} fills at one instant, and there is no way to ask for the rest")
         # A full reply may have been cut anywhere. Split where its fills are, since they come in bursts.
-        middle = median_high(epoch_ms(row.match_time) for row in rows)
+        middle = median_high(instants)
         if not start < middle < end:
             middle = (start + end) // 2
         spans += [(start, middle), (middle, end)]
