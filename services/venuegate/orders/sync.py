@@ -126,7 +126,7 @@ class Sync:
         return {r.id for r in past if clock.now_ms() > r.facts.venue_valid_until_ms + PROOF_GRACE_MS}
 
     def _judge(self, doubtful: set[int], expired: set[int], seen: Sequence[pb.Order], books: Books) -> None:
-        recorder = self._desk.recorder
+        recorder, unprovable = self._desk.recorder, self._desk.venue.capabilities.no_proof_of_absence
         for record in books.needing(Care.UNCONFIRMED):
             if record.id not in doubtful or record.facts.ambiguous:
                 continue
@@ -135,7 +135,7 @@ class Sync:
             candidates = self._candidates(books, record, seen) if recorder.anonymous else []
             if match := lookalikes.sole_match(record, candidates):
                 recorder.identify(books, record, match)
-            elif candidates and (len(candidates) > 1 or record.id in expired):
+            elif len(candidates) > 1 or (record.id in expired and (candidates or unprovable)):
                 log.warning("%s: order %r needs ResolveOrder", books.account, record.order.client_order_id)
                 record.facts.ambiguous = True
                 books.save(record, publish=record.facts.in_flight)

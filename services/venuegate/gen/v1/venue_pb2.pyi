@@ -59,16 +59,18 @@ FEATURE_MARK_PRICE: Feature
 FEATURE_CANDLE_RANGE: Feature
 
 class Capabilities(_message.Message):
-    __slots__ = ("order_types", "times_in_force", "candle_intervals", "features")
+    __slots__ = ("order_types", "times_in_force", "candle_intervals", "features", "no_proof_of_absence")
     ORDER_TYPES_FIELD_NUMBER: _ClassVar[int]
     TIMES_IN_FORCE_FIELD_NUMBER: _ClassVar[int]
     CANDLE_INTERVALS_FIELD_NUMBER: _ClassVar[int]
     FEATURES_FIELD_NUMBER: _ClassVar[int]
+    NO_PROOF_OF_ABSENCE_FIELD_NUMBER: _ClassVar[int]
     order_types: _containers.RepeatedScalarFieldContainer[_order_pb2.OrderType]
     times_in_force: _containers.RepeatedScalarFieldContainer[_order_pb2.TimeInForce]
     candle_intervals: _containers.RepeatedScalarFieldContainer[_market_pb2.CandleInterval]
     features: _containers.RepeatedScalarFieldContainer[Feature]
-    def __init__(self, order_types: _Optional[_Iterable[_Union[_order_pb2.OrderType, str]]] = ..., times_in_force: _Optional[_Iterable[_Union[_order_pb2.TimeInForce, str]]] = ..., candle_intervals: _Optional[_Iterable[_Union[_market_pb2.CandleInterval, str]]] = ..., features: _Optional[_Iterable[_Union[Feature, str]]] = ...) -> None: ...
+    no_proof_of_absence: bool
+    def __init__(self, order_types: _Optional[_Iterable[_Union[_order_pb2.OrderType, str]]] = ..., times_in_force: _Optional[_Iterable[_Union[_order_pb2.TimeInForce, str]]] = ..., candle_intervals: _Optional[_Iterable[_Union[_market_pb2.CandleInterval, str]]] = ..., features: _Optional[_Iterable[_Union[Feature, str]]] = ..., no_proof_of_absence: _Optional[bool] = ...) -> None: ...
 
 class Venue(_message.Message):
     __slots__ = ("name", "adapter", "capabilities", "service")
