@@ -4,10 +4,12 @@ Every process is a router in front of backends. `serve` has all venue services i
 and answers only the router, and `router` has none and forwards.
 """
 
+import logging
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, asynccontextmanager
 from typing import NamedTuple, TypeVar
 
+from venuegate.adapter.settings import SecretReference
 from venuegate.config.schema import Config, ConfigError, is_loopback, split_address
 from venuegate.kit.secrets import Secret
 from venuegate.router.remote import Remote
@@ -20,6 +22,7 @@ from venuegate.server.servicer import Backend, Servicer
 from venuegate.server.tls import TlsFiles
 from venuegate.server.venue_service import VenueService
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 
@@ -61,7 +64,7 @@ async def venue(config: Config, name: str) -> AsyncIterator[Running]:
         router_name = config.internal.tls.router_name if config.internal.tls else None
         authenticate: Authenticator = access.RouterOnly(token, router_name)
     else:
-        _refuse_open_door(config, "internal.token or internal.tls")
+        refuse_open_door(config, "internal.token or internal.tls")
         authenticate = access.anyone
     async with AsyncExitStack() as stack:
         services = await _open_services(config, [name], stack)
@@ -74,11 +77,11 @@ def front_door(config: Config) -> tuple[Authenticator, TlsFiles | None]:
         tls = _load(config, "tls", TlsFiles, files.key_file, files.cert_file, files.client_ca_file)
     if config.callers is not None:
         return access.Callers(config), tls
-    _refuse_open_door(config, "callers")
+    refuse_open_door(config, "callers")
     return access.anyone, tls
 
 
-def _refuse_open_door(config: Config, remedy: str) -> None:
+def refuse_open_door(config: Config, remedy: str) -> None:
     if not (is_loopback(split_address(config.listen)[0]) or config.allow_unauthenticated):
         raise ConfigError(
             config.source,
@@ -96,9 +99,16 @@ def _internal(config: Config) -> tuple[Secret | None, TlsFiles | None]:
             "add internal.token or internal.tls",
         )
     return (
-        _load(config, "internal.token", token.load) if token else None,
+        _load(config, "internal.token", _header_token, token) if token else None,
         _load(config, "internal.tls", TlsFiles, files.key_file, files.cert_file, files.ca_file) if files else None,
     )
+
+
+def _header_token(source: SecretReference) -> Secret:
+    token = source.load()
+    if not token.reveal().isascii():
+        raise ValueError("must be ASCII; `venuegate token` makes a good one")
+    return token
 
 
 def _load(config: Config, key: str, load: Callable[..., T], *arguments: object) -> T:
@@ -133,6 +143,8 @@ async def _listen(
     listener = Listener(config, servicer, {config.venues[name].adapter for name in backends}, tls)
     await listener.start()
     stack.push_async_callback(listener.stop)
+    if tls is None and authenticate is not access.anyone and not is_loopback(split_address(config.listen)[0]):
+        log.warning("tokens reach %s unencrypted, unless a mesh or a proxy adds TLS", config.listen)
     for service in services.values():
         service.start()
     return Running(listener.address, services)

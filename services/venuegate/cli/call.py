@@ -1,10 +1,12 @@
 """`venuegate call`: any RPC, with JSON in and out."""
 
 import difflib
+import re
 import sys
+from contextlib import suppress
 
 import click
-from google.protobuf import json_format
+from google.protobuf import descriptor_pool, json_format
 
 from venuegate.cli.connection import Connection, connected, to_json
 from venuegate.kit.text import decode_text
@@ -25,13 +27,21 @@ def call(connection: Connection, name: str | None, body: str) -> None:
         text = decode_text(sys.stdin.buffer.read()) if body == "-" else body
         request = json_format.Parse(text, method.request())
     except (json_format.ParseError, ValueError) as error:
-        hint = '. Amounts are strings, such as "0.01"' if "expected string" in str(error) else ""
-        raise click.ClickException(f"the JSON is not a {method.request.DESCRIPTOR.name}: {error}{hint}") from None
+        raise click.ClickException(f"the JSON is not a {method.request.DESCRIPTOR.name}: {_advised(error)}") from None
     if method.streaming:
-        for message in connection.stream(method, request):
-            click.echo(to_json(message, indent=None))
+        with suppress(KeyboardInterrupt):  # The usual way for a stream to end.
+            for message in connection.stream(method, request):
+                click.echo(to_json(message, indent=None))
     else:
         click.echo(to_json(connection.unary(method, request)))
+
+
+def _advised(error: Exception) -> str:
+    problem = str(error).rstrip(".")
+    if enum := re.search(r"for enum type ([\w.]*\w)", problem):
+        values = descriptor_pool.Default().FindEnumTypeByName(enum[1]).values
+        return f"{problem}. The choices are {', '.join(value.name for value in values if value.number)}"
+    return f'{problem}. Amounts are strings, such as "0.01"' if "expected string" in problem else problem
 
 
 def _method(name: str) -> Method:

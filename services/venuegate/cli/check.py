@@ -2,6 +2,7 @@
 
 import asyncio
 import itertools
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -22,6 +23,7 @@ from venuegate.server import connect, stores
 
 # Other settings cannot help with these, and more requests could do harm.
 _NOT_THE_SETTINGS = (pb.ERROR_REASON_VENUE_UNREACHABLE, pb.ERROR_REASON_RATE_LIMITED)
+_SEE_CHECK = re.compile(r"(; run| with) `venuegate check`")
 
 
 @click.command()
@@ -38,9 +40,11 @@ async def _check(config_file: Path, offline: bool) -> bool:
     for key, read in (("journal", stores.journal_url), ("budget", stores.budget_url)):
         if not offline or getattr(config, key).value is not None:
             read(config)
-    if not offline:
+    if not (config.callers or config.internal.token or config.internal.tls):
+        runtime.refuse_open_door(config, "callers")
+    if not offline and (config.callers or config.tls):
         runtime.front_door(config)
-    click.echo(f"{config_file}: valid, with {len(config.venues)} venues and {len(config.accounts)} accounts")
+    click.echo(f"{config_file}: valid (venues: {len(config.venues)}, accounts: {len(config.accounts)})")
     if offline:
         return True
     store = MemoryStore()
@@ -65,7 +69,8 @@ async def _check_venue(config: Config, name: str, store: Store) -> list[tuple[bo
                 reports.append((False, f"FAILED  {label}: {error}"))
             except GatewayError as error:
                 advice = "" if error.reason in _NOT_THE_SETTINGS else await _advice(config, name, account, store)
-                reports.append((False, f"FAILED  {label}: {error.message.removeprefix(f'{name}: ')}{advice}"))
+                problem = _SEE_CHECK.sub("", error.message.removeprefix(f"{name}: "))
+                reports.append((False, f"FAILED  {label}: {problem}{advice}"))
     finally:
         await link.close()
     return reports

@@ -10,7 +10,7 @@ import grpc
 from google.protobuf import json_format
 from google.protobuf.message import Message
 
-from venuegate.config.schema import DEFAULT_LISTEN
+from venuegate.config import DEFAULT_LISTEN
 from venuegate.kit.text import read_text
 from venuegate.server import status
 from venuegate.server.contract import Method
@@ -19,6 +19,7 @@ _FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 _OPTIONS = (
     click.option("--address", default=DEFAULT_LISTEN, show_default=True, envvar="VENUEGATE_ADDRESS", show_envvar=True),
     click.option("--token", envvar="VENUEGATE_TOKEN", show_envvar=True, help="The caller's bearer token."),
+    click.option("--token-file", type=_FILE, help="A file that holds the token."),
     click.option("--tls", is_flag=True, help="Use TLS, trusting the system's authorities."),
     click.option("--ca-file", type=_FILE, help="Use TLS, trusting this authority."),
     click.option("--cert-file", type=_FILE, help="The caller's certificate."),
@@ -47,12 +48,15 @@ def connected(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(address: str, token: str | None, tls: bool, timeout: float, **others: Any) -> None:
-        ca, key, certificate = (_pem(others.pop(name)) for name in ("ca_file", "key_file", "cert_file"))
+        if from_file := _read(others.pop("token_file")):
+            token = from_file.decode()
+        ca, key, certificate = (_read(others.pop(name)) for name in ("ca_file", "key_file", "cert_file"))
         if bool(key) != bool(certificate):
             raise click.UsageError("--cert-file and --key-file go together")
         if token is not None and not ((token := token.strip()).isascii() and token.isprintable()):
             raise click.UsageError("the token must be one line of ASCII")
-        options = [("grpc.max_receive_message_length", -1)]
+        # As on the hop to a venue service: the shell's web proxy must not be handed a token.
+        options = [("grpc.max_receive_message_length", -1), ("grpc.enable_http_proxy", 0)]
         if tls or ca or key:
             channel = grpc.secure_channel(address, grpc.ssl_channel_credentials(ca, key, certificate), options)
         else:
@@ -62,8 +66,6 @@ def connected(command: Callable[..., None]) -> Callable[..., None]:
                 command(Connection(channel, token, timeout), **others)
             except grpc.RpcError as error:
                 raise click.ClickException(explain(error, address)) from None
-            except KeyboardInterrupt:
-                pass
 
     for option in reversed(_OPTIONS):
         run = option(run)
@@ -88,7 +90,7 @@ def explain(failure: Any, address: str) -> str:
     )
 
 
-def _pem(path: Path | None) -> bytes | None:
+def _read(path: Path | None) -> bytes | None:
     try:
         return None if path is None else read_text(path).encode()
     except ValueError as error:

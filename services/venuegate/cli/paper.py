@@ -7,6 +7,7 @@ import shutil
 import socket
 import sys
 import tempfile
+import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import AsyncExitStack, ExitStack, asynccontextmanager
 from pathlib import Path
@@ -17,14 +18,15 @@ import yaml
 
 from venuegate import runtime
 from venuegate.cli import process
+from venuegate.config import DEFAULT_LISTEN
 from venuegate.config.load import build
-from venuegate.config.schema import DEFAULT_LISTEN
 from venuegate.server.exporters import exporting
 from venuegate.server.logs import start_logging
 
 if TYPE_CHECKING:
     from venuegate.sandbox import Sandbox
 
+_HEADER = "# For the sandbox that is running now."
 _FAIRDESK = {"account": "fairdesk-demo"}
 _ORDER = {"symbol": "BTC/USDT:USDT", "side": "SIDE_BUY", "quantity": "0.01"}
 _TOUR: list[tuple[str, str, dict[str, str]]] = [
@@ -138,11 +140,14 @@ def _write_config(path: Path, journal: str, simulated: "Sandbox") -> None:
             venue["address"] = (
                 f"127.0.0.1:{held.enter_context(socket.create_server(('127.0.0.1', 0))).getsockname()[1]}"
             )
-    header = f"# For the sandbox that is running now. Its control API is at {simulated.control_url}\n"
+    header = f"{_HEADER} Its control API is at {simulated.control_url}\n"
     partial = path.with_name(f".{path.name}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         partial.write_text(header + yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
+        if path.is_file() and (before := path.read_bytes()) and not before.startswith(_HEADER.encode()):
+            kept = path.replace(path.with_name(f"{path.name}.{time.strftime('%Y%m%dT%H%M%S')}.bak"))
+            click.echo(f"{path} was not the sandbox's own, and is kept as {kept}", err=True)
         partial.replace(path)  # Whoever is waiting for the file never sees half of it.
     except OSError as error:
         raise click.ClickException(f"{path}: cannot be written ({error.strerror})") from None
@@ -158,7 +163,8 @@ def _program() -> str:
 
 
 def _welcome(address: str, accounts: list[str], control_url: str) -> str:
-    program, where = _program(), "" if address == DEFAULT_LISTEN else f" --address {address}"
+    target = shlex.quote(address)
+    program, where = _program(), "" if address == DEFAULT_LISTEN else f" --address {target}"
     lines = [
         f"venuegate is serving on {address}, with simulated venues. Ctrl-C stops it.",
         f"Accounts: {', '.join(accounts)}",
@@ -169,6 +175,6 @@ def _welcome(address: str, accounts: list[str], control_url: str) -> str:
     for purpose, method, request in _TOUR:
         lines += [f"  # {purpose}", f"  {program} call{where} {method} '{json.dumps(request)}'"]
     lines += ["  # Everything held, everywhere", f"  {program} portfolio{where}", ""]
-    lines += ["Or with grpcurl:", f"  grpcurl -plaintext {address} list"]
-    lines += [f"  grpcurl -plaintext -d '{json.dumps(_FAIRDESK)}' {address} venuegate.v1.AccountService/ListBalances"]
+    lines += ["Or with grpcurl:", f"  grpcurl -plaintext {target} list"]
+    lines += [f"  grpcurl -plaintext -d '{json.dumps(_FAIRDESK)}' {target} venuegate.v1.AccountService/ListBalances"]
     return "\n".join(lines)

@@ -16,41 +16,45 @@ from venuegate.server.logs import start_logging
 
 Part = Callable[[Config], AbstractAsyncContextManager[runtime.Running]]
 
-listen_option = click.option(
-    "--listen", metavar="HOST:PORT", callback=process.checked_address, help="Overrides the file's `listen`."
-)
+
+def _options(command: Callable[..., None]) -> Callable[..., None]:
+    """Processes that share a file and a machine each need ports of their own."""
+    for key in ("metrics_listen", "health_listen", "listen"):
+        flag, purpose = f"--{key.replace('_', '-')}", f"Overrides the file's `{key}`."
+        command = click.option(flag, metavar="HOST:PORT", callback=process.checked_address, help=purpose)(command)
+    return process.config_option(command)
 
 
 @click.command()
-@process.config_option
-@listen_option
-def serve(config_file: Path, listen: str | None) -> None:
+@_options
+def serve(config_file: Path, **addresses: str | None) -> None:
     """Run the router and every venue service in one process."""
-    process.run(_run("venuegate", runtime.serve, config_file, listen))
+    process.run(_run("venuegate", runtime.serve, config_file, addresses))
 
 
 @click.command()
-@process.config_option
-@listen_option
-def router(config_file: Path, listen: str | None) -> None:
+@_options
+def router(config_file: Path, **addresses: str | None) -> None:
     """Run the router alone. It finds each venue's service at that venue's `address`."""
-    process.run(_run("venuegate-router", runtime.router, config_file, listen))
+    process.run(_run("venuegate-router", runtime.router, config_file, addresses))
 
 
 @click.command()
 @click.argument("name")
-@process.config_option
-@listen_option
-def venue(name: str, config_file: Path, listen: str | None) -> None:
+@_options
+def venue(name: str, config_file: Path, **addresses: str | None) -> None:
     """Run one venue's service alone. If its `address` is on 127.0.0.1, it listens there."""
-    process.run(_run(f"venuegate-{name}", lambda config: runtime.venue(config, name), config_file, listen, name))
+    process.run(_run(f"venuegate-{name}", lambda config: runtime.venue(config, name), config_file, addresses, name))
 
 
-async def _run(service_name: str, part: Part, config_file: Path, listen: str | None, venue_name: str = "") -> None:
+async def _run(
+    service_name: str, part: Part, config_file: Path, addresses: dict[str, str | None], venue_name: str = ""
+) -> None:
     stop, config = process.stop_signal(), load(config_file)
-    address = config.venues[venue_name].address or "" if venue_name in config.venues else ""
-    local = address.startswith("127.0.0.1:") and address.removeprefix("127.0.0.1:").isdigit()
-    config = config.model_copy(update={"listen": listen or (address if local else config.listen)})
+    own = config.venues[venue_name].address or "" if venue_name in config.venues else ""
+    if own.startswith("127.0.0.1:") and own.removeprefix("127.0.0.1:").isdigit():
+        config = config.model_copy(update={"listen": own})
+    config = config.model_copy(update={key: address for key, address in addresses.items() if address})
     start_logging(config.log_level, config.log_format)
     with exporting(config, service_name):
         async with part(config) as running:

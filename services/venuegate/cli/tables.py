@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 import click
@@ -98,29 +99,29 @@ def orders(connection: Connection, accounts: Sequence[str], finished_too: bool, 
 @connected
 def watch(connection: Connection, account: str, cursor: str, as_json: bool) -> None:
     """Follow an account's orders, fills, balances and positions, resuming after any interruption."""
-    backoff, link, started = Backoff(0.25, 5), pb.LINK_STATE_UNSPECIFIED, False
+    link = pb.LINK_STATE_UNSPECIFIED
+    with suppress(KeyboardInterrupt):
+        for event in follow(connection, account, cursor):
+            if as_json:
+                click.echo(to_json(event, indent=None))
+                continue
+            lines = list(_lines(event))
+            if (state := event.heartbeat.link_state or event.snapshot.link_state or link) != link:
+                link, name = state, pb.LinkState.Name(state).removeprefix("LINK_STATE_").lower()
+                lines.append(("link", f"{name} {event.heartbeat.detail}"))
+            for kind, text in lines:
+                click.echo(f"{time.strftime('%H:%M:%S')}  {kind:<9} {_printable(text.strip())}")
+
+
+def follow(connection: Connection, account: str, cursor: str) -> Iterator[pb.WatchAccountResponse]:
+    backoff, started = Backoff(0.25, 5), False
     while True:
+        request = pb.WatchAccountRequest(account=account, cursor=cursor)
         try:
-            for event in connection.stream(
-                CANONICAL["WatchAccount"], pb.WatchAccountRequest(account=account, cursor=cursor)
-            ):
+            for event in connection.stream(CANONICAL["WatchAccount"], request):
                 cursor, started = event.cursor, True
                 backoff.reset()
-                if as_json:
-                    click.echo(to_json(event, indent=None))
-                    continue
-                lines = list(_lines(event))
-                state = event.heartbeat.link_state or event.snapshot.link_state or link
-                if state != link:
-                    link = state
-                    lines.append(
-                        (
-                            "link",
-                            f"{pb.LinkState.Name(link).removeprefix('LINK_STATE_').lower()} {event.heartbeat.detail}",
-                        )
-                    )
-                for kind, text in lines:
-                    click.echo(f"{time.strftime('%H:%M:%S')}  {kind:<9} {_printable(text.strip())}")
+                yield event
         except grpc.RpcError as error:
             if error.code() is not grpc.StatusCode.UNAVAILABLE or not started:
                 raise

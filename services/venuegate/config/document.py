@@ -1,8 +1,15 @@
 """YAML as this file needs it: no floats, no guessing at types, and no key given twice."""
 
+import re
+import unicodedata
 from typing import Any
 
 import yaml
+
+# What web pages and word processors slip into pasted text. YAML would take it as part of a key or a value.
+_PASTED = re.compile(
+    r"^[^#\n]*?(?:([\u00a0\u2000-\u200f\u202f\u2060\u3000\ufeff\uff1a])|[:\[,-] *([\u2018\u201c\u201e]))", re.MULTILINE
+)
 
 
 class _Loader(yaml.SafeLoader):
@@ -24,16 +31,29 @@ for _tag in ("bool", "int", "float", "timestamp", "value"):
 
 def parse(text: str) -> object:
     """ValueError gives the line and the fault. It never quotes the line, which may hold a secret."""
+    if pasted := _PASTED.search(text):
+        line, name = text.count("\n", 0, pasted.end()), unicodedata.name(pasted[1] or pasted[2]).lower()
+        raise ValueError(f"line {line + 1}: has a {name}; remove it, or type the plain character")
     try:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else "?"
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
         problem = error.problem or "it is malformed"
         if "'\\t'" in problem:
             problem = "YAML does not allow tabs here; use spaces"
-        elif "alias" in problem or " tag " in problem:
-            problem = "a value starts with * or !, which YAML reads specially; put it in quotes"
+        elif any(word in f"{error.context} {problem}" for word in ("alias", "anchor", " tag")):
+            problem = "a value starts with *, & or !, which YAML reads specially; put it in quotes"
+        elif "escape" in problem:
+            problem = "a backslash is special within double quotes; use single quotes"
+        elif re.search("^```", text, re.MULTILINE):
+            problem = "remove the ``` lines around it"
+        elif "cannot start any token" in problem:
+            problem = "a value starts with @, % or `, which YAML reserves; put it in quotes"
+        elif problem.startswith(("mapping values", "could not find expected ':'", "expected <block end>")):
+            problem = "check the indentation here and on the line above, and that a space follows each key's colon"
         raise ValueError(f"line {line}: not valid YAML: {problem}") from None
+    except RecursionError:
+        raise ValueError("is nested too deeply to be a configuration") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise ValueError(f"line {line}: has a control character; remove it") from None

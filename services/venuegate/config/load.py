@@ -2,6 +2,8 @@
 
 import difflib
 import fnmatch
+import os
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -13,13 +15,14 @@ from venuegate import venues
 from venuegate.adapter.protocol import Adapter
 from venuegate.adapter.settings import AccountSettings, VenueSettings
 from venuegate.config import document
-from venuegate.config.schema import Config, ConfigError, Gateway, Name, is_loopback
+from venuegate.config.schema import DEFAULT_JOURNAL, Config, ConfigError, Gateway, Name, is_loopback
 from venuegate.kit.errors import quoted
 from venuegate.kit.text import read_text
 
 Model = TypeVar("Model", bound=BaseModel)
 
 _NAME_RULE = "a name is up to 63 letters, digits, dots, dashes and underscores, starting with a letter or digit"
+_EXAMPLE = "`venuegate sandbox --write-config FILE` writes an example"
 _NAMES: TypeAdapter[str] = TypeAdapter(Name)
 _FIXES = {
     "missing": "is required; add it",
@@ -27,6 +30,12 @@ _FIXES = {
     "dict_type": "must be a mapping of keys to values",
     "list_type": "must be a list, such as [a, b]",
     "string_type": "must be text",
+    "path_type": "must be a file's path",
+    "bool_parsing": "must be true or false",
+    "bool_type": "must be true or false",
+    "int_parsing": "must be a whole number, such as 100",
+    "float_parsing": "must be a number with no unit, such as 2.5",
+    "decimal_parsing": "must be a number with no unit or separator, such as 2500.5",
     "string_pattern_mismatch": _NAME_RULE,
 }
 
@@ -42,12 +51,17 @@ def load(path: Path) -> Config:
 
 def build(given: object, source: str, folder: Path) -> Config:
     if not isinstance(given, dict):
-        raise ConfigError(source, "must be a mapping with the keys venues and accounts")
-    problems: list[str] = []
-    rest = _anchored(given, folder)
+        problem = "is empty" if given is None else "must be a mapping with the keys venues and accounts"
+        raise ConfigError(source, f"{problem}; {_EXAMPLE}")
+    try:
+        rest = _anchored({"journal": DEFAULT_JOURNAL} | given, folder)
+    except RecursionError:
+        raise ConfigError(source, "a YAML alias is inside its own anchor; move it out") from None
+    if problems := list(_placeholders(rest, ())):
+        raise ConfigError(source, *problems)
     raw_venues, raw_accounts = (_section(rest.pop(key, None), key, problems) for key in ("venues", "accounts"))
     if not given.get("venues"):
-        problems.append("venues: is required; `venuegate sandbox --write-config FILE` writes an example")
+        problems.append(f"venues: is required; {_EXAMPLE}")
     if "callers" in rest and not rest["callers"]:
         problems.append("callers: is empty; add a caller, or remove the key to run without authentication")
     gateway = _validate(Gateway, rest, (), problems, also=("venues", "accounts"))
@@ -62,7 +76,8 @@ def build(given: object, source: str, folder: Path) -> Config:
     for name, raw in raw_accounts.items():
         venue = raw.get("venue")
         if not isinstance(venue, str) or venue not in adapters:
-            problems.append(f"accounts.{name}.venue: must be one of the configured venues: {', '.join(adapters)}")
+            problem = "is not under venues" if venue else "is required"
+            problems.append(f"accounts.{name}.venue: {problem}; {_choose(venue or '', list(adapters))}")
         elif (adapter := adapters[venue]) and (
             account := _validate(adapter.account_settings, raw, ("accounts", name), problems)
         ):
@@ -79,10 +94,25 @@ def _anchored(value: Any, folder: Path, key: object = "") -> Any:
     if isinstance(value, dict):
         return {name: _anchored(inner, folder, name) for name, inner in value.items()}
     if isinstance(value, str) and (key == "file" or str(key).endswith("_file")):
-        return folder / Path(value).expanduser()
-    if isinstance(value, str) and key == "journal" and value.startswith("sqlite:///"):
-        return f"sqlite:///{folder / value.removeprefix('sqlite:///')}"
+        return folder / os.path.expanduser(value)
+    if isinstance(value, str) and key == "journal" and (match := re.fullmatch("sqlite:///(.+)", value)):
+        return f"sqlite:///{folder / os.path.expanduser(match[1])}"
     return value
+
+
+def _placeholders(value: object, where: tuple[object, ...]) -> Iterator[str]:
+    """Taken as it stands, ${NAME} would be sent to the venue as a key."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _placeholders(inner, (*where, key))
+    elif isinstance(value, str) and (match := re.fullmatch(r"\$\{(\w+)\}", value)):
+        yield f"{_path(where)}: ${{...}} is not expanded; write the value, or for a secret {{env: {match[1]}}}"
+
+
+def _path(parts: Iterable[object]) -> str:
+    # In {key:value}, with no space, the value is part of the key, and it may be a secret.
+    names = (re.split(r"[:= ]", str(part))[0] for part in parts if part != "[key]")
+    return ".".join(name if name.isprintable() else quoted(name) for name in names)
 
 
 def _section(given: object, key: str, problems: list[str]) -> dict[str, dict[str, Any]]:
@@ -126,8 +156,9 @@ def _validate(
             if error["type"] == "extra_forbidden":
                 keys = [*_keys_at(model, error["loc"][:-1]), *(also if len(error["loc"]) == 1 else ())]
                 fix = f"is not a known key; {_choose(error['loc'][-1], keys)}"
-            path = ".".join(str(part) for part in (*where, *error["loc"]) if part != "[key]")
-            problems.append(f"{path}: {fix.replace('Input should', 'must')}")
+                if _path(error["loc"][-1:]) in keys:
+                    fix = "needs a colon and a space before its value"
+            problems.append(f"{_path((*where, *error['loc']))}: {fix.replace('Input should', 'must')}")
         return None
 
 
@@ -146,6 +177,8 @@ def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def _choose(given: object, choices: Sequence[str]) -> str:
+    if not choices:
+        return "none is configured"
     close = difflib.get_close_matches(str(given).lower(), choices, n=1)
     return f"did you mean {close[0]}?" if close else f"the choices are {', '.join(choices)}"
 

@@ -5,14 +5,15 @@ import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, StringConstraints, model_validator
+from pydantic import AfterValidator, Field, StringConstraints, field_validator, model_validator
 
 from venuegate.adapter.settings import AccountSettings, SecretReference, Settings, VenueSettings
+from venuegate.config import DEFAULT_LISTEN
 
 Name = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9][A-Za-z0-9_.-]{0,62}$")]
 ScopeName = Literal["read", "trade", "withdraw", "admin"]
 
-DEFAULT_LISTEN = "127.0.0.1:50051"
+DEFAULT_JOURNAL = "sqlite:///venuegate.db"
 
 
 def split_address(address: str) -> tuple[str, int]:
@@ -27,6 +28,14 @@ def is_loopback(host: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
+
+
+def token_hashes(text: str) -> list[str]:
+    """Several, parted by spaces or lines, let an old and a new token overlap."""
+    digests = text.lower().split()
+    if not all(re.fullmatch(r"[0-9a-f]{64}", digest) for digest in digests):
+        raise ValueError("must be 64 hex digits, as `venuegate token` prints them; the token itself does not go here")
+    return digests
 
 
 def _address(address: str) -> str:
@@ -70,6 +79,13 @@ class CallerSettings(Settings):
     max_calls: int = Field(default=512, gt=0)
     max_streams: int = Field(default=512, gt=0)
 
+    @field_validator("token_sha256")
+    @classmethod
+    def _hashed(cls, source: SecretReference | None) -> SecretReference | None:
+        if source is not None and source.value is not None:
+            token_hashes(source.value or "empty")
+        return source
+
     @model_validator(mode="after")
     def _identifiable(self) -> Self:
         if not (self.token_sha256 or self.certificate):
@@ -81,7 +97,7 @@ class Gateway(Settings):
     listen: Address = DEFAULT_LISTEN
     health_listen: Address | None = None
     metrics_listen: Address | None = None
-    journal: SecretReference = Field(default="sqlite:///venuegate.db", validate_default=True)
+    journal: SecretReference = Field(default=DEFAULT_JOURNAL, validate_default=True)
     budget: SecretReference = Field(default="memory", validate_default=True)
     retention_days: float = Field(default=30, ge=30, le=36500)
     event_retention_hours: float = Field(default=72, gt=0, le=876000)

@@ -1,11 +1,13 @@
 """Secrets that follow their file when it is rotated, and that stay out of logs and errors."""
 
+import json
 import logging
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
+from urllib.parse import quote, unquote
 
 from venuegate.kit.text import read_text
 
@@ -20,19 +22,28 @@ _seen: set[str] = set()
 def conceal(value: str) -> str:
     """Have `redact` remove this value from now on."""
     if len(value) >= _SHORTEST_REDACTED:
-        _seen.add(value)
+        _seen.update(_spellings(value))
     return value
 
 
 def forget(value: str) -> None:
     """For short-lived tokens, once they have been revoked."""
-    _seen.discard(value)
+    _seen.difference_update(_spellings(value))
 
 
 def redact(text: str, also: Iterable[str] = ()) -> str:
-    for value in sorted((found for found in (*_seen, *also) if found and found in text), key=len)[::-1]:
+    if len(text) < _SHORTEST_REDACTED:
+        return text
+    values = _seen.union(*(_spellings(value) for value in also if value))
+    for value in sorted((value for value in values if value in text), key=len, reverse=True):
         text = text.replace(value, REDACTED)
     return text
+
+
+def _spellings(value: str) -> set[str]:
+    """A venue that quotes a request back may do so from its URL, or within JSON."""
+    escaped, bare = json.dumps(value)[1:-1], unquote(value)
+    return {value, bare, quote(bare), quote(bare, safe=""), escaped, escaped.replace("/", "\\/")}
 
 
 class Secret:

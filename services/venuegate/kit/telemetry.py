@@ -1,5 +1,6 @@
 """The gateway's spans and metrics. They do nothing until the server installs exporters."""
 
+import time
 from collections.abc import Mapping
 from contextlib import AbstractContextManager, nullcontext
 
@@ -7,7 +8,8 @@ from opentelemetry import metrics, trace
 from opentelemetry.context import Context
 
 _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
-_NO_SPAN = nullcontext(trace.INVALID_SPAN)
+NO_SPAN = nullcontext(trace.INVALID_SPAN)
+_GAUGE_SECONDS = 60
 _meter = metrics.get_meter("venuegate")
 _tracer: trace.Tracer | None = None
 
@@ -16,16 +18,32 @@ def _seconds(name: str, description: str) -> metrics.Histogram:
     return _meter.create_histogram(name, "s", description, explicit_bucket_boundaries_advisory=_SECONDS)
 
 
+class Gauge:
+    """Keeps each value for a while. The SDK's own gauge forgets it at the first scrape, so a second scraper
+    would see gaps; and one kept for ever would outlive this replica's lease on the account."""
+
+    def __init__(self, name: str, unit: str, description: str) -> None:
+        self._values: dict[tuple[tuple[str, str], ...], tuple[float, float]] = {}
+        _meter.create_observable_gauge(name, [self._observe], unit, description)
+
+    def set(self, value: float, labels: Mapping[str, str]) -> None:
+        self._values[tuple(labels.items())] = value, time.monotonic() + _GAUGE_SECONDS
+
+    def _observe(self, _: metrics.CallbackOptions) -> list[metrics.Observation]:
+        now, values = time.monotonic(), self._values.copy()  # This runs on an exporter's thread.
+        return [metrics.Observation(value, dict(labels)) for labels, (value, until) in values.items() if now < until]
+
+
 rpc_duration = _seconds("venuegate.rpc.duration", "Calls, by part, method and error reason")
 venue_duration = _seconds("venuegate.venue.request.duration", "Venue requests, by endpoint and error reason")
 budget_wait = _seconds("venuegate.budget.wait", "Waits of the requests that had to queue for rate budget")
 stream_lag = _seconds("venuegate.stream.lag", "From an account event's recording to its delivery")
-budget_left = _meter.create_gauge("venuegate.budget.left", "", "Share of a rate limit left, at its tightest")
-clock_skew = _meter.create_gauge("venuegate.clock.skew", "s", "The venue's clock less ours")
-unconfirmed = _meter.create_gauge("venuegate.orders.unconfirmed", "", "Orders that are UNCONFIRMED")
-unconfirmed_age = _meter.create_gauge("venuegate.orders.unconfirmed.age", "s", "Age of the oldest of them")
-fill_gaps = _meter.create_gauge("venuegate.orders.missing_fills", "", "Orders whose fills do not add up")
-link_degraded = _meter.create_gauge("venuegate.link.degraded", "", "1 while an account's feed may be behind")
+budget_left = Gauge("venuegate.budget.left", "", "Share of a rate limit left, at its tightest")
+clock_skew = Gauge("venuegate.clock.skew", "s", "The venue's clock less ours")
+unconfirmed = Gauge("venuegate.orders.unconfirmed", "", "Orders that are UNCONFIRMED")
+unconfirmed_age = Gauge("venuegate.orders.unconfirmed.age", "s", "Age of the oldest of them")
+fill_gaps = Gauge("venuegate.orders.missing_fills", "", "Orders whose fills do not add up")
+link_degraded = Gauge("venuegate.link.degraded", "", "1 while an account's feed may be behind")
 
 
 def start_tracing(provider: trace.TracerProvider | None) -> None:
@@ -45,7 +63,7 @@ def span(
 ) -> AbstractContextManager[trace.Span]:
     """Exceptions are not recorded: a library's message can hold a signed URL. Use `mark_failed`."""
     if _tracer is None:
-        return _NO_SPAN
+        return NO_SPAN
     return _tracer.start_as_current_span(
         name, parent, kind, attributes, record_exception=False, set_status_on_exception=False
     )

@@ -59,7 +59,7 @@ class Remote:
     async def unary(self, method: Method, request: Any, caller: Caller) -> bytes:
         data, deadline = request.SerializeToString(), context.deadline.get()
         waits = iter(_RETRY_SECONDS if method.repeatable else ())
-        with telemetry.span(method.path[1:], kind=SpanKind.CLIENT):
+        with telemetry.span(method.path[1:], kind=SpanKind.CLIENT) as span:
             while True:
                 try:
                     timeout = None if deadline is None else deadline - time.monotonic()
@@ -68,7 +68,9 @@ class Remote:
                 except grpc.aio.AioRpcError as failure:
                     lost = failure.code() in _LOST and not status.from_trailers(failure.trailing_metadata())
                     if not lost or (wait := next(waits, None)) is None:
-                        raise self._error(failure) from None
+                        error = self._error(failure)
+                        telemetry.mark_failed(span, error.reason_name)
+                        raise error from None
                 await asyncio.sleep(wait)
 
     async def stream(self, method: Method, request: Any, caller: Caller) -> AsyncGenerator[bytes]:
@@ -121,7 +123,10 @@ class Remote:
     def _error(self, failure: grpc.aio.AioRpcError) -> GatewayError:
         error = status.from_trailers(failure.trailing_metadata())
         if error is not None and error.reason != pb.ERROR_REASON_UNAUTHENTICATED:
-            return error
+            return status.RelayedError(error, failure)
+        if failure.code() is grpc.StatusCode.RESOURCE_EXHAUSTED:
+            # It fitted until its account and venue were filled in.
+            return GatewayError(pb.ERROR_REASON_INVALID_ARGUMENT, "the request is larger than 1 MiB")
         if failure.code() is grpc.StatusCode.DEADLINE_EXCEEDED:
             message = "the deadline passed; repeat a write with the same key to learn its outcome"
             return GatewayError(pb.ERROR_REASON_DEADLINE_EXCEEDED, message)

@@ -16,6 +16,7 @@ class Routes:
         self._accounts = {
             name: account for name, account in sorted(config.accounts.items()) if account.venue in self._adapters
         }
+        self._views: dict[frozenset[str] | None, dict[str, list[str]]] = {}
 
     def venue_of(self, account: str) -> str:
         return self._accounts[account].venue
@@ -23,11 +24,11 @@ class Routes:
     def accounts(self, caller: Caller, venue: str = "") -> list[str]:
         if venue:
             self._check_venue(caller, venue)
-        return [name for name in self._accounts if self._owns(caller, name) and venue in ("", self.venue_of(name))]
+            return self._view(caller)[venue]
+        return [name for name in self._accounts if self._owns(caller, name)]
 
     def venues(self, caller: Caller, adapter: str = "") -> list[str]:
-        used = self._adapters if caller.accounts is None else set(map(self.venue_of, self.accounts(caller)))
-        return [name for name, its in self._adapters.items() if name in used and adapter in ("", its)]
+        return [name for name in self._view(caller) if adapter in ("", self._adapters[name])]
 
     def default(self, caller: Caller, venue: str) -> str | None:
         choices = self.accounts(caller, venue)
@@ -41,7 +42,7 @@ class Routes:
             raise invalid("account", problem, pb.ERROR_REASON_ACCOUNT_NOT_FOUND)
         actual = self.venue_of(account)
         if venue not in ("", actual):
-            there = [name for name in self.accounts(caller) if self.venue_of(name) == venue]
+            there = self._view(caller).get(venue, [])
             problem = f"{account} is on {actual}, not {quoted(venue)}; {_choices('accounts there', there)}"
             raise _ambiguous("account", problem)
         self._check_adapter(caller, actual, adapter)
@@ -68,12 +69,20 @@ class Routes:
             return chosen
         raise _ambiguous("account", f"is required; {_choices(f'accounts on {venue}', self.accounts(caller, venue))}")
 
+    def _view(self, caller: Caller) -> dict[str, list[str]]:
+        """The caller's venues, each with its accounts there."""
+        if caller.accounts not in self._views:
+            owned = self.accounts(caller)
+            there = {venue: [name for name in owned if self.venue_of(name) == venue] for venue in self._adapters}
+            self._views[caller.accounts] = {v: names for v, names in there.items() if names or caller.accounts is None}
+        return self._views[caller.accounts]
+
     def _owns(self, caller: Caller, account: str) -> bool:
         return account in self._accounts and (caller.accounts is None or account in caller.accounts)
 
     def _check_venue(self, caller: Caller, venue: str) -> None:
-        if venue not in (choices := self.venues(caller)):
-            problem = f"{quoted(venue)} is not known; {_choices('venues', choices)}"
+        if venue not in self._view(caller):
+            problem = f"{quoted(venue)} is not known; {_choices('venues', self.venues(caller))}"
             raise invalid("venue", problem, pb.ERROR_REASON_VENUE_NOT_FOUND)
 
     def _check_adapter(self, caller: Caller, venue: str, adapter: str) -> None:

@@ -1,6 +1,7 @@
 """The calls that span accounts or venues."""
 
 import asyncio
+import logging
 import time
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 from typing import Any, TypeVar, cast
@@ -18,6 +19,7 @@ from venuegate.server.contract import CANONICAL, Method
 from venuegate.server.pages import MAX_PAGE, Page
 from venuegate.server.servicer import Backend
 
+log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _AT_ONCE = 64  # For each venue, so that one that hangs holds up no other.
@@ -102,9 +104,9 @@ class Views:
             error = next(iter(failed.values()))
             if len(results) > 1 and not error.field:
                 done = len(results) - len(failed)
-                error.message = (
-                    f"the state was set on {done} accounts. {error.message}. Repeat the call for: {', '.join(failed)}"
-                )
+                message = f"the state was set on {done} of {len(results)} accounts; repeat the call for: "
+                message += f"{', '.join(failed)}. {error.message}"
+                raise GatewayError(error.reason, message, retry_after=error.retry_after, metadata=error.metadata)
             raise error
         response = pb.SetTradingStateResponse()
         for account in results:
@@ -144,6 +146,9 @@ async def _side_by_side(
             return GatewayError(pb.ERROR_REASON_DEADLINE_EXCEEDED, f"{name} did not answer before the deadline")
         except GatewayError as error:
             return error
+        except Exception:
+            log.exception("%s: a view across venues met a fault", name)
+            return GatewayError(pb.ERROR_REASON_INTERNAL, "a fault in the gateway; its log has the details")
 
     return dict(zip(names, await asyncio.gather(*map(one, names)), strict=True))
 

@@ -3,23 +3,26 @@
 import fnmatch
 import hashlib
 import hmac
-import re
+import logging
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Protocol
 
-from venuegate.config.schema import Config, ConfigError
+from venuegate.adapter.settings import SecretReference
+from venuegate.config.schema import Config, ConfigError, token_hashes
 from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.secrets import Secret
+from venuegate.kit.text import read_text
 from venuegate.server.contract import Method
+
+log = logging.getLogger(__name__)
 
 CALLER_KEY = "venuegate-caller"  # The router tells a venue service whom it speaks for.
 ALL_SCOPES = frozenset({pb.SCOPE_READ, pb.SCOPE_TRADE, pb.SCOPE_WITHDRAW, pb.SCOPE_ADMIN})
 _UNLIMITED = 1 << 30
 _RELOAD_SECONDS = 1.0
-_HASH = re.compile(r"[0-9a-f]{64}")
 
 Metadata = Mapping[str, Any]
 PeerNames = Callable[[], Collection[str]]  # The names in the peer's verified certificate.
@@ -61,35 +64,33 @@ class Callers:
 
     def __init__(self, config: Config) -> None:
         self._by_certificate: dict[str, Caller] = {}
-        self._hashes: list[tuple[Secret, Caller]] = []
-        self._by_hash: dict[str, Caller] = {}
-        self._loaded = 0.0
+        self._sources: dict[Caller, SecretReference] = {}
         for name, settings in (config.callers or {}).items():
             accounts = frozenset(a for a in config.accounts if _matches(a, settings.accounts))
             scopes = frozenset(pb.Scope.Value(f"SCOPE_{scope.upper()}") for scope in settings.scopes)
             everything = "*" in settings.accounts
             caller = Caller(name, None if everything else accounts, scopes, settings.max_calls, settings.max_streams)
-            try:
-                if settings.certificate and self._by_certificate.setdefault(settings.certificate, caller) != caller:
-                    raise ValueError("has the same certificate as another caller; give each its own")
-                if settings.token_sha256:
-                    self._add_token(settings.token_sha256.load(), caller)
-            except ValueError as error:
-                raise ConfigError(config.source, f"callers.{name}: {error}") from None
+            if settings.certificate and self._by_certificate.setdefault(settings.certificate, caller) != caller:
+                raise ConfigError(config.source, f"callers.{name}.certificate: is another caller's; give each its own")
+            if settings.token_sha256:
+                self._sources[caller] = settings.token_sha256
+        self._by_hash, self._problems = _read_hashes(self._sources)
+        self._loaded = time.monotonic()
+        if self._problems:
+            raise ConfigError(config.source, *self._problems)
 
-    def _add_token(self, hashes: Secret, caller: Caller) -> None:
-        for digest in _split(hashes):
-            if not _HASH.fullmatch(digest):
-                raise ValueError("token_sha256 must be 64 hex digits, as `venuegate token` prints them")
-            if self._by_hash.setdefault(digest, caller) is not caller:
-                raise ValueError("has the same token as another caller; give each its own")
-        self._hashes.append((hashes, caller))
+    def _reload(self) -> None:
+        self._loaded = time.monotonic()
+        self._by_hash, problems = _read_hashes(self._sources)
+        if problems != self._problems:
+            self._problems = problems
+            for problem in problems:
+                log.warning("a token is being refused: %s", problem)
 
     def __call__(self, metadata: Metadata, peer_names: PeerNames) -> Caller:
         if "authorization" in metadata:
             if time.monotonic() - self._loaded > _RELOAD_SECONDS:
-                self._loaded = time.monotonic()
-                self._by_hash = {digest: who for hashes, who in self._hashes for digest in _split(hashes)}
+                self._reload()
             caller = self._by_hash.get(token_hash(_bearer(metadata)))
             problem = "the bearer token is not known"
         else:
@@ -122,9 +123,20 @@ def _bearer(metadata: Metadata) -> str:
     return token.strip() if scheme.lower() == "bearer" else ""
 
 
-def _split(hashes: Secret) -> list[str]:
-    """Several, parted by spaces, let an old and a new token overlap."""
-    return hashes.reveal().lower().split()
+def _read_hashes(sources: Mapping[Caller, SecretReference]) -> tuple[dict[str, Caller], list[str]]:
+    """Unlike a venue's key, a hash is not kept when its file is emptied or removed: that is how it is revoked."""
+    owners: dict[str, set[Caller]] = {}
+    problems = []
+    for caller, source in sources.items():
+        try:
+            for digest in token_hashes(read_text(source.file) if source.file else source.load().reveal()):
+                owners.setdefault(digest, set()).add(caller)
+                if len(owners[digest]) > 1:
+                    problems.append(f"callers.{caller.name}.token_sha256: is another caller's; give each its own")
+        except ValueError as error:
+            where = f"the file {source.file} " if source.file else ""
+            problems.append(f"callers.{caller.name}.token_sha256: {where}{error}")
+    return {digest: callers.pop() for digest, callers in owners.items() if len(callers) == 1}, problems
 
 
 def _matches(account: str, patterns: Iterable[str]) -> bool:

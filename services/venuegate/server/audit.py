@@ -14,10 +14,11 @@ _LONGEST_TEXT = 128
 _MOST_ITEMS = 100
 
 
-def record(method: Method, caller: Caller | None, request: Message | None, reply: Any, outcome: str) -> None:
+def record(part: str, method: Method, caller: Caller | None, request: Message | None, reply: Any, outcome: str) -> None:
     if not log.isEnabledFor(logging.INFO):
         return
-    fields: dict[str, object] = {"caller": caller and caller.name, "method": method.name, "outcome": outcome}
+    name = caller and caller.name
+    fields: dict[str, object] = {"part": part, "caller": name, "method": method.name, "outcome": outcome}
     if request is not None:
         fields["request"] = _summary(request)
     if reply is not None:
@@ -47,6 +48,8 @@ def _result(reply: Any) -> object:
     for field, value in reply.ListFields():
         if field.name == "results":
             results += [_result(item) for item in value]
+        elif field.name == "orders":
+            return {"orders": len(value)}
         elif field.name == "failure":
             return field.message_type.fields_by_name["reason"].enum_type.values_by_number[value.reason].name
         elif field.name in ("order", "operation"):

@@ -34,6 +34,11 @@ def connect(config: Config, name: str, settings: VenueSettings, store: Store) ->
 
 def credentials(config: Config, account: str) -> Credentials:
     try:
-        return config.accounts[account].credentials()
+        loaded = config.accounts[account].credentials()
     except ValueError as error:
         raise ConfigError(config.source, f"accounts.{account}.{error}") from None
+    for key, secret in (("api_key", loaded.api_key), ("passcode", loaded.passcode)):
+        if secret and not secret.reveal().isascii():
+            problem = "has a character outside ASCII, which a header cannot carry; copy it again from the venue"
+            raise ConfigError(config.source, f"accounts.{account}.{key}: {problem}")
+    return loaded

@@ -1,5 +1,6 @@
 """Sending spans and metrics out: OTLP by the standard OTEL_* variables, and a Prometheus endpoint."""
 
+import logging
 import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -16,44 +17,55 @@ from opentelemetry.sdk.trace.export import BatchSpanProcessor, ConsoleSpanExport
 from venuegate.config.schema import Config, ConfigError, split_address
 from venuegate.kit import telemetry
 
+log = logging.getLogger(__name__)
+
 
 @contextmanager
 def exporting(config: Config, service_name: str) -> Iterator[None]:
     """Once in a process. On leaving, what is still buffered is sent."""
+    with ExitStack() as stack:
+        try:
+            _install(config, service_name, stack)
+        except (ValueError, OSError) as error:
+            raise ConfigError("the environment", f"an OTEL_* variable cannot be used: {error}") from None
+        yield
+
+
+def _install(config: Config, service_name: str, stack: ExitStack) -> None:
     named = os.environ.get("OTEL_SERVICE_NAME") or "service.name=" in os.environ.get("OTEL_RESOURCE_ATTRIBUTES", "")
     resource = Resource.create({} if named else {"service.name": service_name})
-    with ExitStack() as stack:
-        if chosen := _chosen("TRACES") & {"otlp", "console"}:
-            tracing = TracerProvider(resource=resource, shutdown_on_exit=False)
-            stack.callback(tracing.shutdown)
-            for name in chosen:
-                exporter = (
-                    _otlp("TRACES", "trace_exporter").OTLPSpanExporter() if name == "otlp" else ConsoleSpanExporter()
-                )
-                tracing.add_span_processor(BatchSpanProcessor(exporter))
-            telemetry.start_tracing(tracing)
-        readers: list[MetricReader] = []
-        if "otlp" in _chosen("METRICS"):
-            readers.append(PeriodicExportingMetricReader(_otlp("METRICS", "metric_exporter").OTLPMetricExporter()))
-        if config.metrics_listen:
-            readers.append(_prometheus(config, config.metrics_listen, stack))
-        if readers:
-            measuring = MeterProvider(readers, resource, AlwaysOffExemplarFilter(), shutdown_on_exit=False)
-            stack.callback(measuring.shutdown, timeout_millis=5000)
-            metrics.set_meter_provider(measuring)
-        yield
+    if chosen := _chosen("TRACES", {"otlp", "console"}):
+        tracing = TracerProvider(resource=resource, shutdown_on_exit=False)
+        stack.callback(tracing.shutdown)
+        for name in chosen:
+            exporter = _otlp("TRACES", "trace_exporter").OTLPSpanExporter() if name == "otlp" else ConsoleSpanExporter()
+            tracing.add_span_processor(BatchSpanProcessor(exporter))
+        telemetry.start_tracing(tracing)
+    readers: list[MetricReader] = []
+    if _chosen("METRICS", {"otlp"}):
+        readers.append(PeriodicExportingMetricReader(_otlp("METRICS", "metric_exporter").OTLPMetricExporter()))
+    if config.metrics_listen:
+        readers.append(_prometheus(config, config.metrics_listen, stack))
+    if readers:
+        measuring = MeterProvider(readers, resource, AlwaysOffExemplarFilter(), shutdown_on_exit=False)
+        stack.callback(measuring.shutdown, timeout_millis=5000)
+        metrics.set_meter_provider(measuring)
 
 
 def _setting(signal: str, name: str) -> str:
     return os.environ.get(f"OTEL_EXPORTER_OTLP_{signal}_{name}") or os.environ.get(f"OTEL_EXPORTER_OTLP_{name}", "")
 
 
-def _chosen(signal: str) -> set[str]:
+def _chosen(signal: str, known: set[str]) -> set[str]:
     """Unlike the standard default, nothing is exported until an endpoint or an exporter is named."""
     if os.environ.get("OTEL_SDK_DISABLED", "").lower() == "true":
         return set()
     names = os.environ.get(f"OTEL_{signal}_EXPORTER") or ("otlp" if _setting(signal, "ENDPOINT") else "")
-    return {name.strip().lower() for name in names.split(",")}
+    chosen = {name.strip().lower() for name in names.split(",")} - {"", "none"}
+    for name in chosen - known:
+        advice = "set metrics_listen" if name == "prometheus" else f"the choices are {', '.join(sorted(known))}, none"
+        log.warning("OTEL_%s_EXPORTER: %r is ignored; %s", signal, name, advice)
+    return chosen & known
 
 
 def _otlp(signal: str, module: str) -> Any:

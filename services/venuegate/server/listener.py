@@ -27,6 +27,7 @@ class Listener:
     def __init__(self, config: Config, servicer: Servicer, adapters: Collection[str], tls: TlsFiles | None) -> None:
         self._config = config
         self._servicer = servicer
+        self._stopping: list[asyncio.Task[None]] = []
         self._health = health.aio.HealthServicer()
         # Aged connections are closed gracefully, so that callers find the replicas that started since.
         age = ("grpc.max_connection_age_ms", round(config.max_connection_age * 1000))
@@ -53,16 +54,20 @@ class Listener:
 
     async def stop(self) -> None:
         """Go NOT_SERVING, give callers time to notice, then let the calls in flight finish."""
-        await self._health.enter_graceful_shutdown()
-        await asyncio.sleep(self._config.shutdown_delay)
-        main = self._servers[0]
-        stopping = asyncio.create_task(main.stop(self._config.shutdown_grace))
+        try:
+            await self._health.enter_graceful_shutdown()
+            await asyncio.sleep(self._config.shutdown_delay)
+            await self._drain()
+        finally:
+            await asyncio.gather(*self._stopping, *(server.stop(None) for server in self._servers))
+
+    async def _drain(self) -> None:
+        self._stopping.append(asyncio.create_task(self._servers[0].stop(self._config.shutdown_grace)))
         await asyncio.sleep(0.05)  # Streams that resume must find this replica already closed to them.
         self._servicer.end_streams()
         # Reflection and health streams stay open for as long as their callers like, and are not waited for.
         await self._servicer.drained(self._config.shutdown_grace)
-        await asyncio.wait([stopping], timeout=0.5)
-        await asyncio.gather(stopping, *(server.stop(None) for server in self._servers))
+        await asyncio.wait(self._stopping, timeout=0.5)
 
     def _bind(self, server: grpc.aio.Server, key: str, address: str, tls: TlsFiles | None) -> str:
         host, port = split_address(address)

@@ -51,4 +51,5 @@ def start_logging(level: str, style: str) -> None:
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("venuegate").setLevel(level.upper())
     logging.getLogger("venuegate.audit").setLevel(logging.INFO)
+    logging.captureWarnings(True)
     logging.logThreads = logging.logProcesses = logging.logMultiprocessing = False

@@ -4,14 +4,14 @@ import asyncio
 import logging
 import time
 from collections.abc import AsyncGenerator, Awaitable, Callable, Collection
-from contextlib import aclosing
+from contextlib import AbstractContextManager, aclosing
 from functools import partial
 from typing import Any, Protocol
 
 import grpc
 from google.protobuf.message import Message
 from opentelemetry import propagate
-from opentelemetry.trace import SpanKind
+from opentelemetry.trace import Span, SpanKind
 
 from venuegate.gen import pb
 from venuegate.kit import context as call_context
@@ -73,13 +73,12 @@ class Servicer:
         call_context.deadline.set(None if remaining is None or method.streaming else started + remaining)
         caller = request = reply = error = None
         reason = "CANCELLED"
-        parent = propagate.extract(metadata) if telemetry.tracing() else None
-        with telemetry.span(method.path[1:], {"venuegate.part": self._part}, SpanKind.SERVER, parent) as span:
+        with self._span(method, metadata) if telemetry.tracing() else telemetry.NO_SPAN as span:
             try:
                 identify = partial(self._authenticate, metadata, partial(_peer_names, context))
                 caller = identify()
+                request = checks.parse(method, data)  # First, so that the audit line shows what was denied.
                 caller.authorize(method)
-                request = checks.parse(method, data)
                 if method.streaming:
                     await self._stream(method, request, caller, context.write, identify)
                 else:
@@ -92,13 +91,21 @@ class Servicer:
             finally:
                 labels = {"part": self._part, "method": method.name, "reason": reason}
                 telemetry.rpc_duration.record(time.monotonic() - started, labels)
-                # A router's forwarded writes are audited where they are carried out.
-                if method.writes and not isinstance(reply, bytes):
-                    audit.record(method, caller, request, reply, reason)
+                # A write that a venue service has answered is audited there.
+                if method.writes and not isinstance(reply, bytes) and not isinstance(error, status.RelayedError):
+                    audit.record(self._part, method, caller, request, reply, reason)
         if error is not None:
-            error.message = secrets.redact(error.message)
+            # An error about a field quotes the caller's own text. Redacting that would confirm a guess at a secret.
+            if not error.field:
+                error.message = secrets.redact(error.message)
+                error.metadata = {key: secrets.redact(value) for key, value in error.metadata.items()}
             await context.abort(*status.to_status(error))
         return reply.SerializeToString() if isinstance(reply, Message) else reply
+
+    def _span(self, method: Method, metadata: dict[str, Any]) -> AbstractContextManager[Span]:
+        name = method.path[1:]
+        attributes = {"rpc.system.name": "grpc", "rpc.method": name, "venuegate.part": self._part}
+        return telemetry.span(name, attributes, SpanKind.SERVER, propagate.extract(metadata))
 
     async def _unary(self, method: Method, request: Message, caller: Caller) -> Message | bytes:
         room = 2 if method.cancels else 1
@@ -132,7 +139,9 @@ class Servicer:
                 self._streams.add(stop)
                 async for message in messages:
                     if time.monotonic() > recheck_at and self._part != "venue":
-                        identify()  # A token that has been revoked ends its streams too.
+                        # A token that has been revoked, or given to another caller, ends its streams too.
+                        if identify().name != caller.name:
+                            raise GatewayError(pb.ERROR_REASON_UNAUTHENTICATED, "the token is no longer this caller's")
                         recheck_at = time.monotonic() + _RECHECK_SECONDS
                     try:
                         await write(message if isinstance(message, bytes) else message.SerializeToString())

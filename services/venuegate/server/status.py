@@ -39,8 +39,23 @@ CODES = {
 }
 
 
-def to_status(error: GatewayError) -> tuple[grpc.StatusCode, str, tuple[tuple[str, bytes], ...]]:
-    """The arguments of `context.abort`."""
+Status = tuple[grpc.StatusCode, str, tuple[tuple[str, bytes], ...]]  # The arguments of `context.abort`.
+
+
+class RelayedError(GatewayError):
+    """A venue service's error. It is passed on as it came, even if this release does not know its reason."""
+
+    def __init__(self, error: GatewayError, failure: Any) -> None:
+        super().__init__(
+            error.reason, error.message, field=error.field, retry_after=error.retry_after, metadata=error.metadata
+        )
+        details = tuple((key, value) for key, value in failure.trailing_metadata() if key == DETAILS_KEY)
+        self.status: Status = (failure.code(), failure.details(), details)
+
+
+def to_status(error: GatewayError) -> Status:
+    if isinstance(error, RelayedError):
+        return error.status
     code = CODES.get(error.reason, grpc.StatusCode.INTERNAL)
     message = error.message.encode()[:_LONGEST_MESSAGE].decode(errors="ignore")
     status = status_pb2.Status(code=code.value[0], message=message)
