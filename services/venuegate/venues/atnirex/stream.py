@@ -27,7 +27,7 @@ Connect = Callable[[str], AbstractAsyncContextManager[Socket]]
 TOPICS = {Channel.TICKER: "realtimes", Channel.BOOK: "depth", Channel.TRADES: "trade", Channel.CANDLES: "kline"}
 _INTERVALS = inverted(parse.INTERVALS)
 _HOLDINGS_EVENTS = ("outboundContractPositionInfo", "outboundAccountInfo")
-_RENEW_SECONDS = 30 * 60  # Half of a listen key's life.
+RENEW_SECONDS = 30 * 60  # Half of a listen key's life.
 
 
 def ping() -> object:
@@ -122,12 +122,10 @@ def _ticker(bar: wire.PushedBar, listed: pb.Instrument) -> pb.Ticker:
     )
 
 
-async def watch_account(
-    connect: Connect, rest: Rest, catalog: Catalog, renew_seconds: float = _RENEW_SECONDS
-) -> AsyncGenerator[AccountEvent]:
+async def watch_account(connect: Connect, rest: Rest, catalog: Catalog) -> AsyncGenerator[AccountEvent]:
     now = asyncio.get_running_loop().time
     async with _listen_key(rest) as key, connect(endpoints.ACCOUNT_SOCKET + quote(key, safe="")) as connection:
-        renew_at = now() + renew_seconds
+        renew_at = now() + RENEW_SECONDS
         yield Signal.SUBSCRIBED
         while True:
             try:
@@ -135,7 +133,7 @@ async def watch_account(
                     data = await connection.receive()
             except TimeoutError:
                 await rest.exchange(endpoints.RENEW_LISTEN_KEY, query={"listenKey": key})
-                renew_at = now() + renew_seconds
+                renew_at = now() + RENEW_SECONDS
                 continue
             # Events come in arrays, though the documents show them singly, as heartbeats are.
             single = data.lstrip().startswith(b"{")

@@ -95,10 +95,8 @@ class Atnirex:
             raise errors.reject(-2015, "the API key is unknown", 401)
         login, params = self._logins[key], parameters(call)
         form = b"" if call.method == "GET" else call.body
-        message = _unsigned(call.query.encode(errors="surrogateescape")) + _unsigned(form)
-        if not same_text(
-            hmac.digest(login.api_secret.encode(), message, "sha256").hex(), params.text("signature").lower()
-        ):
+        expected = signature(login.api_secret, call.query.encode(errors="surrogateescape"), form)
+        if not same_text(expected, params.text("signature").lower()):
             raise errors.reject(-1022, "the signature does not match")
         age = self._context.clock.now() - params.integer("timestamp")
         if timed and not -1000 < age <= params.integer("recvWindow", 5000):
@@ -106,5 +104,7 @@ class Atnirex:
         return login
 
 
-def _unsigned(pairs: bytes) -> bytes:
-    return b"&".join(pair for pair in pairs.split(b"&") if not pair.startswith(b"signature="))
+def signature(secret: str, query: bytes, form: bytes) -> str:
+    """Over the query and then the form, with nothing between them and the signature's own pair left out."""
+    parts = (b"&".join(p for p in pairs.split(b"&") if not p.startswith(b"signature=")) for pairs in (query, form))
+    return hmac.digest(secret.encode(), b"".join(parts), "sha256").hex()
