@@ -1,0 +1,23 @@
+from google.protobuf import descriptor_pb2 as _descriptor_pb2
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from typing import ClassVar as _ClassVar
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Scope(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    SCOPE_UNSPECIFIED: _ClassVar[Scope]
+    SCOPE_READ: _ClassVar[Scope]
+    SCOPE_TRADE: _ClassVar[Scope]
+    SCOPE_WITHDRAW: _ClassVar[Scope]
+    SCOPE_ADMIN: _ClassVar[Scope]
+SCOPE_UNSPECIFIED: Scope
+SCOPE_READ: Scope
+SCOPE_TRADE: Scope
+SCOPE_WITHDRAW: Scope
+SCOPE_ADMIN: Scope
+SCOPE_FIELD_NUMBER: _ClassVar[int]
+scope: _descriptor.FieldDescriptor
+VENUE_LEVEL_FIELD_NUMBER: _ClassVar[int]
+venue_level: _descriptor.FieldDescriptor

@@ -1,0 +1,1 @@
+"""What the two generate_* scripts are made of."""

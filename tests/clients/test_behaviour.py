@@ -1,0 +1,175 @@
+"""What every client does. Here it is Python's two forms; tests/interop runs the same on Go and TypeScript."""
+
+import hashlib
+from pathlib import Path
+
+import grpc
+import pytest
+
+from tests.clients.driving import ACCOUNT, Driver, python_driver
+from tests.clients.relay import Relay, cut, end, hang, refuse
+from tests.support.certificates import Authority
+from tests.support.client import eventually, limit_order
+from tests.support.processes import free_port
+from venuegate.gen import pb
+
+ORDER = limit_order("k", account=ACCOUNT)
+WHOSE = {"account": ACCOUNT}
+TOKEN = "a-token-for-these-tests"
+
+
+@pytest.fixture(params=["sync", "async"])
+def driver(request, tmp_path, stack):
+    return Driver(python_driver(request.param), tmp_path, stack)
+
+
+class WithRelay:
+    @pytest.fixture
+    async def relay(self, world):
+        await world.start("fairdesk")
+        async with Relay(world.gateway.address) as relay:
+            yield relay
+
+
+class TestCalls(WithRelay):
+    async def test_lost_replies_are_retried_under_the_same_key_and_make_one_order(self, driver, world, relay):
+        relay.faults += [(1, cut), (1, refuse("SERVICE_UNAVAILABLE"))]
+        run = await driver.run(relay.address, "PlaceOrder", ORDER)
+
+        [truth] = await world.control.orders(ACCOUNT)
+        assert [reply.order.venue_order_id for reply in run.replies] == [truth.order_id]
+        assert [call.request for call in relay.calls] == [pb.PlaceOrderRequest(**ORDER)] * 3
+
+    async def test_unconfirmed_is_an_answer(self, driver, world, relay):
+        await world.control.inject("fairdesk", "drop_request", "place")
+        run = await driver.run(relay.address, "PlaceOrder", ORDER)
+        assert [reply.order.status for reply in run.replies] == [pb.ORDER_STATUS_UNCONFIRMED]
+        assert (len(relay.calls), run.error) == (1, None)
+
+    async def test_doubt_outlasts_later_refusals_when_attempts_run_out(self, driver, world, relay):
+        relay.faults += [(1, cut), (0, refuse("OVERLOADED")), (0, refuse("OVERLOADED"))]
+        run = await driver.run(relay.address, "PlaceOrder", ORDER, maxAttempts=3)
+        assert (run.error["outcomeUnknown"], run.error["reason"], len(relay.calls)) == (True, "OVERLOADED", 3)
+        assert "the order may exist" in run.error["text"]
+        assert len(await world.control.orders(ACCOUNT)) == 1
+
+    async def test_deadline_that_passes_in_flight_leaves_the_outcome_unknown(self, driver, relay):
+        relay.faults += [(0, hang)]
+        run = await driver.run(relay.address, "PlaceOrder", ORDER, timeout=0.5)
+        assert (run.error["outcomeUnknown"], run.error["reason"]) == (True, "DEADLINE_EXCEEDED")
+
+    async def test_retry_info_is_waited_for_within_one_deadline(self, driver, relay):
+        relay.faults += [(0, refuse("RATE_LIMITED", retry_after=1)), (0, refuse("RATE_LIMITED", retry_after=70))]
+        run = await driver.run(relay.address, "PlaceOrder", ORDER, timeout=20)
+
+        first, second = relay.calls
+        assert second.time - first.time >= 1
+        assert second.time_left < 19.9  # gRPC rounds a timeout up on the wire.
+        assert (run.error["reason"], run.error["retryAfter"]) == ("RATE_LIMITED", 70)
+        assert not run.error["outcomeUnknown"]
+
+    async def test_write_that_is_not_idempotent_is_sent_once(self, driver, relay):
+        relay.faults += [(1, cut)]
+        run = await driver.run(relay.address, "CancelAllOrders", WHOSE)
+        assert (run.error["outcomeUnknown"], len(relay.calls)) == (True, 1)
+
+    async def test_read_of_a_venues_own_service_is_retried_and_never_in_doubt(self, driver, relay):
+        relay.faults += [(0, cut), (None, None), (0, cut), (0, cut)]
+        run = await driver.run(relay.address, "ListSymbolConfigs", WHOSE, maxAttempts=2, times=2)
+        assert "BTC/USDT:USDT" in [config.symbol for config in run.replies[0].configs]
+        assert (run.error["outcomeUnknown"], run.error["reason"], len(relay.calls)) == (False, "SERVICE_UNAVAILABLE", 4)
+
+    async def test_refusal_is_decoded_and_not_retried(self, driver, relay):
+        relay.faults += [(0, refuse("INVALID_PRICE", field="price", metadata={"venue_code": "41"}))]
+        run = await driver.run(relay.address, "PlaceOrder", ORDER)
+        assert run.error["code"] == grpc.StatusCode.INVALID_ARGUMENT.value[0]
+        assert (run.error["reason"], run.error["field"]) == ("INVALID_PRICE", "price")
+        assert (run.error["metadata"], run.error["outcomeUnknown"]) == ({"venue_code": "41"}, False)
+        assert "from the relay" in run.error["text"]
+        assert len(relay.calls) == 1
+
+
+class TestStreams(WithRelay):
+    async def test_watch_resumes_after_each_kind_of_break_with_every_fill_once(self, driver, world, relay):
+        relay.faults += [(2, cut), (0, cut), (0, cut), (0, cut), (2, end), (2, refuse("STREAM_INTERRUPTED"))]
+        run = driver.start(relay.address, "WatchAccount", WHOSE, maxAttempts=2)
+        await run.until(lambda: run.replies)
+        for key in "abcd":
+            await world.client.market(ACCOUNT, key)
+        await run.until(lambda: len(run.fill_ids) >= 4 and len(relay.calls) == 7)
+
+        fills = (await world.client.ListFills(**WHOSE)).fills
+        assert run.fill_ids == [fill.fill_id for fill in reversed(fills)]
+        assert run.kinds.count("snapshot") == 1
+        cursors = [reply.cursor for reply in run.replies]
+        assert [call.request.cursor for call in relay.calls] == ["", *[cursors[1]] * 4, cursors[3], cursors[5]]
+        waits = [retry["wait"] for retry in run.retries]
+        assert waits[0] <= 0.1 <= waits[1] <= 0.2 <= waits[2] <= 0.4 <= waits[3]
+        assert waits[4] <= 0.1
+
+    async def test_silent_watch_is_reopened_from_its_cursor(self, driver, world, relay):
+        relay.faults += [(1, hang)]
+        run = driver.start(relay.address, "WatchAccount", WHOSE, maxSilence=1.5)
+        await run.until(lambda: run.replies)
+        await world.client.market(ACCOUNT, "k")
+        await run.until(lambda: run.fill_ids)
+        assert run.retries[0]["reason"] == "STREAM_INTERRUPTED"
+        assert (run.kinds.count("snapshot"), len(run.fill_ids)) == (1, 1)
+
+    async def test_expired_cursor_is_surfaced(self, driver, relay):
+        run = await driver.run(relay.address, "WatchAccount", WHOSE | {"cursor": "0123456789ab-1"})
+        assert (run.error["reason"], run.replies, len(relay.calls)) == ("CURSOR_EXPIRED", [], 1)
+
+    async def test_market_stream_is_not_reopened_over_a_gap(self, driver, relay):
+        relay.faults += [(1, cut)]
+        run = await driver.run(relay.address, "WatchTicker", {"venue": "fairdesk", "symbol": "BTC/USDT"})
+        assert (run.error["reason"], len(relay.calls)) == ("SERVICE_UNAVAILABLE", 1)
+
+    async def test_watch_of_a_gateway_that_was_never_reached_gives_up(self, driver):
+        run = await driver.run(f"127.0.0.1:{free_port()}", "WatchAccount", WHOSE, maxAttempts=3)
+        assert (run.error["reason"], len(run.retries)) == ("SERVICE_UNAVAILABLE", 2)
+
+
+class TestConnections(WithRelay):
+    async def test_calls_go_to_every_replica(self, driver, world, relay):
+        async with Relay(world.gateway.address) as other:
+            run = driver.start(f"ipv4:{relay.address},{other.address}", "ListAccounts", times=1_000_000)
+            await eventually(lambda: min(len(relay.calls), len(other.calls)) >= 10 or run.error, 90)
+            assert run.error is None
+
+    async def test_token_and_client_certificate_identify_the_caller_over_tls(self, driver, world, tmp_path):
+        authority, stranger = Authority(tmp_path), Authority(tmp_path, "stranger")
+        callers = {
+            "bot": {"token_sha256": hashlib.sha256(TOKEN.encode()).hexdigest(), "accounts": ["*"], "scopes": ["read"]},
+            "desk": {"certificate": "desk", "accounts": ["*"], "scopes": ["trade"]},
+        }
+        server = authority.issue("gateway") | {"client_ca_file": str(authority.path)}
+        await world.start("fairdesk", callers=callers, tls=server)
+
+        def tls(name, trusted=authority, server_name="gateway"):
+            certificate, key = (Path(file).read_text() for file in authority.issue(name).values())
+            return {"ca": trusted.pem.decode(), "certificate": certificate, "key": key, "serverName": server_name}
+
+        address, read = world.gateway.address, {"rpc": "ListAccounts", "maxAttempts": 1, "token": TOKEN}
+        watch = driver.start(address, "WatchAccount", WHOSE, tls=tls("nobody"), token=TOKEN + "\n")
+        by_certificate = driver.start(address, "PlaceOrder", ORDER, tls=tls("desk"))
+        without_scope = driver.start(address, "PlaceOrder", ORDER, tls=tls("nobody"), token=TOKEN)
+        untrusted = driver.start(address, tls=tls("nobody", trusted=stranger), **read)
+        misnamed = driver.start(address, tls=tls("nobody", server_name="another"), **read)
+
+        await watch.until(lambda: "snapshot" in watch.kinds)
+        assert (await by_certificate.finished()).replies[0].order.status == pb.ORDER_STATUS_OPEN
+        assert (await without_scope.finished()).error["reason"] == "PERMISSION_DENIED"
+        assert (await untrusted.finished()).error["reason"] == "SERVICE_UNAVAILABLE"
+        assert (await misnamed.finished()).error["reason"] == "SERVICE_UNAVAILABLE"
+
+    async def test_token_needs_tls_unless_the_address_is_plainly_local(self, driver, relay):
+        run = await driver.run(f"ipv4:{relay.address}", "ListAccounts", token=TOKEN)
+        assert "unencrypted" in run.error["text"]
+        assert relay.calls == []
+
+    async def test_malformed_token_is_refused_without_being_shown(self, driver, relay):
+        run = await driver.run(relay.address, "ListAccounts", token=f"{TOKEN}\nmore")
+        assert "the token must be" in run.error["text"]
+        assert TOKEN not in run.process.stdout + run.process.stderr
+        assert relay.calls == []
