@@ -70,7 +70,7 @@ class Rig:
         config = build({"venues": {self.venue: entry}}, "test.yaml", self.world.folder)
         link, venue = connect(config, self.venue, config.venues[self.venue], MemoryStore())
         await link.close()
-        assert not (venue.has_account_socket or venue.pushed), "with rest_url and no ws_url, it must poll"
+        assert (venue.has_account_socket, set(venue.pushed)) == (False, set()), "without ws_url, it must poll"
 
     def __getattr__(self, rpc):
         if not rpc[0].isupper():

@@ -14,7 +14,10 @@ SHOWS = {
     "WatchOrderBook": lambda news, price: not news.stale and levels(news.order_book) == house_levels(price, DEPTH),
     "WatchTrades": lambda news, price: str(price) in [trade.price for trade in news.trades],
     "WatchCandles": lambda news, price: str(price) in [candle.close for candle in news.candles],
-    "WatchMarkPrice": lambda news, price: not news.stale and news.mark_price.mark_price == str(price),
+    # A venue may publish the index and no mark price. In the sandbox they are equal.
+    "WatchMarkPrice": lambda news, price: (
+        not news.stale and (news.mark_price.mark_price or news.mark_price.index_price) == str(price)
+    ),
 }
 
 

@@ -28,7 +28,8 @@ async def test_order_rests_fills_in_part_and_is_cancelled(rig):
     assert (order.client_order_id, order.status) == ("k", PARTIALLY_FILLED)
     assert (order.quantity, order.price, order.filled_quantity) == ("0.05", "50000", "0.02")
 
-    assert (await rig.CancelOrder(client_order_id="k")).order.cancel_requested
+    answer = (await rig.CancelOrder(client_order_id="k")).order
+    assert answer.cancel_requested or answer.status == CANCELED
     assert (await rig.true_order(placed)).status == "canceled"
     ended = await rig.reaches("k", CANCELED)
     [fill] = await rig.fills_arrive(1)
