@@ -26,6 +26,7 @@ from hypothesis import strategies as st
 
 from tests.support.world import merged
 from venuegate.config.load import build
+from venuegate.gen import pb
 from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.errors import GatewayError
 from venuegate.server import connect
@@ -36,6 +37,12 @@ API_SECRET = "Y2FubmVkLWFwaS1zZWNyZXQh"  # Also valid as base64.
 _encode = msgspec.json.Encoder(decimal_format="number").encode
 _decode = msgspec.json.Decoder(float_hook=Decimal).decode
 _PLAIN = re.compile(r"0|-?(?:[1-9][0-9]*|[1-9][0-9]*\.[0-9]*[1-9]|0\.[0-9]*[1-9])")
+_MARKET_AMOUNTS = {
+    field.name
+    for kind in (pb.Ticker, pb.PriceLevel, pb.Candle, pb.MarkPrice)
+    for field in kind.DESCRIPTOR.fields
+    if field.name != "symbol"
+}
 
 
 def raw(body):
@@ -163,6 +170,18 @@ async def failure(call):
     raise AssertionError(f"expected an error, got: {result}")
 
 
+async def check_frame(canned, frame):
+    """A market socket that is sent this frame gives a GatewayError, or events whose amounts are plain."""
+    async with canned.venue.market_socket() as socket:
+        canned.push(frame)
+        try:
+            events = await socket.receive()
+        except GatewayError as error:
+            check_error(error)
+        else:
+            _check_plain([event for _, event in events], _MARKET_AMOUNTS)
+
+
 def check_error(error):
     assert error.reason_name not in ("UNSPECIFIED", "INTERNAL")
     assert error.message
@@ -175,7 +194,10 @@ def check_sound(result, expected, *, may_be_empty=False):
         lost = _filled_lists(expected) - _filled_lists(result)
         assert not lost, f"a damaged reply was read as an empty list: {lost}"
     amounts = {name for name, text in _texts(expected) if _PLAIN.fullmatch(text)}
-    amounts = {name for name in amounts if not name.endswith(("id", "symbol", "_type", "code"))}
+    _check_plain(result, {name for name in amounts if not name.endswith(("id", "symbol", "_type", "code"))})
+
+
+def _check_plain(result, amounts):
     for name, text in _texts(result):
         assert name not in amounts or _PLAIN.fullmatch(text), f"{name} is not a plain amount: {text!r}"
 
@@ -200,6 +222,20 @@ def _texts(result):
 
 def _filled_lists(result):
     return {name for name, value in _walk(result) if isinstance(value, list) and value and name != "cursor"}
+
+
+# Positive amounts of up to 40 digits, as the gateway writes them.
+AMOUNTS = st.builds(
+    lambda whole, fraction: f"{whole}.{fraction:020d}".rstrip("0").rstrip("."),
+    st.integers(0, 10**20 - 1),
+    st.integers(0, 10**20 - 1),
+).filter(lambda text: text != "0")
+
+
+def spellings(amount):
+    """A strategy for the ways in which a venue may write it: padded or with an exponent, quoted or not."""
+    texts = (amount, amount + ("000" if "." in amount else ".000"), f"{Decimal(amount):E}")
+    return st.sampled_from((*texts, *(msgspec.Raw(text.encode()) for text in texts)))
 
 
 _PAGES = (b"", b"null", b"{}", b"0", b'"ok"', b"\xff\xfe\x00", b"[" * 5000, b"<html><body>Bad gateway</body></html>")
