@@ -84,18 +84,21 @@ class FairdeskAccount:
         return [parse.position(row, self._catalog) for row in rows]
 
     async def ledger(self, query: LedgerQuery) -> LedgerPage:
-        # The end is pinned on the first page, so that new entries cannot shift the later ones.
-        number, end = query.cursor or (1, min(query.end_ms or times.LATEST, self._clock.now_ms() + 1000))
+        number, end, read = query.cursor or (1, min(query.end_ms or times.LATEST, self._clock.now_ms() + 1000), 0)
         page = await self._rest.call(
             endpoints.LEDGER,
             wire.Rows[wire.Transaction],
             query={"startTime": query.start_ms, "endTime": end, "pageIndex": number, "pageSize": query.size},
         )
-        if not query.cursor and page.rows and page.rows[0].transaction_time >= page.rows[-1].transaction_time:
-            end = page.rows[0].transaction_time
-        more = page.rows and (page.total is None or number * len(page.rows) < page.total)
+        if page.rows and not query.cursor:
+            # The end is pinned, so that new entries cannot shift later pages. The sort order is not
+            # documented: only a page that runs backwards shows that its first row is the newest.
+            first, last = page.rows[0].transaction_time, page.rows[-1].transaction_time
+            end = first if first > last else min(end, max(last, self._clock.now_ms()))
+        read += len(page.rows)
+        more = page.rows and (page.total is None or read < page.total)
         entries = [parse.ledger_entry(row, self._catalog) for row in page.rows]
-        return LedgerPage(entries, (number + 1, end) if more else ())
+        return LedgerPage(entries, (number + 1, end, read) if more else ())
 
     async def set_leverage(self, instrument: pb.Instrument, leverage: str, mode: pb.MarginMode) -> str:
         if "." in leverage:

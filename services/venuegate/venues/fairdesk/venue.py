@@ -40,7 +40,7 @@ CAPABILITIES = pb.Capabilities(
         pb.FEATURE_CANDLE_RANGE,
     ],
 )
-_DEEP_TRADES = 200  # For more than this, the list of recent trades will not do, and history costs ten times.
+_RECENT_TRADES = 100  # Assumed. For more than this there is the history, which costs ten times as much.
 
 
 class Fairdesk:
@@ -84,7 +84,7 @@ class Fairdesk:
         return Book(instrument.symbol, book.bids, book.asks).top(depth, book.timestamp)
 
     async def trades(self, instrument: pb.Instrument, limit: int) -> list[pb.Trade]:
-        deep = limit > _DEEP_TRADES
+        deep = limit > _RECENT_TRADES
         reply = await self._rest.call(
             endpoints.TRADE_HISTORY if deep else endpoints.TRADES,
             wire.Trades,
