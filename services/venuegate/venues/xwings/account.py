@@ -5,17 +5,14 @@ from venuegate.adapter.orders import alphanumeric_id
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
 from venuegate.adapter.scan import scan_for
 from venuegate.gen import pb
-from venuegate.kit.errors import GatewayError, unsupported
+from venuegate.kit.errors import unsupported
 from venuegate.kit.paging import read_pages
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
 from venuegate.kit.times import timestamp
 from venuegate.kit.wire import decode
-from venuegate.venues.xwings import endpoints, parse, wire
+from venuegate.venues.xwings import endpoints, paging, parse, wire
 from venuegate.venues.xwings.settings import XwingsSettings
-
-_PAGE_SIZE = 100  # The default. No larger size is documented.
-_CATCH_UPS = 5
 
 
 class XwingsAccount:
@@ -71,7 +68,7 @@ class XwingsAccount:
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
         async def fetch(number: int) -> tuple[list[wire.Fill], int]:
-            query = {"pageNumber": number, "pageSize": _PAGE_SIZE}
+            query = {"pageNumber": number, "pageSize": paging.PAGE_SIZE}
             page = await self._rest.call(endpoints.FILLS, wire.Paged[wire.Fill], query=query)
             return page.records, page.total_count
 
@@ -87,25 +84,18 @@ class XwingsAccount:
         return [parse.balance(row) for row in await self._rest.call(endpoints.BALANCES, list[wire.Balance])]
 
     async def ledger(self, query: LedgerQuery) -> LedgerPage:
-        # New entries arrive at the front, so the place to go on from is counted from the far end.
-        unread, total = query.cursor or (None, None)
-        before = 0 if unread is None or total is None else (total - unread) // _PAGE_SIZE
-        reply = await self._rest.exchange(
-            endpoints.LEDGER,
-            query={"asset": query.asset or None, "pageNumber": before + 1, "pageSize": _PAGE_SIZE},
-        )
-        if bytes(reply.payload).lstrip().startswith(b"["):  # The page describes a bare list.
-            rows = decode(reply.payload, list[wire.Entry])
-            total = len(rows)
-            rows = rows[before * _PAGE_SIZE :]
-        else:
-            page = decode(reply.payload, wire.Paged[wire.Entry])
-            rows, total = page.records, page.total_count
-        unread = total if unread is None else unread
-        taken = rows[max(0, total - unread - before * _PAGE_SIZE) :][: query.size]
-        unread -= len(taken)
-        done = not rows or unread <= 0 or (taken and taken[-1].created_time < (query.start_ms or 0))
-        return LedgerPage([parse.ledger_entry(row) for row in taken], () if done else (unread, total))
+        async def fetch(number: int) -> tuple[list[wire.Entry], bool]:
+            asked = {"asset": query.asset or None, "pageNumber": number, "pageSize": paging.PAGE_SIZE}
+            payload = (await self._rest.exchange(endpoints.LEDGER, query=asked)).payload
+            if bytes(payload).lstrip().startswith(b"["):  # The page describes a bare list, with no count.
+                rows = decode(payload, list[wire.Entry])
+                return rows, len(rows) == paging.PAGE_SIZE
+            page = decode(payload, wire.Paged[wire.Entry])
+            return page.records, bool(page.records) and number * paging.PAGE_SIZE < page.total_count
+
+        rows, cursor = await paging.entries_after(fetch, query.cursor, query.size)
+        too_old = rows and rows[-1].created_time < (query.start_ms or 0)
+        return LedgerPage([parse.ledger_entry(row) for row in rows], () if too_old else cursor)
 
     async def withdraw(self, asset: str, amount: str, address: str) -> str:
         body = {"asset": asset, "amount": amount, "address": address}
@@ -120,33 +110,8 @@ class XwingsAccount:
         return self._watch()
 
     async def _orders(self, endpoint: Endpoint, query: Query, since_ms: int) -> list[pb.Order]:
-        """The list is sorted by last change, so an order that changes jumps to a page already read.
+        async def fetch(number: int) -> wire.Paged[wire.Order]:
+            paged = {**query, "pageNumber": number, "pageSize": paging.PAGE_SIZE}
+            return await self._rest.call(endpoint, wire.Paged[wire.Order], query=paged)
 
-        After a scan of several pages, read the front again, back to where that scan began.
-        """
-        rows: dict[str, wire.Order] = {}
-        for _ in range(_CATCH_UPS):
-            scanned, pages = await self._scan(endpoint, query, since_ms)
-            rows |= {row.order_id: row for row in scanned}
-            newest = (scanned[0].last_modified_time or 0) if scanned else 0
-            if pages == 1 or newest <= since_ms:
-                return [parse.order(row, self._catalog) for row in rows.values()]
-            since_ms = newest
-        raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, "the venue's orders change faster than they can be read")
-
-    async def _scan(self, endpoint: Endpoint, query: Query, since_ms: int) -> tuple[list[wire.Order], int]:
-        pages = 0
-
-        async def fetch(number: int) -> tuple[list[wire.Order], int]:
-            nonlocal pages
-            pages = number
-            paged = {**query, "pageNumber": number, "pageSize": _PAGE_SIZE}
-            page = await self._rest.call(endpoint, wire.Paged[wire.Order], query=paged)
-            return page.records, page.total_count
-
-        rows = await read_pages(
-            fetch,
-            lambda row: row.order_id,
-            far_enough=lambda row: (row.last_modified_time or since_ms) < since_ms,
-        )
-        return rows, pages
+        return [parse.order(row, self._catalog) for row in await paging.orders_since(fetch, since_ms)]

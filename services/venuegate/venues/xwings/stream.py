@@ -35,14 +35,22 @@ class MarketSocket:
         self._catalog = catalog
         self._books: dict[str, tuple[Book, int]] = {}  # Each with the time of its last change.
         self._renew_at: dict[str, float] = {}
+        self._charts: set[Topic] = set()
 
     async def subscribe(self, topic: Topic) -> None:
+        if topic.channel is Channel.CANDLES:
+            self._charts.add(topic)
         await self._request("subscribe", topic)
 
     async def unsubscribe(self, topic: Topic) -> None:
         if topic.channel is Channel.BOOK:
             self._books.pop(topic.symbol, None)
         await self._request("unsubscribe", topic)
+        if topic.channel is Channel.CANDLES:
+            # Nothing says that this spares the instrument's other granularities.
+            self._charts.discard(topic)
+            for other in [each for each in self._charts if each.symbol == topic.symbol]:
+                await self._request("subscribe", other)
 
     async def _request(self, action: str, topic: Topic) -> None:
         request: dict[str, object] = {
@@ -77,7 +85,7 @@ class MarketSocket:
                 return self._change_book(symbol, frame, data)
             case "orderBook", _ if symbol in self._books:
                 if time.monotonic() > self._renew_at[symbol]:
-                    self._renew_at[symbol] += _RENEW_BOOK_SECONDS
+                    self._renew_at[symbol] = time.monotonic() + _RENEW_BOOK_SECONDS
                     await self.subscribe(Topic(Channel.BOOK, symbol))
                 return self._change_book(symbol, frame, data)
         return []
