@@ -6,6 +6,7 @@ from tests.support.wire import failure
 from tests.venues.ascendex import replies as r
 from venuegate.adapter.protocol import LedgerQuery, Window
 from venuegate.gen import pb
+from venuegate.kit.context import Lane, reads_in
 from venuegate.kit.times import DAY, HOUR
 from venuegate.venues.ascendex.replay import Replay
 
@@ -51,6 +52,26 @@ async def test_snapshot_is_read_once_and_a_cursor_needs_none(canned):
     assert [sent.query for sent in canned.sent(SNAPSHOT)] == [{"date": "2023-11-14"}]
     assert [sent.query["sn"] for sent in canned.sent(HISTORY)] == ["61", "61", "62"]
     assert again == ([], "62", False)
+
+
+@pytest.mark.parametrize(
+    ("working", "finished", "reads"),
+    [
+        (r.ok([r.order()]), r.ok([r.order(status="Canceled", fillQty="0")]), 0),
+        (r.ok([r.order(cumFilledQty="1", lastExecTime=r.NOW - 1)]), r.ok([]), 0),
+        (r.ok([r.order(cumFilledQty="1")]), r.ok([]), 1),
+        (r.ok([]), r.ok([r.order(status="Filled", fillQty="2")]), 1),
+        (r.ok([]), r.ok([r.order(status="Canceled", fillQty="0")] * 500), 1),
+        ({"code": 510001}, r.ok([]), 1),
+    ],
+)
+async def test_background_spends_a_call_only_if_an_order_may_have_traded(canned, working, finished, reads):
+    canned.reply(f"{r.CASH}/order/open", working)
+    canned.reply("/api/pro/data/v2/order/hist", finished)
+    canned.reply(HISTORY, r.events())
+    with reads_in(Lane.BACKGROUND):
+        assert (await canned.account.fills(Window(r.NOW), "61")).cursor == "61"
+    assert len(canned.sent(HISTORY)) == reads
 
 
 async def test_reading_again_from_a_time_skips_what_was_read_before_that_time(canned):

@@ -7,6 +7,8 @@ from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.orders import alphanumeric_id, not_among
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
 from venuegate.gen import pb
+from venuegate.kit import context
+from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply, invalid
 from venuegate.kit.link import Link
 from venuegate.kit.paging import MAX_PAGES
@@ -94,8 +96,7 @@ class AscendexAccount:
         found: list[pb.Order] = []
         start, first = {"startTime": max(window.since_ms, 0)}, 0
         for _ in range(MAX_PAGES):
-            query: Query = {"account": self.category, "limit": _HISTORY_PAGE, **start}
-            rows = (await self._rest.call(endpoints.ORDER_HISTORY, wire.Data[list[wire.PastOrder]], query=query)).data
+            rows = await self._finished(start)
             if not rows:  # A short page proves nothing: the documents give two different maximums.
                 return found
             found += [parse.order(row, self._catalog) for row in rows]
@@ -113,6 +114,10 @@ class AscendexAccount:
         return seen + await self.history(window) if not_among(orders, seen) else seen
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
+        # Routine checks of an idle account would use up the calls that a real fill needs. The cursor stays,
+        # so whatever the order lists have missed is read with the next fill, or when a caller asks.
+        if context.read_lane.get() is Lane.BACKGROUND and not await self._may_have_traded(window.since_ms):
+            return FillBatch([], cursor)
         return await self.balance_history.fills(window, cursor)
 
     async def ledger(self, query: LedgerQuery) -> LedgerPage:
@@ -147,6 +152,20 @@ class AscendexAccount:
     async def _batch(self, endpoint: Endpoint, bodies: list[dict[str, object]]) -> list[wire.Ack]:
         answer = await self._data(endpoint, wire.Answer[Raw], body={"orders": bodies})
         return decode(parse.answered(answer), list[wire.Ack])
+
+    async def _finished(self, start: Query) -> list[wire.PastOrder]:
+        query = {"account": self.category, "limit": _HISTORY_PAGE, **start}
+        return (await self._rest.call(endpoints.ORDER_HISTORY, wire.Data[list[wire.PastOrder]], query=query)).data
+
+    async def _may_have_traded(self, since_ms: int) -> bool:
+        try:
+            # Open orders first: one that finishes between the two reads is then in the second.
+            working = await self._data(endpoints.OPEN_ORDERS, list[wire.Order])
+            finished = await self._finished({"startTime": max(since_ms, 0)})
+        except GatewayError:
+            return True
+        recent = [*(row for row in working if (row.last_exec_time or since_ms) >= since_ms), *finished]
+        return len(finished) >= _HISTORY_PAGE or any(row.cum_filled_qty != "0" for row in recent)
 
     async def _statuses(self, ids: Sequence[str]) -> list[pb.Order]:
         """An unknown id may fail the whole call, so the others are then sought by halves."""
