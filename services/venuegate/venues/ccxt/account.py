@@ -16,7 +16,7 @@ from venuegate.venues.ccxt import lists, parse, stream
 from venuegate.venues.ccxt.capabilities import Declared
 from venuegate.venues.ccxt.placement import Placement
 from venuegate.venues.ccxt.profiles import Row
-from venuegate.venues.ccxt.reading import listed, parsing
+from venuegate.venues.ccxt.reading import Reader, parsing
 from venuegate.venues.ccxt.session import Session
 
 _SIDES, _TIMES_IN_FORCE = inverted(parse.SIDES), inverted(parse.TIMES_IN_FORCE)
@@ -43,8 +43,8 @@ class CcxtAccount:
         self._declared = declared
         self._catalog = catalog
         self._profile = profile = session.site.profile
+        self._reader = Reader(catalog, profile)
         self._symbols: set[str] = set()  # Those met so far, for an exchange that lists open orders only by symbol.
-        self.proves_absence = profile.validity_ms is not None
         window = session.exchange.options.get("recvWindow") or 0
         self.validity_ms = max(profile.validity_ms or _SEARCH_MS, int(window))
 
@@ -99,7 +99,7 @@ class CcxtAccount:
                 await self._unless_gone("cancel_order", order.venue_order_id, order.symbol, lane=Lane.CANCEL)
             return
         covered = [instrument] if instrument else await self.open_orders()
-        for symbol in sorted({each.symbol for each in covered}):
+        for symbol in sorted({each.symbol for each in covered if self._catalog.lists(each.symbol)}):
             await self._unless_gone("cancel_all_orders", symbol, lane=Lane.CANCEL)
 
     async def open_orders(self) -> list[pb.Order]:
@@ -110,7 +110,7 @@ class CcxtAccount:
         whole = [name for name in ("fetchOrders", "fetchCanceledAndClosedOrders") if self._declared.native(name)]
         parts = [name for name in ("fetchClosedOrders", "fetchCanceledOrders") if self._declared.native(name)]
         rows = [row for method in whole[:1] or parts for row in await self._past(method, window)]
-        return listed(rows, self._catalog, parse.order)
+        return self._reader.rows(rows, parse.order)
 
     async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
         seen: list[pb.Order] = []
@@ -132,30 +132,34 @@ class CcxtAccount:
     async def fills(self, window: Window, cursor: str) -> FillBatch:
         if not self._declared.has("fetchMyTrades"):
             raise unsupported("a list of fills through ccxt")
-        return FillBatch(listed(await self._past("fetchMyTrades", window), self._catalog, parse.fill))
+        return FillBatch(self._reader.rows(await self._past("fetchMyTrades", window), parse.fill))
 
     async def balances(self) -> list[pb.Balance]:
-        sheet = await self._call("fetch_balance")
+        sheet = await self._call("fetch_balance", is_list=True)
         with parsing():
             return parse.balances(sheet)
 
     async def positions(self) -> list[pb.Position]:
         rows = await self._call("fetch_positions")
         with parsing():
-            return listed((row for row in rows if Decimal(row["contracts"] or 0)), self._catalog, parse.position)
+            return self._reader.rows((row for row in rows if Decimal(row["contracts"] or 0)), parse.position)
 
     async def set_leverage(self, instrument: pb.Instrument, leverage: str, mode: pb.MarginMode) -> str:
         if "." in leverage:
             raise invalid("leverage", "must be a whole number on this venue")
-        await self._call("set_leverage", int(leverage), instrument.symbol)
+        try:
+            await self._call("set_leverage", int(leverage), instrument.symbol)
+        except GatewayError as error:
+            if error.metadata.get("venue_code") != self._profile.leverage_unchanged_code:
+                raise
         return leverage
 
     def watch(self) -> AsyncGenerator[AccountEvent]:
-        return stream.watch_account(self._session, self._declared, self._catalog)
+        return stream.watch_account(self._session, self._declared, self._reader)
 
-    async def _call(self, method: str, *args: object) -> Any:
+    async def _call(self, method: str, *args: object, is_list: bool = False) -> Any:
         await self._catalog.ready()  # Or ccxt would load markets of its own.
-        return await self._session.call(method, *args)
+        return await self._session.call(method, *args, is_list=is_list)
 
     def _can_ask(self, order: pb.Order) -> bool:
         by_client_id = order.venue_client_order_id and self._profile.finds_by_client_id
@@ -179,7 +183,7 @@ class CcxtAccount:
             fetch = self._fetcher("fetchOpenOrders", symbol, size)
             whole = lists.read_all(fetch, [(None, None)], size, self._profile.next_page) if size else fetch(None, {})
             rows += await whole
-        return listed(rows, self._catalog, parse.order)
+        return self._reader.rows(rows, parse.order)
 
     async def _past(self, method: str, window: Window) -> list[Row]:
         self._symbols.update(filter(self._catalog.lists, window.symbols))
@@ -194,7 +198,7 @@ class CcxtAccount:
         return rows
 
     def _fetcher(self, method: str, symbol: str | None, size: int | None) -> lists.Fetch:
-        return lambda since, params: self._call(method, symbol, since, size, dict(params))
+        return lambda since, params: self._call(method, symbol, since, size, dict(params), is_list=True)
 
 
 def _checked_id(order: pb.Order) -> str:

@@ -52,6 +52,7 @@ class Declared:
             times_in_force=[value for name, value in parse.TIMES_IN_FORCE.items() if in_force.get(name)],
             candle_intervals=[interval for interval, name in parse.INTERVALS.items() if name in frames],
             features=[feature for feature, offered in self._optional().items() if offered],
+            no_proof_of_absence=not self._profile.proves_absence,
         )
 
     def _order_types(self) -> list[pb.OrderType]:

@@ -11,6 +11,8 @@ from venuegate.gen import pb
 from venuegate.kit.errors import Effect, GatewayError
 
 _PLAIN_NUMBER = re.compile(r"(?<![\w.])[0-9]+(?:\.[0-9]+)?(?![\w.])")
+# For some exchanges ccxt finds these only as it parses. Any other error by then is ccxt's own.
+_LATE_REFUSALS = (pb.ERROR_REASON_INSUFFICIENT_FUNDS, pb.ERROR_REASON_VENUE_REJECTED)
 
 
 @dataclass
@@ -20,7 +22,12 @@ class Placement:
     amounts: Mapping[str, str]  # By field, in the exchange's units.
     client_id: str
     sent: bool = False
+    answered: bool = False  # With a reply in which ccxt's error handler found nothing wrong.
     followed: bool = False  # ccxt went on to a further request, so an error is no longer about the write.
+
+    def begin(self) -> None:
+        """Call as each request starts, since it may fail before it is signed."""
+        self.followed = self.sent
 
     def admit(self, method: str, url: str, body: str) -> None:
         """Call with each signed request, last thing before it leaves."""
@@ -32,18 +39,17 @@ class Placement:
             lacking.append("client_order_id")
         # A few exchanges take orders by GET.
         writes = method != "GET" or any(name not in lacking for name in self.amounts)
+        if not writes:
+            return
         if self.sent:
-            self.followed = True
-            if writes:
-                raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, "ccxt asked for a second write, which was not sent")
-        elif writes:
-            if lacking:
-                raise unsupported_option(lacking[0], "would not reach this exchange exactly, so nothing was sent")
-            self.sent = True
+            raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, "ccxt asked for a second write, which was not sent")
+        if lacking:
+            raise unsupported_option(lacking[0], "would not reach this exchange exactly, so nothing was sent")
+        self.sent = True
 
     def judge(self, error: GatewayError) -> GatewayError:
         """The error, with a reason that tells the truth about the order."""
-        if self.followed:
+        if self.followed or (self.answered and error.reason not in _LATE_REFUSALS):
             reason = pb.ERROR_REASON_VENUE_FAILED
         elif self.sent or error.effect is Effect.NONE:
             return error

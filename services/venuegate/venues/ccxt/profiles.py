@@ -15,22 +15,29 @@ NextPage = Callable[[Sequence[Row], int], dict[str, object]]
 class Profile:
     client_id_length: int = 0  # In lower-case letters and digits.
     client_id_parameter: str = "clientOrderId"
-    # Given only where requests expire and the lists of orders can be read whole, so that absence is proof.
-    validity_ms: int | None = None
+    validity_ms: int | None = None  # How long after it is signed a request may still be accepted.
     finds_by_client_id: bool = False
     cancel_shows_state: bool = False  # Elsewhere ccxt may call an order cancelled on a bare acknowledgement.
     cancels_by_symbol: bool = False  # Elsewhere, as on Kraken, ccxt's cancel-all may ignore the symbol.
     pushes_fills: bool = False  # Under the ids that REST gives them.
+    lists_one_kind: bool = False  # A list never mixes spot with contracts.
+    writes_empty_lists: bool = False  # Never null or nothing in their place, so a reply without one is damaged.
     lists_stops: bool = False  # Among its other orders.
     page_size: int | None = None  # Where ccxt's is missing or too high.
     next_page: NextPage | None = None  # Without it, a full page is split by time.
     open_orders_come_whole: bool = False
     longest_range_days: int | None = None
+    leverage_unchanged_code: str = ""
     burst_seconds: float = 1
     orders_in_ten_seconds: int | None = None
     # By the exchange's code or its whole message, where ccxt's reading is coarse or misleads.
     reasons: Mapping[str, pb.ErrorReason] = field(default_factory=dict)
     options: Mapping[str, object] = field(default_factory=dict)
+
+    @property
+    def proves_absence(self) -> bool:
+        """Only the exchange's own "no such order", after the request has expired. Its lists may lag."""
+        return self.validity_ms is not None and self.finds_by_client_id
 
 
 def _cursor_in(key: str) -> NextPage:
@@ -49,6 +56,8 @@ _BINANCE = Profile(
     cancel_shows_state=True,
     cancels_by_symbol=True,
     pushes_fills=True,
+    lists_one_kind=True,
+    writes_empty_lists=True,
     lists_stops=True,
     open_orders_come_whole=True,
     longest_range_days=1,
@@ -63,7 +72,13 @@ _BINANCE = Profile(
     },
     options={"recvWindow": 5000, "warnOnFetchOpenOrdersWithoutSymbol": False},
 )
-_OKX = Profile(client_id_length=32, validity_ms=30_000, finds_by_client_id=True, next_page=_before_least_id)
+_OKX = Profile(
+    client_id_length=32,
+    validity_ms=30_000,
+    finds_by_client_id=True,
+    writes_empty_lists=True,
+    next_page=_before_least_id,
+)
 
 PROFILES = {
     **dict.fromkeys(("binance", "binanceus", "binanceusdm"), _BINANCE),
@@ -72,6 +87,9 @@ PROFILES = {
         client_id_length=32,
         validity_ms=5000,
         cancels_by_symbol=True,
+        lists_one_kind=True,
+        writes_empty_lists=True,
+        leverage_unchanged_code="110043",
         next_page=_cursor_in("nextPageCursor"),
         options={"recvWindow": 5000, "fetchOrder": {"acknowledged": True}},
     ),
@@ -83,6 +101,7 @@ PROFILES = {
         client_id_length=32,
         client_id_parameter="client_order_id",  # ccxt drops its own unified one here.
         validity_ms=120_000,
+        writes_empty_lists=True,
         page_size=100,
         next_page=_cursor_in("cursor"),
     ),

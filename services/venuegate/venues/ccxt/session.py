@@ -24,6 +24,7 @@ from venuegate.venues.ccxt.errors import translate
 from venuegate.venues.ccxt.exchange import Exchange, Signed, construct, decode_json
 from venuegate.venues.ccxt.placement import Placement
 from venuegate.venues.ccxt.profiles import Profile
+from venuegate.venues.ccxt.reading import check_emptiness
 from venuegate.venues.ccxt.settings import CcxtSettings
 
 
@@ -47,6 +48,8 @@ class _Call:
 
     lane: Lane = Lane.READ
     placement: Placement | None = None
+    is_list: bool = False
+    reply: object = None  # The last.
     sent_ms: int = 0
     received_ms: int = 0
 
@@ -79,22 +82,25 @@ class Session:
     def now_ms(self) -> int:
         return self.site.clock.now_ms()
 
-    async def call(self, method: str, *args: Any, lane: Lane = Lane.READ, placement: Placement | None = None) -> Any:
+    async def call(
+        self, method: str, *args: Any, lane: Lane = Lane.READ, placement: Placement | None = None, is_list: bool = False
+    ) -> Any:
         """Run a method of ccxt's. Unless it places an order, it is run again once if the clock was wrong."""
+        call = _Call(lane, placement, is_list)
         if self.login is None:
-            return await self._run(_Call(lane), method, args)
+            return await self._run(call, method, args)
         clock = self.site.clock
         await clock.ready()
         syncs, offset = clock.syncs, clock.offset_ms
         try:
-            return await self._run(_Call(lane, placement), method, args)
+            return await self._run(call, method, args)
         except GatewayError as error:
             if not await clock_was_at_fault(error, clock, syncs, offset):
                 raise
             if placement is not None:
                 error.reason = pb.ERROR_REASON_CLOCK_SKEW  # The journal sends it again, with a new validity.
                 raise
-        return await self._run(_Call(lane), method, args)
+        return await self._run(call, method, args)
 
     async def read_clock(self) -> Reading:
         if not self.exchange.has.get("fetchTime"):
@@ -108,6 +114,8 @@ class Session:
     async def request(self, method: str, path: str, cost: object, sign: Callable[[], Signed]) -> Any:
         """ccxt's every request comes here: wait for a turn, sign, and send once."""
         link, call = self.site.link, _call.get() or _Call()
+        if call.placement is not None:
+            call.placement.begin()
         lane = context.read_lane.get() if call.lane is Lane.READ else call.lane
         costs = {limits.REQUESTS: limits.weight(cost)} | ({limits.ORDERS: 1} if call.placement else {})
         spender = Spender(self.login.credentials.api_key.reveal(), self.login.user) if self.login else Spender()
@@ -123,9 +131,11 @@ class Session:
                     refuse_if_late()
                     call.placement.admit(signed["method"], signed["url"], signed["body"] or "")
                 sent = True
-                reply = await self._send(call, signed, outgoing, charges)
+                call.reply = await self._send(call, signed, outgoing, charges)
+                if call.placement is not None:
+                    call.placement.answered = call.placement.sent
                 labels["reason"] = "OK"
-                return reply
+                return call.reply
             except Exception as failure:
                 error = translate(failure, self.site.profile)
                 sent &= error.reason != pb.ERROR_REASON_VENUE_UNREACHABLE
@@ -140,7 +150,10 @@ class Session:
         token = _call.set(call)
         try:
             self._refresh()
-            return await getattr(self.exchange, method)(*args)
+            result = await getattr(self.exchange, method)(*args)
+            if call.is_list and self.site.profile.writes_empty_lists:
+                check_emptiness(result, call.reply)
+            return result
         except Exception as failure:
             error = translate(failure, self.site.profile)
             if call.placement is not None:

@@ -14,7 +14,7 @@ from venuegate.kit.tasks import Tasks
 from venuegate.venues.ccxt import parse
 from venuegate.venues.ccxt.capabilities import Declared
 from venuegate.venues.ccxt.connection import Connection
-from venuegate.venues.ccxt.reading import listed, parsing
+from venuegate.venues.ccxt.reading import Reader, parsing
 from venuegate.venues.ccxt.session import Session
 
 Outbox = asyncio.Queue[Any]  # Of lists of events, or of the error that ends the stream.
@@ -69,7 +69,7 @@ async def _next(outbox: Outbox) -> Any:
     return item
 
 
-async def watch_account(session: Session, declared: Declared, catalog: Catalog) -> AsyncGenerator[AccountEvent]:
+async def watch_account(session: Session, declared: Declared, reader: Reader) -> AsyncGenerator[AccountEvent]:
     outbox = Outbox(_BACKLOG)
     watch = _Watch(session, outbox)
 
@@ -78,9 +78,9 @@ async def watch_account(session: Session, declared: Declared, catalog: Catalog) 
         await outbox.put([Signal.SUBSCRIBED])
 
     try:
-        watch.follow(lambda rows: [*listed(rows, catalog, parse.order), Signal.HOLDINGS_CHANGED], "watch_orders")
+        watch.follow(lambda rows: [*reader.rows(rows, parse.order), Signal.HOLDINGS_CHANGED], "watch_orders")
         if session.site.profile.pushes_fills:
-            watch.follow(lambda rows: listed(rows, catalog, parse.fill), "watch_my_trades")
+            watch.follow(lambda rows: reader.rows(rows, parse.fill), "watch_my_trades")
         if declared.watches("watchBalance"):
             watch.follow(lambda _: [Signal.HOLDINGS_CHANGED], "watch_balance")
         watch.tasks.spawn(announce())
