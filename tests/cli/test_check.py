@@ -86,6 +86,13 @@ async def test_settings_that_the_host_accepts_are_named(world, check, venue, hos
     assert (await check()).exit_code == 0
 
 
+async def test_setting_that_only_the_adapter_can_judge_is_named(world, check):
+    await world.start("binance")
+    result = await check(venues={"binance": {"exchange": "kraken", "demo": True}})
+    assert result.exit_code == 1
+    assert "gateway.yaml: venues.binance.demo: ccxt knows no demo" in result.stderr
+
+
 async def test_offline_reads_no_secret_and_contacts_no_venue(world, check):
     await world.start("fairdesk")
     result = await check("--offline", journal={"env": "UNSET"}, accounts={"fairdesk-demo": {"api_key": {"file": "no"}}})

@@ -77,6 +77,13 @@ def test_amounts_never_pass_through_a_float(read):
     assert config.accounts["perps"].risk.max_order_notional == Decimal("0.10000000000000000001")
 
 
+def test_options_for_ccxt_keep_their_yaml_types(read):
+    options = "{recvWindow: 5000, warn: false, deep: [{ratio: 0.5}], broker: '007', day: 2024-13-45}"
+    config = read(under_venue(f"adapter: ccxt\n    exchange: binance\n    options: {options}"))
+    expected = {"recvWindow": 5000, "warn": False, "deep": [{"ratio": 0.5}], "broker": "007", "day": "2024-13-45"}
+    assert config.venues["fairdesk"].options == expected
+
+
 def test_accounts_can_share_settings_through_an_anchor(read):
     config = read(FILE.replace("perps:", "perps: &common") + "  other:\n    <<: *common\n    api_key: another\n")
     assert (config.accounts["other"].venue, config.accounts["other"].api_key.value) == ("fairdesk", "another")

@@ -43,7 +43,7 @@ def trade_with_grpcurl(address, *flags):
     [fill] = call("TradingService/ListFills", _ACCOUNT | key)["fills"]
     [position] = call("AccountService/ListPositions", _ACCOUNT)["positions"]
     assert (position["side"], position["quantity"]) == ("POSITION_SIDE_LONG", "0.01")
-    assert (position["entryPrice"], position["quantity"]) == (fill["price"], fill["quantity"])
+    assert (position["entry_price"], position["quantity"]) == (fill["price"], fill["quantity"])
     assert before - funds() == Decimal(fill["fee"]) > 0
 
     refused = attempt("TradingService/PlaceOrder", _LIMIT | {"client_order_id": "off-tick", "price": "50000.3"})

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from typing import Any
 
 import yaml
@@ -10,6 +11,10 @@ import yaml
 _PASTED = re.compile(
     r"^[^#\n]*?(?:([\u00a0\u2000-\u200f\u202f\u2060\u3000\ufeff\uff1a])|[:\[,-] *([\u2018\u201c\u201e]))", re.MULTILINE
 )
+
+
+class _Unquoted(str):
+    """Text that YAML would have read as a number, a truth value or a date."""
 
 
 class _Loader(yaml.SafeLoader):
@@ -26,7 +31,21 @@ class _Loader(yaml.SafeLoader):
 # Every scalar stays the text that was typed, and the schema converts it. Otherwise 0.1 would become a
 # float, a key of digits would lose its leading zeros, and an account named "no" would be False.
 for _tag in ("bool", "int", "float", "timestamp", "value"):
-    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: node.value)
+    _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: _Unquoted(node.value))
+
+
+def typed(value: object) -> object:
+    """With unquoted numbers and truth values as such, for settings that pass to a library with no schema."""
+    if isinstance(value, dict):
+        return {key: typed(inner) for key, inner in value.items()}
+    if isinstance(value, list):
+        return [typed(inner) for inner in value]
+    if isinstance(value, _Unquoted):
+        with suppress(ValueError, yaml.YAMLError):
+            if isinstance(read := yaml.safe_load(value), int | float):
+                return read
+        return str(value)
+    return value
 
 
 def parse(text: str) -> object:

@@ -69,6 +69,8 @@ def build(given: object, source: str, folder: Path) -> Config:
     venue_settings: dict[str, VenueSettings] = {}
     for name, adapter in adapters.items():
         raw = {"adapter": name} | raw_venues[name]
+        if "options" in raw:
+            raw["options"] = document.typed(raw["options"])
         if adapter and (settings := _validate(adapter.settings, raw, ("venues", name), problems)):
             problems += _venue_problems(name, settings, adapter)
             venue_settings[name] = settings

@@ -29,7 +29,11 @@ def connect(config: Config, name: str, settings: VenueSettings, store: Store) ->
         max_connections=settings.max_connections,
         tls=tls,
     )
-    return link, venues.adapter(settings.adapter).build(link, settings)
+    try:
+        return link, venues.adapter(settings.adapter).build(link, settings)
+    except ValueError as error:  # It starts with the key at fault.
+        link.transport.session.detach()  # It has no connection to close.
+        raise ConfigError(config.source, f"venues.{name}.{error}") from None
 
 
 def credentials(config: Config, account: str) -> Credentials:
