@@ -117,10 +117,13 @@ async def placing_throughout(release):
         assert {order.status for order in told.values()} <= {pb.ORDER_STATUS_PENDING, pb.ORDER_STATUS_OPEN}
         held = sorted(order.order_id for order in await release.control.orders(ACCOUNT))
         assert held == sorted(order.venue_order_id for order in told.values())
-        listed = await client.everything("ListOrders", "orders", account=ACCOUNT, journal_only=True, page_size=1000)
-        assert sorted((order.client_order_id, order.venue_order_id) for order in listed) == sorted(
-            (key, order.venue_order_id) for key, order in told.items()
-        )
+
+        async def journal_agrees():  # A reply does not wait for the outcome's commit.
+            listed = await client.everything("ListOrders", "orders", account=ACCOUNT, journal_only=True, page_size=1000)
+            ids = {order.client_order_id: order.venue_order_id for order in listed}
+            return ids == {key: order.venue_order_id for key, order in told.items()}
+
+        await eventually(journal_agrees)
         print(f"{len(told)} orders")
     finally:
         await client.close()
