@@ -3,6 +3,7 @@
 The job: address, token, tls {ca, certificate, key, serverName}, timeout, maxAttempts, maxSilence (times are in
 seconds), rpc, request (protobuf JSON) and times. The lines: {"reply": message}, {"retry": {reason, wait}} and, last,
 {"error": {text, code, reason, field, retryAfter, metadata, outcomeUnknown}}.
+In Go and TypeScript, SIGINT cancels the call and SIGTERM closes the client.
 """
 
 import asyncio

@@ -11,6 +11,7 @@ import yaml
 
 from tests.clients import test_behaviour as behaviour
 from tests.clients.driving import ACCOUNT, PYTHON_CLIENT, Driver, python_driver
+from tests.clients.relay import hang
 from tests.support import processes
 from tests.support.client import eventually, limit_order
 from tests.support.tools import ROOT, python_with
@@ -62,7 +63,7 @@ class Deployment:
     """A sandbox, and a gateway that keeps its address and journal when it is started again."""
 
     def __init__(self, folder, stack):
-        config, control_url = processes.start_sandbox(stack, folder, "--venue", "fairdesk")
+        config, control_url = processes.start_sandbox(stack, folder, "--venue", "fairdesk", "--rate-limit-scale", 100)
         self.control = Control(control_url)
         self.address = f"127.0.0.1:{processes.free_port()}"
         self._folder, self._stack, self._config = folder, stack, folder / "gateway.yaml"
@@ -81,7 +82,17 @@ def deployment(tmp_path, stack):
 
 
 class TestCalls(behaviour.TestCalls):
-    pass
+    @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM], ids=["cancel", "close"])
+    async def test_stopping_leaves_a_write_in_doubt_and_ends_a_watch(self, driver, relay, how):
+        relay.faults += [(0, hang), (0, hang)]
+        write = driver.start(relay.address, "PlaceOrder", behaviour.ORDER)
+        watch = driver.start(relay.address, "WatchAccount", behaviour.WHOSE)
+        await eventually(lambda: len(relay.calls) == 2, 60)
+        for run in (write, watch):
+            run.process.popen.send_signal(how)
+            await run.finished()
+        assert write.error["outcomeUnknown"]
+        assert (watch.error is None, watch.retries, len(relay.calls)) == (how == signal.SIGTERM, [], 2)
 
 
 class TestStreams(behaviour.TestStreams):

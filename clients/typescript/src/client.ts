@@ -132,8 +132,8 @@ export class Client {
           yield event;
         }
       } catch (error) {
-        failures++;
-        if (!(error instanceof GatewayError && resumable(error) && (opened || failures < policy.maxAttempts))) throw error;
+        const attemptsLeft = ++failures < policy.maxAttempts || opened;
+        if (!(error instanceof GatewayError && resumable(error) && attemptsLeft)) throw error;
         await pause(policy, error, failures, signal);
       }
     }

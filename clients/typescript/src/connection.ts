@@ -62,11 +62,12 @@ export class Connection {
     const [metadata, options] = [this.#metadata(), { deadline: Date.now() + timeoutMs }];
     return new Promise((resolve, reject) => {
       const cancel = () => call.cancel();
-      const call = this.#client.makeUnaryRequest(path(method), same, same, request, metadata, options, (error, data) => {
+      const settle: grpc.requestCallback<Buffer> = (error, data) => {
         signal.removeEventListener("abort", cancel);
         if (error) reject(decode(error));
         else resolve(data!);
-      });
+      };
+      const call = this.#client.makeUnaryRequest(path(method), same, same, request, metadata, options, settle);
       signal.addEventListener("abort", cancel);
     });
   }
@@ -76,7 +77,11 @@ export class Connection {
     const call = this.#client.makeServerStreamRequest(path(method), same, same, request, this.#metadata());
     const cancel = () => call.cancel();
     let silent = false;
-    const guard = () => (maxSilenceMs ? setTimeout(() => ((silent = true), cancel()), maxSilenceMs) : undefined);
+    const giveUp = () => {
+      silent = true;
+      cancel();
+    };
+    const guard = () => (maxSilenceMs ? setTimeout(giveUp, maxSilenceMs) : undefined);
     let watchdog = guard();
     signal.addEventListener("abort", cancel);
     call.on("error", () => {}); // The cancel below raises one after the loop has stopped listening.

@@ -25,9 +25,12 @@ async function run(): Promise<void> {
   const method = services.flatMap((service) => service.methods).find((each) => each.name === job.rpc)!;
   const send: Function = client.service(method.parent)[method.localName]!;
   const request = fromJson(method.input, job.request);
+  const controller = new AbortController();
+  const { signal } = controller;
+  process.once("SIGINT", () => controller.abort()).once("SIGTERM", () => client.close());
   try {
     for (let count = 0; count < job.times; count++) {
-      const replies = method.methodKind === "unary" ? [await send(request)] : send(request);
+      const replies = method.methodKind === "unary" ? [await send(request, { signal })] : send(request, { signal });
       for await (const reply of replies) emit({ reply: toJson(method.output, reply) });
     }
   } finally {

@@ -9,7 +9,9 @@ import (
 	"errors"
 	"log"
 	"os"
+	"os/signal"
 	"strings"
+	"syscall"
 	"time"
 
 	"google.golang.org/grpc"
@@ -45,17 +47,22 @@ func run(j job) error {
 		return err
 	}
 	defer client.Close()
+	ctx, cancel := signal.NotifyContext(context.Background(), os.Interrupt)
+	defer cancel()
+	terminated, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(terminated, func() { client.Close() })
 	switch j.RPC {
 	case "PlaceOrder":
-		return call(j, client.Trading.PlaceOrder)
+		return call(ctx, j, client.Trading.PlaceOrder)
 	case "CancelAllOrders":
-		return call(j, client.Trading.CancelAllOrders)
+		return call(ctx, j, client.Trading.CancelAllOrders)
 	case "ListAccounts":
-		return call(j, client.Account.ListAccounts)
+		return call(ctx, j, client.Account.ListAccounts)
 	case "ListSymbolConfigs":
-		return call(j, fairdeskv1.NewFairdeskServiceClient(client.Conn()).ListSymbolConfigs)
+		return call(ctx, j, fairdeskv1.NewFairdeskServiceClient(client.Conn()).ListSymbolConfigs)
 	case "WatchTicker":
-		stream, err := client.MarketData.WatchTicker(context.Background(), request[pb.WatchTickerRequest](j))
+		stream, err := client.MarketData.WatchTicker(ctx, request[pb.WatchTickerRequest](j))
 		for err == nil {
 			var event *pb.WatchTickerResponse
 			if event, err = stream.Recv(); err == nil {
@@ -64,7 +71,7 @@ func run(j job) error {
 		}
 		return err
 	}
-	for event, err := range client.WatchAccount(context.Background(), request[pb.WatchAccountRequest](j)) {
+	for event, err := range client.WatchAccount(ctx, request[pb.WatchAccountRequest](j)) {
 		if err != nil {
 			return err
 		}
@@ -106,10 +113,10 @@ func connect(j job) (*venuegate.Client, error) {
 }
 
 func call[Request any, Reply proto.Message](
-	j job, send func(context.Context, *Request, ...grpc.CallOption) (Reply, error),
+	ctx context.Context, j job, send func(context.Context, *Request, ...grpc.CallOption) (Reply, error),
 ) error {
 	for range j.Times {
-		answer, err := send(context.Background(), request[Request](j))
+		answer, err := send(ctx, request[Request](j))
 		if err != nil {
 			return err
 		}
