@@ -14,17 +14,18 @@ from tests.support.client import CallError, eventually, limit_order, refusal
 
 @every_venue
 async def test_o1_unanswered_placement_is_one_order_across_repeats_and_a_restart(idle):
-    rig = await idle.start(sockets=False)
+    # Without a client id, the order is not matched by its terms until the deadline and this timeout have passed.
+    rig = await idle.start(sockets=False, each_venue={"timeout": 3})
     await rig.inject("refuse", *STATUS_CALLS)
     await rig.inject("hang", "place")
-    first = asyncio.ensure_future(rig.limit("k"))
-    [truth] = await rig.world.venue_shows(rig.account, 1)
 
-    async def repeat():
+    async def place(timeout):
         with suppress(CallError):  # A busy machine can miss so short a deadline.
-            return await rig.limit("k", timeout=0.6)
+            return await rig.limit("k", timeout=timeout)
 
-    repeats = await asyncio.gather(*(eventually(repeat) for _ in range(3)))
+    first = asyncio.ensure_future(eventually(partial(place, 3)))
+    [truth] = await rig.world.venue_shows(rig.account, 1)
+    repeats = await asyncio.gather(*(eventually(partial(place, 0.6)) for _ in range(3)))
     first.cancel()
     await rig.world.restart()
     assert {order.status for order in (*repeats, await rig.limit("k"))} == {UNCONFIRMED}
