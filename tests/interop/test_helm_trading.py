@@ -75,7 +75,7 @@ async def start_production(exits, folder, postgres, valkey, changes=None):
     simulated = sandbox.gateway_config()
     hosts = {name: {"config": venue} for name, venue in simulated["venues"].items()}
     manifests = await asyncio.to_thread(render, merged(merged(PRODUCTION, {"venues": hosts}), changes or {}))
-    secrets = production_secrets(simulated["accounts"], postgres.new_database(), valkey.url)
+    secrets = production_secrets(folder, simulated["accounts"], postgres.new_database(), valkey.url)
     return await Cluster(manifests, folder, exits, secrets).start(), sandbox.control, secrets
 
 
