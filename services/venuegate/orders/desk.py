@@ -43,7 +43,7 @@ class Desk:
         self.writes = writes  # Venue writes in flight, which shutdown waits for.
         self.features = frozenset(venue.capabilities.features)
         anonymous = pb.FEATURE_CLIENT_ORDER_ID not in self.features
-        self.recorder = Recorder(anonymous, venue.catalog.lists, journal.retention_ms)
+        self.recorder = Recorder(anonymous, venue.catalog.kind_of, journal.retention_ms)
         self.attention = asyncio.Event()  # Wakes this replica's reconciler.
 
     def write(self, work: Callable[[Books], T]) -> Awaitable[T]:

@@ -27,6 +27,7 @@ _MOST_PUSHES = 10_000
 _TICK_GAP_SECONDS = 0.02
 _SETTLE_MS = times.SECOND  # The time that the socket is given to report a change before we ask.
 _RESEND_CANCEL_MS = 3 * times.SECOND
+_CONNECT_SECONDS = 2.0
 _STEADY_SOCKET_SECONDS = 10.0
 # Fills that an order still lacks on these reads, counted from 1, are sought from its very beginning.
 _DEEP_READS = (3, 6)
@@ -50,9 +51,12 @@ class Reconciler:
         self._socket_problem = "the venue's socket is not connected yet" if desk.venue.has_account_socket else ""
         self._pushed: list[pb.Order | pb.Fill] = []
         self._pushes = Step("record pushes", self._record_pushes, desk)
+        # A socket that connects starts a sweep itself, and one made just before would be wasted.
+        self._sweep_at = time.monotonic() + _CONNECT_SECONDS if desk.venue.has_account_socket else 0.0
         self._behind = True
         self._holdings_changed = False
         self._link: LinkStatus | None = None
+        self._reported = False  # Whether the gauges may be above zero.
 
     async def run(self) -> None:
         """Until cancelled."""
@@ -69,23 +73,25 @@ class Reconciler:
 
     async def _direct(self) -> None:
         desk, settings = self._desk, self._desk.venue_settings
-        sweep_at = poll_at = 0.0
-        last_change = -1
+        poll_at = 0.0
+        last_change: int | None = None
         while True:
             desk.attention.clear()
             now = time.monotonic()
-            if now >= sweep_at:
-                sweep_at = now + settings.sweep_interval
+            if now >= self._sweep_at:
                 self._catch_up()
             try:
                 if now >= poll_at:
                     poll_at = now + settings.poll_interval
                     if not self._pushing:
-                        self._poll.want()
-                    head = await desk.read(Books.head)
-                    if self._holdings_changed or (not self._pushing and head != last_change):
+                        head, active = await desk.read(lambda books: (books.head(), books.count_active()))
+                        self._holdings_changed |= last_change not in (None, head)
+                        last_change = head
+                        if active:
+                            self._poll.want()
+                    if self._holdings_changed:
+                        self._holdings_changed = False
                         self._holdings.want()
-                    last_change, self._holdings_changed = head, False
                 await self._attend()
             except GatewayError as error:
                 log.debug("%s: cannot look at the journal: %s", desk.name, error)
@@ -97,12 +103,14 @@ class Reconciler:
         return self._desk.venue.has_account_socket and not self._socket_problem
 
     def _catch_up(self) -> None:
+        self._sweep_at = time.monotonic() + self._desk.venue_settings.sweep_interval
         for step in (self._sweep, self._fills, self._holdings):
             step.want(owed=True)
 
     async def _attend(self) -> None:
         """Start the steps that some order needs, and publish the state of the link."""
-        unconfirmed, unsettled, short = await self._desk.read(_needing_care)
+        records = await self._desk.read(lambda books: books.needing(Care.ANY))
+        unconfirmed, unsettled, short = ([record for record in records if record.care & kind.value] for kind in Care)
         if not self._poll.busy and any(map(self._look_ups.due, self._overdue(unconfirmed + unsettled))):
             self._poll.want()
         if not self._cancels.busy and any(map(self._cancel_sends.due, _uncancelled(unsettled))):
@@ -117,7 +125,9 @@ class Reconciler:
         elif not any(step.owed for step in reads):
             self._behind = False
         link = LinkStatus(not self._behind, problem or ("catching up with the venue" if self._behind else ""))
-        self._report(unconfirmed, short, live=link.live)
+        if records or self._reported or link != self._link:
+            self._report(unconfirmed, short, live=link.live)
+            self._reported = bool(records)
         if link != self._link:
             await self._desk.write(partial(record_link, link=link))
             self._link = link
@@ -134,20 +144,24 @@ class Reconciler:
 
     async def _read_all_orders(self) -> None:
         await self._sync.orders(history=True, due=self._may_ask)
-        await self._desk.write(self._desk.recorder.release_fills)
+        self._look_ups.keep_only(await self._desk.read(Books.active))
+        await self._release_fills()
 
     async def _follow_orders(self) -> None:
         desk = self._desk
         if self._pushing:
-            unconfirmed, unsettled, _ = await desk.read(_needing_care)
-            await self._sync.look_up([r for r in self._overdue(unconfirmed + unsettled) if self._look_ups.take(r)])
-        elif await desk.read(Books.count_active):
+            records = await desk.read(lambda books: books.needing(Care.UNCONFIRMED | Care.UNSETTLED))
+            await self._sync.look_up([record for record in self._overdue(records) if self._look_ups.take(record)])
+        else:
             await self._sync.orders(history=False, due=self._may_ask)
             # Those still listed have been asked after too.
             for record in self._overdue(await desk.read(lambda books: books.needing(Care.UNSETTLED))):
                 self._look_ups.take(record)
-        self._look_ups.keep_only(await desk.read(Books.active))
-        await desk.write(desk.recorder.release_fills)
+        await self._release_fills()
+
+    async def _release_fills(self) -> None:
+        if await self._desk.read(Books.held_fills):
+            await self._desk.write(self._desk.recorder.release_fills)
 
     def _may_ask(self, record: Record) -> bool:
         return not record.facts.ambiguous and self._look_ups.take(record)
@@ -245,10 +259,6 @@ class Reconciler:
         telemetry.unconfirmed_age.set(max(ages, default=0) / 1000, labels)
         telemetry.fill_gaps.set(len(short), labels)
         telemetry.link_degraded.set(int(not live), labels)
-
-
-def _needing_care(books: Books) -> tuple[list[Record], list[Record], list[Record]]:
-    return books.needing(Care.UNCONFIRMED), books.needing(Care.UNSETTLED), books.needing(Care.MISSING_FILLS)
 
 
 def _uncancelled(unsettled: Iterable[Record]) -> list[Record]:

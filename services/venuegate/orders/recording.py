@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from venuegate.adapter.orders import FINAL
 from venuegate.gen import pb
 from venuegate.kit import times
-from venuegate.kit.decimals import add, multiply
+from venuegate.kit.decimals import add, divide, multiply, number
 from venuegate.orders import lookalikes, state
 from venuegate.orders.journal.books import HELD, Books
 from venuegate.orders.journal.records import Care, Facts, Holdings, LinkStatus, Record
@@ -15,14 +15,14 @@ from venuegate.orders.journal.records import Care, Facts, Holdings, LinkStatus, 
 @dataclass(frozen=True)
 class Recorder:
     anonymous: bool  # The venue keeps no client id.
-    is_listed: Callable[[str], bool]
+    kind_of: Callable[[str], pb.InstrumentKind]
     retention_ms: int
 
     def find(self, books: Books, venue_order_id: str, symbol: str) -> Record | None:
         """An unlisted instrument goes by the venue's name for it, so there the id alone decides."""
         for record in books.by_venue_id(venue_order_id):
             theirs = record.order.symbol
-            if theirs == symbol or not (self.is_listed(theirs) and self.is_listed(symbol)):
+            if theirs == symbol or not (self.kind_of(theirs) and self.kind_of(symbol)):
                 return record
         return None
 
@@ -73,7 +73,7 @@ class Recorder:
             if record is not None:
                 fill.symbol, fill.client_order_id = record.order.symbol, record.order.client_order_id
                 books.save_fill(fill)
-                books.save(record, publish=_count(record, fill))
+                books.save(record, publish=self._count(record, fill))
             elif not self._pruned(times.millis(fill.time)):
                 books.save_fill(fill, HELD if _may_be_ours(books, fill, times.LATEST) else None)
 
@@ -97,7 +97,7 @@ class Recorder:
         stored = sorted(books.fills_of(record.order), key=lambda each: times.millis(each.fill.time))
         record.facts.fills_quantity = record.facts.fills_value = "0"
         for each in stored:
-            _count(record, each.fill)
+            self._count(record, each.fill)
         books.save(record, publish=True)
         for fill, seq, _ in stored:
             if seq == HELD or fill.client_order_id != record.order.client_order_id:
@@ -108,12 +108,17 @@ class Recorder:
         """So old that it may have been recorded and pruned. To take it in again would repeat it."""
         return 0 < time_ms < times.now_ms() - self.retention_ms + times.HOUR
 
-
-def _count(record: Record, fill: pb.Fill) -> bool:
-    facts = record.facts
-    facts.fills_quantity = add(facts.fills_quantity, fill.quantity)
-    facts.fills_value = add(facts.fills_value, multiply(fill.price, fill.quantity))
-    return state.count_fills(record.order, facts.fills_quantity, facts.fills_value, times.millis(fill.time))
+    def _count(self, record: Record, fill: pb.Fill) -> bool:
+        facts, before = record.facts, record.facts.fills_quantity
+        facts.fills_quantity = total = add(before, fill.quantity)
+        if self.kind_of(record.order.symbol) == pb.INSTRUMENT_KIND_INVERSE_PERPETUAL and number(before):
+            # Its contracts are amounts of the quote asset, so the mean of its prices is the harmonic one.
+            mean = divide(facts.fills_value, before)
+            weights = add(multiply(before, fill.price), multiply(fill.quantity, mean))
+            facts.fills_value = multiply(total, divide(multiply(total, multiply(mean, fill.price)), weights))
+        else:
+            facts.fills_value = add(facts.fills_value, multiply(fill.price, fill.quantity))
+        return state.count_fills(record.order, total, facts.fills_value, times.millis(fill.time))
 
 
 def _may_be_ours(books: Books, fill: pb.Fill, recorded_ms: int) -> bool:

@@ -14,8 +14,6 @@ TRANSIT_SECONDS = 1.0
 BUCKETS_PER_WINDOW = 256
 # This share of a limit, rounded down, is kept for cancels.
 CANCEL_RESERVE = 0.02
-# Background work is spread over windows no longer than this, so that it cannot spend its share in one go.
-_BACKGROUND_WINDOW_SECONDS = 10.0
 
 
 class Scope(enum.Enum):
@@ -34,13 +32,15 @@ class Limit:
     capacity: float
     seconds: float
     scope: Scope
-    background_share: float = 0.4  # The most that reconciliation and polling may use.
+    # The most that reconciliation and polling may use, in windows no longer than this: not all in one go.
+    background_share: float = 0.4
+    background_seconds: float = 10
 
     def charges(self, pool: str, weight: int, lane: Lane) -> "list[Charge]":
         reserve = 0 if lane is Lane.CANCEL else int(self.capacity * CANCEL_RESERVE)
         charges = [self._charge(pool, weight, self.capacity - reserve, self.seconds)]
         if lane is Lane.BACKGROUND:
-            window = min(self.seconds, _BACKGROUND_WINDOW_SECONDS)
+            window = min(self.seconds, self.background_seconds)
             share = self.capacity * self.background_share * window / self.seconds
             charges.append(self._charge(f"{pool}:background", weight, share, window))
         return charges

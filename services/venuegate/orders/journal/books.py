@@ -1,6 +1,7 @@
 """One account's rows, within a transaction. All of the journal's SQL for orders and events is here."""
 
 from collections.abc import Sequence
+from functools import cache
 from typing import NamedTuple, TypeVar
 
 import msgspec
@@ -75,9 +76,9 @@ class Books:
     def finished_since(self, since_ms: int, symbol: str) -> list[Record]:
         return self._orders("finish_ms >= ? AND symbol = ?", max(since_ms, 1), symbol)
 
-    def needing(self, care: Care, limit: int = 10_000) -> list[Record]:
-        values = ", ".join(str(value) for value in range(1, 8) if value & care)
-        return self._orders(f"care > 0 AND care IN ({values}) LIMIT ?", limit)
+    def needing(self, care: Care) -> list[Record]:
+        """The orders that need any of these kinds of care."""
+        return self._orders(_needing(care))
 
     def page_of_orders(self, before_id: int, limit: int, *, symbol: str, open_only: bool, status: int) -> list[Record]:
         where, values = _filters({"symbol = ?": symbol, "status = ?": status})
@@ -259,6 +260,11 @@ class Books:
     def _delete_fills(self, venue_order_id: str, symbol: str) -> None:
         sql = "DELETE FROM fills WHERE account = ? AND venue_order_id = ? AND symbol = ?"
         self._tx.change(sql, [self.account, venue_order_id, symbol])
+
+
+@cache
+def _needing(care: Care) -> str:
+    return f"care > 0 AND care IN ({', '.join(str(value) for value in range(1, 8) if value & care)})"
 
 
 def _filters(wanted: dict[str, object]) -> tuple[str, Sequence[object]]:

@@ -16,6 +16,7 @@ class Care(enum.IntFlag):
     UNCONFIRMED = 1
     UNSETTLED = 2  # It is about to change: acknowledged only, being cancelled, or of a kind that cannot rest.
     MISSING_FILLS = 4
+    ANY = 7
 
 
 _NEVER_RESTS = (pb.TIME_IN_FORCE_IOC, pb.TIME_IN_FORCE_FOK)
@@ -34,7 +35,7 @@ class Facts(Struct, omit_defaults=True):
     awaited_until_ms: int = 0  # Until then its sender may yet hear from the venue which order it is.
     estimate: str = ""  # The likely quantity of an order by quote amount, for position limits.
     fills_quantity: str = "0"
-    fills_value: str = "0"  # The sum of price times quantity.
+    fills_value: str = "0"  # That quantity times its mean price.
     cancel_sent_ms: int = 0
     changed_ms: int = 0
     seq: int = 0  # Of its latest event.
