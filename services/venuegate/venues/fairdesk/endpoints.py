@@ -5,7 +5,7 @@ from venuegate.kit.budget.limits import Limit, Scope
 from venuegate.kit.context import Lane
 from venuegate.kit.rest import Endpoint
 
-PRIVATE = Limit("private", 200, 60, Scope.KEY)
+PRIVATE = Limit("private", 200, 60, Scope.KEY, background_seconds=20)  # Room for a sweep and some fills.
 PUBLIC = Limit("public", 600, 60, Scope.IP)  # Not published: a guess.
 LIMITS = (PRIVATE, PUBLIC)
 
