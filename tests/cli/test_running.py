@@ -97,3 +97,24 @@ def test_mistake_at_start_is_one_line_and_no_traceback(tmp_path, command, expect
     [line] = result.stderr.splitlines()
     assert (result.returncode, result.stdout) == (1, "")
     assert line.startswith(f"Error: {expected}")
+
+
+@pytest.mark.parametrize(
+    ("settings", "env", "expected"),
+    [
+        ({"journal": "postgresql://me:marked-password@{taken}/db?nonsense=1"}, {}, "g.yaml: journal: "),
+        ({"metrics_listen": "{taken}"}, {}, "g.yaml: metrics_listen: cannot listen on "),
+        ({}, {"OTEL_TRACES_EXPORTER": "console", "OTEL_BSP_MAX_QUEUE_SIZE": "-1"}, "an OTEL_* variable cannot be used"),
+    ],
+)
+def test_unusable_store_or_exporter_is_named_without_its_password(tmp_path, settings, env, expected):
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        taken = f"127.0.0.1:{server.getsockname()[1]}"
+        settings = {key: value.format(taken=taken) for key, value in settings.items()}
+        (tmp_path / "g.yaml").write_text(
+            yaml.safe_dump(settings | {"venues": {"xwings": {"rest_url": f"http://{taken}"}}})
+        )
+        result = run("serve", "--config", "g.yaml", *ANY_PORT, cwd=tmp_path, env=env)
+    assert result.returncode == 1
+    assert expected in result.stderr
+    assert not re.search("Traceback|marked", result.stdout + result.stderr)
