@@ -6,6 +6,7 @@ from contextlib import AsyncExitStack, suppress
 
 import pytest
 
+from tests.support.client import eventually
 from tests.support.processes import free_port
 from venuegate.kit import secrets
 from venuegate.kit.budget.limits import Limit, Scope
@@ -31,9 +32,10 @@ class Venue:
     """Answers with `replies` in turn. None closes the connection instead."""
 
     def __init__(self):
-        self.replies, self.requests = [], []
+        self.replies, self.requests, self.connections = [], [], []
 
     async def serve(self, reader, writer):
+        self.connections.append(writer)
         with suppress(asyncio.IncompleteReadError, ConnectionError):
             while True:
                 head = await reader.readuntil(b"\r\n\r\n")
@@ -42,6 +44,8 @@ class Venue:
                 if (answer := self.replies.pop(0)) is None:
                     break
                 writer.write(answer)
+                if b"Connection: close" in answer:
+                    break
         writer.close()
 
 
@@ -151,3 +155,70 @@ async def test_key_and_signature_that_a_venue_echoes_are_removed(venue):
     error = await failure(rest.exchange(READ))
     assert error.metadata["venue_message"] == f"bad request key={secrets.REDACTED}&sign={secrets.REDACTED}"
     assert error.message.endswith(error.metadata["venue_message"])
+
+
+CHUNKED = b"HTTP/1.1 200 X\r\nTransfer-Encoding: chunked\r\n\r\n2\r\n[1\r\n2\r\n2]\r\n0\r\n\r\n"
+
+
+@pytest.mark.parametrize(
+    ("answer", "connections"),
+    [
+        (reply(body=b"[12]"), 1),
+        (CHUNKED, 1),
+        (b"HTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\n" + reply(body=b"[12]"), 1),
+        (reply(body=gzip.compress(b"[12]"), headers="Content-Encoding: gzip\r\n"), 1),
+        (reply(body=b"[12]" + b" " * 3_000_000), 1),
+        (reply(body=b"[12]", headers="Connection: close\r\n"), 2),
+        (b"HTTP/1.1 200 X\r\nConnection: close\r\n\r\n[12]", 2),
+        (reply(body=b"[12]") + reply(body=b"[99]"), 2),  # The stray reply must not answer the next request.
+    ],
+    ids=["plain", "chunked", "hints", "gzip", "large", "close", "until close", "stray"],
+)
+async def test_each_framing_is_read_and_only_a_clean_connection_is_reused(venue, answer, connections):
+    venue.replies += [answer, reply(body=b"[34]")]
+    assert [await venue.rest.call(READ, list[int]) for _ in range(2)] == [[12], [34]]
+    assert len(venue.connections) == connections
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        reply(body=b"[1234]", headers="Connection: close\r\n")[:-3],
+        CHUNKED.replace(b"X\r\n", b"X\r\nConnection: close\r\n")[:-5],
+        reply(body=gzip.compress(b"[12]")[:-4], headers="Content-Encoding: gzip\r\n"),
+        reply(body=b"[12]", headers="Content-Encoding: br\r\n"),
+        b"HTTP/1.1 200 X\r\nX-Endless: " + b"a" * 200_000,
+        reply(body=b" " * (MAX_REPLY_BYTES + 2_000_000)),
+    ],
+    ids=["short", "no last chunk", "short gzip", "unknown coding", "endless header", "too large"],
+)
+async def test_incomplete_or_oversized_reply_leaves_a_write_in_doubt(venue, answer):
+    venue.replies.append(answer)
+    assert (await failure(venue.rest.exchange(READ))).effect is Effect.UNKNOWN
+
+
+async def test_connection_that_the_venue_has_closed_while_idle_is_not_used(venue):
+    venue.replies += [reply(), reply()]
+    await venue.rest.exchange(READ)
+    venue.connections[0].write(reply(408))
+    await venue.connections[0].wait_closed()
+    await venue.rest.exchange(READ)
+    assert len(venue.connections) == 2
+
+
+async def test_late_reply_to_an_abandoned_request_answers_no_other(venue):
+    venue.replies += [b"", reply(body=b"[2]")]
+    abandoned = asyncio.ensure_future(venue.rest.exchange(READ))
+    await eventually(lambda: venue.requests)
+    abandoned.cancel()
+    venue.connections[0].write(reply(body=b"[1]"))
+    assert await venue.rest.call(READ, list[int]) == [2]
+
+
+async def test_line_break_in_a_header_is_never_sent(venue):
+    def sign(request, credentials, now):
+        request.headers["X-Key"] = "key\r\nX-Other: 1"
+        return "signature"
+
+    error = await failure(venue.rest.signed(signer(venue, sign)).exchange(READ))
+    assert (error.effect, venue.requests) == (Effect.NONE, [])

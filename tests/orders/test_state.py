@@ -39,7 +39,7 @@ class OneOrder(RuleBasedStateMachine):
         tx = SqliteTransaction(self.connection)
         schema.migrate(tx, TYPES)
         self.books = Books(tx, "account", "venue")
-        self.recorder = Recorder(anonymous=False, is_listed=lambda _: True, retention_ms=30 * times.DAY)
+        self.recorder = Recorder(anonymous=False, kind_of=lambda _: pb.INSTRUMENT_KIND_SPOT, retention_ms=30 * times.DAY)
         self.status, self.fills, self.reports = pb.ORDER_STATUS_OPEN, [], []
 
     @initialize()
@@ -164,3 +164,17 @@ def test_order_written_off_is_revived_if_the_venue_shows_it_after_all(predicted_
     state.reject(order, state.never_placed("it was not found"))
     assert state.advance(order, pb.Order(venue_order_id="7", status=pb.ORDER_STATUS_OPEN))
     assert (order.status, order.HasField("rejection")) == (pb.ORDER_STATUS_OPEN, False)
+
+
+@pytest.mark.parametrize(
+    ("kind", "mean"), [(pb.INSTRUMENT_KIND_LINEAR_PERPETUAL, "50"), (pb.INSTRUMENT_KIND_INVERSE_PERPETUAL, "45")]
+)
+def test_mean_price_of_an_inverse_contract_is_harmonic(kind, mean):
+    machine = OneOrder()
+    recorder = Recorder(anonymous=False, kind_of=lambda _: kind, retention_ms=times.DAY)
+    machine.books.save(Record(ours(pb.ORDER_STATUS_OPEN, venue_order_id="7"), Facts()))
+    for number, price in enumerate(["60", "60", "30"]):
+        fill = pb.Fill(fill_id=str(number), venue_order_id="7", symbol="A/B", price=price, quantity="1")
+        recorder.fills(machine.books, [fill])
+    assert machine.books.by_key("key").order.average_price == mean
+    machine.teardown()

@@ -98,6 +98,10 @@ class Catalog:
     def lists(self, symbol: str) -> bool:
         return symbol in self._by_symbol
 
+    def kind_of(self, symbol: str) -> pb.InstrumentKind:
+        """Unspecified for one that is not listed."""
+        return self._by_symbol[symbol].kind if symbol in self._by_symbol else pb.INSTRUMENT_KIND_UNSPECIFIED
+
     def of(self, symbol: str) -> pb.Instrument:
         """The instrument of an order that is already on record."""
         return self._by_symbol.get(symbol) or self.named(symbol)

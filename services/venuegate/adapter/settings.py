@@ -87,6 +87,7 @@ class VenueSettings(Settings):
     poll_interval: Seconds = 1
     sweep_interval: Seconds = 30
     backfill_hours: float = Field(default=24, ge=0, le=24 * 28)
+    native_batches: bool = True
     max_connections: int = Field(default=128, gt=0)
     ca_file: Path | None = None
     allow_plain_http: bool = False

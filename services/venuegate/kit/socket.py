@@ -80,7 +80,7 @@ async def connect(link: Link, url: str, probe: Probe | None = None) -> AsyncIter
                 timeout=aiohttp.ClientWSTimeout(ws_close=0.25),
             )
         except aiohttp.ClientConnectorError as error:
-            raise socket_failed(f"is unreachable: {connect_problem(error)}") from None
+            raise socket_failed(f"is unreachable: {connect_problem(error.__cause__ or error)}") from None
         except (aiohttp.ClientError, OSError) as error:
             raise socket_failed(f"failed its handshake ({type(error).__name__})") from None
         try:

@@ -32,7 +32,6 @@ def connect(config: Config, name: str, settings: VenueSettings, store: Store) ->
     try:
         return link, venues.adapter(settings.adapter).build(link, settings)
     except ValueError as error:  # It starts with the key at fault.
-        link.transport.session.detach()  # It has no connection to close.
         raise ConfigError(config.source, f"venues.{name}.{error}") from None
 
 

@@ -58,6 +58,8 @@ class VenueService:
             capabilities=self._venue.capabilities,
             service=own_service(settings.adapter),
         )
+        if pb.FEATURE_NATIVE_BATCH in description.capabilities.features and not settings.native_batches:
+            description.capabilities.features.remove(pb.FEATURE_NATIVE_BATCH)
         hub = Hub(name, self._venue, settings.poll_interval, self._background)
         self._market = market_data.Market(self._venue, hub, description)
         prices = Prices(self._venue, self._link.tasks)

@@ -149,7 +149,9 @@ async def _look_elsewhere(trader: Trader, venue_id: str, symbol: str) -> pb.Orde
 
 
 def _native(trader: Trader) -> NativeBatch | None:
-    return cast(NativeBatch, trader.desk.account) if pb.FEATURE_NATIVE_BATCH in trader.desk.features else None
+    desk = trader.desk
+    offered = pb.FEATURE_NATIVE_BATCH in desk.features and desk.venue_settings.native_batches
+    return cast(NativeBatch, desk.account) if offered else None
 
 
 def _check_batch(request: Any) -> None:
