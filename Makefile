@@ -5,7 +5,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 ARGS ?=
 
 .DEFAULT_GOAL := help
-.PHONY: help run test lint format protos protos-all interop chaos pins
+.PHONY: help run test lint format protos protos-all interop chaos bench pins
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-11s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -21,6 +21,9 @@ interop: $(VENV)/.dev ## Run the checks that need Go, Node or a package registry
 
 chaos: $(VENV)/.dev ## Trade under seeded faults and judge by the sandbox; ARGS such as --seed 2
 	$(BIN)/python -m tests.chaos $(ARGS)
+
+bench: $(VENV)/.dev ## Measure against ccxt behind gRPC; needs Go. ARGS name the measures
+	$(BIN)/python -m bench $(ARGS)
 
 lint: $(VENV)/.dev ## Check style, types, import rules and the protos
 	$(BIN)/ruff check .

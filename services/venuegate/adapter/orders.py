@@ -1,6 +1,5 @@
 """Facts about orders that adapters and order handling both need."""
 
-import base64
 from collections.abc import Iterable, Sequence
 
 from venuegate.gen import pb
@@ -28,8 +27,8 @@ TRIGGERED = frozenset(
 
 
 def alphanumeric_id(digest: bytes, length: int = 32) -> str:
-    """A client id of lower-case letters and digits, five bits of the hash to each after the "vg"."""
-    return "vg" + base64.b32encode(digest).decode().lower()[: length - 2]
+    """A client id of lower-case letters and digits."""
+    return "vg" + digest.hex()[: length - 2]
 
 
 def closes(side: pb.Side, position_side: pb.PositionSide) -> bool:

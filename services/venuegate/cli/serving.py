@@ -59,5 +59,6 @@ async def _run(
     with exporting(config, service_name):
         async with part(config) as running:
             gc.freeze()  # What start-up made lives for ever. The collector need not keep looking at it.
+            gc.set_threshold(50_000)  # Calls in flight are many objects, but leave few cycles.
             click.echo(f"{service_name} is serving on {running.address}")
             await stop.wait()

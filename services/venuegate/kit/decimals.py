@@ -12,6 +12,7 @@ _EXACT = Context(prec=400)
 _QUOTIENT = Context(prec=28)
 _PLAIN = re.compile(r"(-?)([0-9]*)(?:\.([0-9]*))?")
 _MAX_EXPONENT = 80
+_ZERO = Decimal(0)
 
 Number = str | int | Decimal
 
@@ -43,7 +44,7 @@ def parse(field: str, text: str, *, signed: bool = False) -> str:
 
 def number(value: Number) -> Decimal:
     """An amount for comparing. An unset one counts as zero."""
-    return Decimal(value or 0)
+    return Decimal(value) if value and value != "0" else _ZERO
 
 
 def add(*values: Number) -> str:

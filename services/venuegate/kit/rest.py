@@ -177,7 +177,7 @@ class Rest:
             request.endpoint.method,
             httpx.URL(f"{url}?{request.query}") if request.query else _parse_url(url),
             headers=request.headers,
-            content=request.body,
+            stream=httpx.ByteStream(request.body),  # Not `content`, which takes httpx five times as long.
         )
         sent_ms = times.now_ms()
         status, headers, body = await send_once(self._link, outgoing, charges)

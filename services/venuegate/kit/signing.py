@@ -4,6 +4,7 @@ import base64
 import binascii
 import hmac
 from collections.abc import Mapping
+from functools import lru_cache
 from urllib.parse import quote
 
 from venuegate.gen import pb
@@ -13,8 +14,16 @@ Query = Mapping[str, str | int | None]
 
 
 def hmac_sha256(key: bytes, *parts: str | bytes) -> bytes:
-    message = b"".join(part.encode() if isinstance(part, str) else part for part in parts)
-    return hmac.digest(key, message, "sha256")
+    mac = _keyed(key).copy()
+    for part in parts:
+        mac.update(part.encode() if isinstance(part, str) else part)
+    return mac.digest()
+
+
+@lru_cache(maxsize=4096)
+def _keyed(key: bytes) -> hmac.HMAC:
+    """Setting a key up costs several times as much as signing with it."""
+    return hmac.new(key, digestmod="sha256")
 
 
 def to_base64(data: bytes) -> str:

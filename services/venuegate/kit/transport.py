@@ -173,12 +173,17 @@ def _reusable(idle: deque[_Connection]) -> _Connection | None:
 
 
 def _serialise(request: httpx.Request) -> bytes:
+    assert isinstance(request.stream, httpx.ByteStream)
+    body, url = b"".join(request.stream), request.url
     headers = _HEADERS | {name.lower(): b"%s: %s" % (name, value) for name, value in request.headers.raw}
+    headers[b"host"] = b"Host: " + url.netloc
     headers[b"accept-encoding"] = b"Accept-Encoding: gzip"
-    lines = [b"%s %s HTTP/1.1" % (request.method.encode(), request.url.raw_path), *headers.values()]
+    if body or request.method != "GET":
+        headers[b"content-length"] = b"Content-Length: %d" % len(body)
+    lines = [b"%s %s HTTP/1.1" % (request.method.encode(), url.raw_path), *headers.values()]
     if _LINE_BREAK.search(b"".join(lines)):
         raise httpx.ConnectError("a header holds a line break")
-    return b"\r\n".join([*lines, b"", request.content])
+    return b"\r\n".join([*lines, b"", body])
 
 
 def _inflate(body: bytes) -> bytes:

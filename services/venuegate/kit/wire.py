@@ -17,6 +17,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 Json = bytes | msgspec.Raw
+_PLAIN = re.compile(r"(?:0|[1-9][0-9]{0,39})(?:\.[0-9]{0,39}[1-9])?")  # Already in our form, as most are.
 _NUMBER = re.compile(r"[-+]?(?:[0-9]{1,200}\.?[0-9]{0,200}|\.[0-9]{1,200})(?:[eE][-+]?[0-9]{1,4})?")
 
 
@@ -41,6 +42,8 @@ class Wire(msgspec.Struct, rename="camel"):
 
 
 def _convert(kind: type, value: object) -> str:
+    if type(value) is str and _PLAIN.fullmatch(value):
+        return cast(str, kind(value))
     if kind is OptionalAmount and value in (None, ""):
         return UNSET
     if kind is Id:

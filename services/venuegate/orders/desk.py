@@ -52,12 +52,12 @@ class Desk:
     def read(self, work: Callable[[Books], T]) -> Awaitable[T]:
         return self.journal.read(self.name, self.venue_name, work)
 
-    async def insist(self, work: Callable[[Books], T], delayed: Callable[[], None]) -> T:
+    async def insist(self, work: Callable[[Books], T], delayed: Callable[[], None], urgent: bool = True) -> T:
         """Record an outcome, outlasting a short outage of the journal. `delayed` is told of each failure."""
         give_up, backoff = time.monotonic() + _INSIST_SECONDS, None
         while True:
             try:
-                return await self.write(work)
+                return await self.journal.write(self.name, self.venue_name, work, urgent)
             except GatewayError as error:
                 if error.reason != pb.ERROR_REASON_JOURNAL_UNAVAILABLE:
                     raise

@@ -258,7 +258,7 @@ class Placer:
             desk.recorder.identify(books, current, seen)
             return current.order.cancel_requested
 
-        if await desk.insist(acknowledge, lambda: placement.answer(accepted)):
+        if await desk.insist(acknowledge, lambda: placement.answer(accepted), urgent=desk.recorder.anonymous):
             desk.attention.set()
         placement.answer(accepted)
 

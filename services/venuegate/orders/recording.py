@@ -50,18 +50,19 @@ class Recorder:
     def identify(self, books: Books, record: Record, seen: pb.Order) -> None:
         """Our order is this one at the venue. What was recorded under its venue id becomes ours."""
         order = record.order
-        twin = self.find(books, seen.venue_order_id, order.symbol)
-        if twin is not None and twin.id == record.id:
-            twin = None
-        changed = state.advance(order, seen) or order.venue_order_id != seen.venue_order_id
-        order.venue_order_id = seen.venue_order_id
         record.facts.ambiguous = False
+        if order.venue_order_id == seen.venue_order_id:
+            if state.advance(order, seen):
+                books.save(record, publish=True)
+            return
+        twin = self.find(books, seen.venue_order_id, order.symbol)
+        state.advance(order, seen)
+        order.venue_order_id = seen.venue_order_id
         if twin is not None:
             books.delete(twin)
             order.cancel_requested |= twin.order.cancel_requested
             state.advance(order, twin.order)
-        if changed or twin is not None:
-            self._save_with_fills(books, record)
+        self._save_with_fills(books, record)
 
     def fills(self, books: Books, fills: Iterable[pb.Fill]) -> None:
         for given in fills:

@@ -15,6 +15,7 @@ from venuegate.server.tls import TlsFiles
 
 _OPTIONS = (
     ("grpc.so_reuseport", 0),  # Otherwise a second gateway would silently share the port.
+    ("grpc.enable_channelz", 0),
     ("grpc.max_receive_message_length", MAX_REQUEST_BYTES),
     # Pings find callers that vanished while watching, and callers may ping too.
     ("grpc.keepalive_time_ms", 30_000),
@@ -35,7 +36,7 @@ class Listener:
         handlers = servicer.handlers(adapters)
         self._services = list(handlers)
         for service, methods in handlers.items():
-            self._servers[0].add_generic_rpc_handlers([grpc.method_handlers_generic_handler(service, methods)])
+            self._servers[0].add_registered_method_handlers(service, methods)
         self.address = self._bind(self._servers[0], "listen", config.listen, tls)
         if config.health_listen:
             # Kubernetes' gRPC probes cannot speak TLS, so health has a plain port to itself.

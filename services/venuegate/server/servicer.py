@@ -52,8 +52,14 @@ class Servicer:
         for method in METHODS:
             if not method.adapter or method.adapter in adapters:
                 make = grpc.unary_stream_rpc_method_handler if method.streaming else grpc.unary_unary_rpc_method_handler
-                services.setdefault(method.service, {})[method.name] = make(partial(self.serve, method))
+                services.setdefault(method.service, {})[method.name] = make(self._handler(method))
         return services
+
+    def _handler(self, method: Method) -> Callable[[bytes, Context], Awaitable[bytes | None]]:
+        async def handle(data: bytes, context: Context) -> bytes | None:
+            return await self.serve(method, data, context)
+
+        return handle  # Not a `partial`: gRPC inspects its handler on every call, which is slow for those.
 
     def end_streams(self) -> None:
         """For shutdown. Their callers are told to resume elsewhere."""

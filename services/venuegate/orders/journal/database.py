@@ -1,6 +1,7 @@
 """What the journal needs of a database, and the group commit that both kinds share."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
@@ -13,6 +14,8 @@ T = TypeVar("T")
 Row = tuple[Any, ...]
 
 _LARGEST_GROUP = 256
+_RIDE_SECONDS = 0.003  # How long a job that holds no one up waits to share a commit with one that does.
+_GATHER_SECONDS = 0.02
 
 
 class JournalRefusedError(Exception):
@@ -40,7 +43,7 @@ Work = Callable[[Transaction], T]
 class Database(Protocol):
     shared: bool  # Whether other processes may serve the same accounts.
 
-    def write(self, lock: str, work: Work[T]) -> Awaitable[T]:
+    def write(self, lock: str, work: Work[T], urgent: bool = True) -> Awaitable[T]:
         """Run `work` alone among those with the same `lock`. The result comes once it is durable.
 
         `work` may run more than once, and on another thread, so it must touch only the database.
@@ -85,23 +88,49 @@ def run_group(jobs: Sequence[Job], tx: Transaction, outage: type[Exception]) -> 
 
 
 class GroupCommit:
-    """Jobs that arrive during one commit share the next, so the cost of an fsync is split among them."""
+    """Jobs that arrive during one commit share the next, so the cost of a commit is split among them."""
 
     def __init__(self, commit: Callable[[list[Job]], Awaitable[None]], tasks: Tasks) -> None:
         self._commit = commit
         self._tasks = tasks
         self._waiting: list[Job] = []
         self._writer: asyncio.Task[None] | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._urgent = 0  # How many of the waiting jobs someone is held up by.
+        self._crowded = False
 
-    def submit(self, lock: str, work: Work[T]) -> asyncio.Future[T]:
-        job = Job(lock, work, asyncio.get_running_loop().create_future())
+    def submit(self, lock: str, work: Work[T], urgent: bool) -> asyncio.Future[T]:
+        loop = asyncio.get_running_loop()
+        job = Job(lock, work, loop.create_future())
         self._waiting.append(job)
-        if self._writer is None or self._writer.done():
-            self._writer = self._tasks.spawn(self._write(), detached=True)
+        if urgent:
+            self._urgent += 1
+            self._start()
+        elif self._timer is None:
+            self._timer = loop.call_later(_RIDE_SECONDS, self._start)
         return job.done
 
+    def _start(self) -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+            self._timer = None
+        if self._writer is None or self._writer.done():
+            self._writer = self._tasks.spawn(self._write(), detached=True)
+
+    async def _gather(self) -> None:
+        """While the event loop has other work, waiting for more jobs costs nothing and saves commits."""
+        give_up = time.monotonic() + _GATHER_SECONDS
+        while len(self._waiting) < _LARGEST_GROUP and (began := time.monotonic()) < give_up:
+            worked = time.thread_time()
+            await asyncio.sleep(0.001)
+            if time.thread_time() - worked < (time.monotonic() - began) / 2:
+                return
+
     async def _write(self) -> None:
-        while self._waiting:
+        while self._waiting and (self._urgent or self._timer is None):
+            if self._crowded:
+                await self._gather()
+            self._crowded, self._urgent = self._urgent > 1, int(len(self._waiting) > _LARGEST_GROUP)
             jobs = [job for job in self._waiting[:_LARGEST_GROUP] if not job.done.cancelled()]
             del self._waiting[:_LARGEST_GROUP]
             try:

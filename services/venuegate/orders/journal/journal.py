@@ -30,14 +30,14 @@ class Journal:
         self._tasks = Tasks()
         self._poller: asyncio.Task[None] | None = None
 
-    async def write(self, account: str, venue: str, work: Callable[[Books], T]) -> T:
+    async def write(self, account: str, venue: str, work: Callable[[Books], T], urgent: bool = True) -> T:
         """Atomic, and alone among all writes to the account on any replica. Returns once it is durable."""
 
         def run(tx: Transaction) -> tuple[T, int]:
             books = Books(tx, account, venue)
             return work(books), books.published
 
-        result, published = await self._database.write(account, run)
+        result, published = await self._database.write(account, run, urgent)
         if published:
             self._announce(account, published)
         return result

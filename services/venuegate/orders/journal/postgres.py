@@ -106,8 +106,8 @@ class Postgres:
             raise JournalRefusedError(_cause(error)) from None
         return database
 
-    def write(self, lock: str, work: Work[T]) -> Awaitable[T]:
-        return self._groups[hash(lock) % _WRITERS].submit(lock, work)
+    def write(self, lock: str, work: Work[T], urgent: bool = True) -> Awaitable[T]:
+        return self._groups[hash(lock) % _WRITERS].submit(lock, work, urgent)
 
     async def read(self, work: Work[T]) -> T:
         return await self._run(self._read_threads, lambda connection: work(_Transaction(connection)))

@@ -85,8 +85,8 @@ class Sqlite:
             except (sqlite3.Error, OSError) as error:
                 raise JournalRefusedError(f"it cannot be opened ({error})") from None
 
-    def write(self, lock: str, work: Work[T]) -> Awaitable[T]:
-        return self._group.submit(lock, work)
+    def write(self, lock: str, work: Work[T], urgent: bool = True) -> Awaitable[T]:
+        return self._group.submit(lock, work, urgent)
 
     async def read(self, work: Work[T]) -> T:
         try:
@@ -145,6 +145,8 @@ def _prepare(writer: sqlite3.Connection) -> None:
     writer.execute("PRAGMA journal_mode = WAL")
     writer.execute("PRAGMA synchronous = FULL")
     writer.execute("PRAGMA fullfsync = ON")
+    writer.execute("PRAGMA cache_size = -16384")  # In KiB.
+    writer.execute("PRAGMA wal_autocheckpoint = 4000")  # Pages. Fewer checkpoints rewrite the busy ones less often.
     writer.execute("BEGIN IMMEDIATE")
     schema.migrate(SqliteTransaction(writer), TYPES)
     writer.commit()

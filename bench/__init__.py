@@ -1,0 +1,1 @@
+"""The benchmarks. `make bench` runs them; docs/performance.md gives the method and the figures."""

@@ -1,0 +1,107 @@
+"""A large journal, memory over many orders, many accounts, and overload."""
+
+import asyncio
+import json
+import subprocess
+import time
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+from bench.rig import INTERNAL_TOKEN, Figures, Rig, compare, cpu_seconds, megabytes
+from venuegate.gen import pb
+from venuegate.kit import times
+from venuegate.orders import terms
+from venuegate.orders.journal.books import Books
+from venuegate.orders.journal.journal import Journal
+from venuegate.orders.journal.records import Facts, Record
+from venuegate.orders.journal.sqlite import Sqlite
+
+
+async def _fill(path: Path, orders: int) -> None:
+    """Finished orders, each with its event, under the keys that the load generator would give them."""
+
+    def add(first: int, books: Books) -> None:
+        for number in range(first, first + 5000):
+            key, now = f"old{number:09d}", times.now_ms()
+            digest = terms.key_digest("bench", key).hex()
+            order = pb.Order(
+                account="bench",
+                venue="ascendex",
+                client_order_id=key,
+                venue_client_order_id=digest[:32],
+                venue_order_id=f"a{now:011x}U0000000001{digest[:9]}",
+                symbol="BTC/USDT",
+                status=pb.ORDER_STATUS_CANCELED,
+                quantity="0.01",
+                price="50000",
+                create_time=times.timestamp(now),
+                update_time=times.timestamp(now),
+            )
+            facts = Facts(fingerprint=digest[:32], since_ms=now, valid_until_ms=now, venue_valid_until_ms=now)
+            books.save(Record(order, facts), publish=True)
+
+    journal = Journal(Sqlite.open(path, ["ascendex"]))
+    for first in range(0, orders, 5000):
+        await journal.write("bench", "ascendex", partial(add, first))
+    await journal.close()
+
+
+def journal(rig: Rig) -> Iterator[str]:
+    def measure(size: int) -> Figures:
+        began = time.perf_counter()
+        gateway = rig.gateway(journal=f"sqlite:///{rig.folder / f'{size}.db'}")
+        rig.place(gateway, 1, 1)
+        started = time.perf_counter() - began
+        look_up = rig.load("get", gateway, calls=3000, keys=size, prefix="old")["p50"]
+        figures = rig.place(gateway, 4000) | {"start": started, "look-up": look_up}
+        gateway.stop()
+        return figures
+
+    for size in (100_000, 1_000_000):
+        asyncio.run(_fill(rig.folder / f"{size}.db", size))
+    runs = rig.in_turns(lambda: measure(1_000_000), lambda: measure(100_000))
+    yield compare("Journal of 1,000,000 orders against 100,000: PlaceOrder a second", "rate", *runs)
+    yield compare("  GetOrder p50 in ms", "look-up", *runs, digits=2)
+    yield compare("  seconds from start to the first order", "start", *runs, digits=2)
+    yield f"  size of the larger file: {(rig.folder / '1000000.db').stat().st_size / 1e6:.0f} MB"
+
+
+def memory(rig: Rig) -> Iterator[str]:
+    service, readings = rig.gateway("venue", "ascendex"), []
+    for _ in range(10):
+        rig.place(service, 20_000, token=INTERNAL_TOKEN)
+        readings.append(f"{megabytes(service):.0f}")
+    yield f"A venue service's resident MB after each 20,000 of 200,000 orders: {', '.join(readings)}"
+
+
+def accounts(rig: Rig) -> Iterator[str]:
+    many = {
+        f"bench-{n}": {"venue": "ascendex", "api_key": f"bench-key-{n}", "api_secret": "bench-secret"}
+        for n in range(1000)
+    }
+    gateway = rig.gateway(accounts=many)
+    assert gateway.address
+    time.sleep(35)
+    cpu = cpu_seconds(gateway)
+    time.sleep(60)
+    used = (cpu_seconds(gateway) - cpu) / 60
+    yield f"1,000 idle accounts, polled: {megabytes(gateway):.0f} MB resident, {used:.0%} of a core"
+
+
+def overload(rig: Rig) -> Iterator[str]:
+    gateway = rig.gateway()
+    rig.place(gateway, 4000)
+    capacity, before = rig.place(gateway, 8000)["rate"], megabytes(gateway)
+    command, peak = rig.load_command("flood", gateway, rate=round(10 * capacity), seconds=10), before
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as flood:
+        while flood.poll() is None:
+            peak = max(peak, megabytes(gateway))
+            time.sleep(0.05)
+        figures = json.loads(flood.communicate()[0])
+    first, after = rig.load("place", gateway, calls=1), rig.place(gateway, 8000)["rate"]
+    yield f"Overload: {figures['offered']:.0f} calls a second for 10 s, {figures['offered'] / capacity:.1f} times capacity"
+    for code, each in sorted(figures["codes"].items()):
+        yield f"  {code}: {each['count']} calls, p50 {each['p50']:.0f} ms, p99 {each['p99']:.0f} ms"
+    yield f"  resident MB: {before:.0f} before, {peak:.0f} at most"
+    yield f"  the next call took {first['p50']:.0f} ms; then {after:.0f} a second, against {capacity:.0f} before"
