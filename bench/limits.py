@@ -24,7 +24,7 @@ def utilisation(rig: Rig) -> Iterator[str]:
         replicas = [rig.gateway(journal=journal, **shared) for _ in range(2)]
         used, refused = asyncio.run(_saturate([replica.address for replica in replicas], Control(control_url)))
         limit = 5 * scale
-        yield f"Two replicas on Valkey under overload used {used / limit:.1%} of Xwings' {limit} a second, with {refused} 429s"
+        yield f"Two overloaded replicas used {used / limit:.1%} of Xwings' {limit} a second, with {refused} 429s"
         for replica in replicas:
             replica.stop()
 
@@ -52,7 +52,7 @@ def priority(rig: Rig) -> Iterator[str]:
     limit = {"rest": {"limit": 1, "seconds": 0.1}}
     gateway = rig.gateway(venues={"ascendex": {"rest_url": rig.venue_url, "rate_limits": limit}})
     ours, theirs = asyncio.run(_cancel_behind_reads(gateway.address)), rig.baseline_figures("cancel", 100)["seconds"]
-    yield f"A cancel behind 200 reads, at one call in 100 ms: {ours * 1000:.0f} ms against ccxt's {theirs * 1000:.0f} ms"
+    yield f"A cancel behind 200 reads, at 10 calls a second: {ours * 1000:.0f} ms against ccxt's {theirs * 1000:.0f} ms"
 
 
 async def _cancel_behind_reads(address: str) -> float:

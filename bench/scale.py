@@ -100,7 +100,8 @@ def overload(rig: Rig) -> Iterator[str]:
             time.sleep(0.05)
         figures = json.loads(flood.communicate()[0])
     first, after = rig.load("place", gateway, calls=1), rig.place(gateway, 8000)["rate"]
-    yield f"Overload: {figures['offered']:.0f} calls a second for 10 s, {figures['offered'] / capacity:.1f} times capacity"
+    offered = figures["offered"]
+    yield f"Overload: {offered:.0f} calls a second for 10 s, {offered / capacity:.1f} times capacity"
     for code, each in sorted(figures["codes"].items()):
         yield f"  {code}: {each['count']} calls, p50 {each['p50']:.0f} ms, p99 {each['p99']:.0f} ms"
     yield f"  resident MB: {before:.0f} before, {peak:.0f} at most"

@@ -36,10 +36,12 @@ def streams(rig: Rig) -> Iterator[str]:
                     readings.append(f"{megabytes(gateway):.0f}")
                     subscriptions = subscriptions or asyncio.run(control.stats("fairdesk")).subscriptions
             delay = json.loads(watching.communicate()[0])
-        yield f"Push to {watchers} watchers of {mode}: p50 {delay['p50']:.1f} ms, p99 {delay['p99']:.1f} ms ({delay['count']} messages)"
+        took = f"p50 {delay['p50']:.1f} ms, p99 {delay['p99']:.1f} ms"
+        yield f"Push to {watchers} watchers of {mode}: {took} ({delay['count']} messages)"
         if lasting:
             books = sum(count for topic, count in subscriptions.items() if "depth" in topic)
-            yield f"  with one more that never reads: {books} subscription at the venue; resident MB every 10 s: {', '.join(readings)}"
+            yield f"  with one more that never reads: {books} subscription at the venue"
+            yield f"  resident MB every 10 s: {', '.join(readings)}"
 
 
 async def _once(cause: Callable[[], Awaitable[object]]) -> None:

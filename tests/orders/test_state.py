@@ -39,7 +39,9 @@ class OneOrder(RuleBasedStateMachine):
         tx = SqliteTransaction(self.connection)
         schema.migrate(tx, TYPES)
         self.books = Books(tx, "account", "venue")
-        self.recorder = Recorder(anonymous=False, kind_of=lambda _: pb.INSTRUMENT_KIND_SPOT, retention_ms=30 * times.DAY)
+        self.recorder = Recorder(
+            anonymous=False, kind_of=lambda _: pb.INSTRUMENT_KIND_SPOT, retention_ms=30 * times.DAY
+        )
         self.status, self.fills, self.reports = pb.ORDER_STATUS_OPEN, [], []
 
     @initialize()

@@ -68,11 +68,12 @@ async def list_candles(market: Market, request: pb.ListCandlesRequest) -> pb.Lis
     if request.HasField("end_time") and times.millis(request.end_time) <= earliest:
         raise invalid("end_time", "must be after start_time")
     [end] = page.numbers(1) or [min(times.millis(request.end_time) or now, now)]
-    start = max(earliest, end - page.size * times.INTERVAL_MS[interval])
+    # One more than the page holds, since the newest interval may not have begun at the venue.
+    start = max(earliest, end - min(page.size + 1, MAX_PAGE) * times.INTERVAL_MS[interval])
     if start >= end:
         return pb.ListCandlesResponse()
     found = {times.millis(c.open_time): c for c in await venue.candles(instrument, interval, start, end)}
-    opens = sorted(opened for opened in found if start <= opened < end)[-page.size :]
+    opens = sorted(opened for opened in found if not ranged or start <= opened < end)[-page.size :]
     oldest = opens[0] if opens else start
     # With no start to reach, paging ends at the first stretch without a candle.
     more = ranged and (oldest - times.INTERVAL_MS[interval] >= earliest if opens else 0 < earliest < start)
