@@ -31,6 +31,7 @@ lint: $(VENV)/.dev ## Check style, types, import rules and the protos
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
 	$(BIN)/buf lint protos
+	$(BIN)/buf breaking protos --against protos/released.binpb
 	$(BIN)/buf format --diff --exit-code protos
 
 format: $(VENV)/.dev ## Format the Python and the protos

@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from bench.rig import INTERNAL_TOKEN, Figures, Rig, compare, cpu_seconds, megabytes
+from tests.support.processes import Process
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.orders import terms
@@ -90,19 +91,26 @@ def accounts(rig: Rig) -> Iterator[str]:
 
 
 def overload(rig: Rig) -> Iterator[str]:
+    gateway = rig.gateway(venues={"ascendex": {"rest_url": rig.venue_url}})
+    yield from _flood(rig, gateway, "the venue's limit", 50, seconds=30)
     gateway = rig.gateway()
-    rig.place(gateway, 4000)
-    capacity, before = rig.place(gateway, 8000)["rate"], megabytes(gateway)
-    command, peak = rig.load_command("flood", gateway, rate=round(10 * capacity), seconds=10), before
+    rig.place(gateway, 2000)
+    capacity = rig.place(gateway, 4000)["rate"]
+    yield from _flood(rig, gateway, "what the process can serve", capacity, seconds=10)
+    yield f"  then {rig.place(gateway, 4000)['rate']:.0f} a second, against {capacity:.0f} before"
+
+
+def _flood(rig: Rig, gateway: Process, what: str, capacity: float, seconds: int) -> Iterator[str]:
+    rig.place(gateway, 1, 1)
+    peak = before = megabytes(gateway)
+    command = rig.load_command("flood", gateway, rate=round(10 * capacity), seconds=seconds)
     with subprocess.Popen(command, stdout=subprocess.PIPE) as flood:
         while flood.poll() is None:
             peak = max(peak, megabytes(gateway))
             time.sleep(0.05)
         figures = json.loads(flood.communicate()[0])
-    first, after = rig.load("place", gateway, calls=1), rig.place(gateway, 8000)["rate"]
-    offered = figures["offered"]
-    yield f"Overload: {offered:.0f} calls a second for 10 s, {offered / capacity:.1f} times capacity"
+    first, offered = rig.place(gateway, 1, 1), figures["offered"]
+    yield f"Overload: {offered:.0f} calls a second for {seconds} s, {offered / capacity:.1f} times {what}"
     for code, each in sorted(figures["codes"].items()):
         yield f"  {code}: {each['count']} calls, p50 {each['p50']:.0f} ms, p99 {each['p99']:.0f} ms"
-    yield f"  resident MB: {before:.0f} before, {peak:.0f} at most"
-    yield f"  the next call took {first['p50']:.0f} ms; then {after:.0f} a second, against {capacity:.0f} before"
+    yield f"  resident MB: {before:.0f} before, {peak:.0f} at most; the next call took {first['p50']:.0f} ms"

@@ -36,11 +36,11 @@ def settled(verdict):
 
 
 async def run(
-    folder, *, orders, seed, clock_jump=60, orders_apart=250, patience=240, venues=(), program=VENUEGATE, enough=None
+    folder, *, orders, seed, clock_jump=60, orders_apart=250, patience=240, venues=(), program=VENUEGATE, linger=100
 ):
     """After the last order the faults end, and the gateway has `patience` seconds to agree with the venues.
 
-    `enough` may end that wait early. Otherwise it lasts until nothing is wrong and nothing is UNCONFIRMED.
+    Orders that may stay UNCONFIRMED get `linger` seconds of that, so that their count is a final one.
     """
     random, began = Random(seed), time.monotonic()
     async with Cluster(folder, venues, program) as cluster, asyncio.TaskGroup() as group:
@@ -59,7 +59,8 @@ async def run(
             await asyncio.sleep(2)
             with suppress(CallError):  # A replica may still be coming back.
                 verdict = await judge(cluster, traffic, watchers)
-                if enough(verdict) if enough else verdict.clean and not +verdict.unconfirmed:
+                hopeful = +verdict.unconfirmed and time.monotonic() < traded + linger
+                if settled(verdict) and not hopeful:
                     break
         for task in watching:
             task.cancel()

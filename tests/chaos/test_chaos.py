@@ -3,13 +3,13 @@ from pathlib import Path
 
 import pytest
 
-from tests.chaos.run import run, settled
+from tests.chaos.run import run
 
 pytestmark = pytest.mark.timeout(900)
 
 
 async def test_short_run_loses_and_doubles_nothing(tmp_path):
-    result = await run(tmp_path, orders=600, seed=7, clock_jump=10, orders_apart=100, enough=settled)
+    result = await run(tmp_path, orders=600, seed=7, clock_jump=10, orders_apart=100, linger=0)
     assert result.passed, str(result)
     assert result.verdict.venue_orders > 500
     assert result.verdict.venue_fills > 200

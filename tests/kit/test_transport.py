@@ -2,10 +2,12 @@
 
 import asyncio
 import gzip
+import ssl
 from contextlib import AsyncExitStack, suppress
 
 import pytest
 
+from tests.support.certificates import Authority
 from tests.support.client import eventually
 from tests.support.processes import free_port
 from venuegate.kit import secrets
@@ -222,3 +224,25 @@ async def test_line_break_in_a_header_is_never_sent(venue):
 
     error = await failure(venue.rest.signed(signer(venue, sign)).exchange(READ))
     assert (error.effect, venue.requests) == (Effect.NONE, [])
+
+
+async def test_tls_needs_a_trusted_certificate_for_the_host_before_anything_is_sent(venue, tmp_path):
+    authority = Authority(tmp_path)
+    files, offered = authority.issue("venue"), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    offered.load_cert_chain(files["cert_file"], files["key_file"])
+    trusting = ssl.create_default_context(cafile=authority.path)
+    trusting.verify_flags &= ~ssl.VERIFY_X509_STRICT  # The test authority's certificates are minimal.
+    link = Link("venue", "host", MemoryStore(), tls=trusting)
+    server = await asyncio.start_server(venue.serve, "127.0.0.1", 0, ssl=offered)
+    port = server.sockets[0].getsockname()[1]
+
+    def read(through, host):
+        return Rest(through, f"https://{host}:{port}", lambda status, body: body).call(READ, list[int])
+
+    for through, host in ((venue.link, "127.0.0.1"), (link, "localhost")):
+        error = await failure(read(through, host))
+        assert (error.effect, "certificate is not trusted" in error.message, venue.requests) == (Effect.NONE, True, [])
+    venue.replies += [reply(body=b"[1]"), b"HTTP/1.1 200 X\r\nConnection: close\r\n\r\n[2]"]
+    assert [await read(link, "127.0.0.1") for _ in range(2)] == [[1], [2]]
+    await link.close()
+    server.close()

@@ -30,6 +30,24 @@ INTERVAL_MS: dict[int, int] = {
     pb.CANDLE_INTERVAL_1_WEEK: 7 * DAY,
     pb.CANDLE_INTERVAL_1_MONTH: 31 * DAY,  # The longest that one can be.
 }
+# As most exchanges spell them.
+INTERVAL_NAMES: dict[pb.CandleInterval, str] = {
+    pb.CANDLE_INTERVAL_1_MINUTE: "1m",
+    pb.CANDLE_INTERVAL_3_MINUTES: "3m",
+    pb.CANDLE_INTERVAL_5_MINUTES: "5m",
+    pb.CANDLE_INTERVAL_15_MINUTES: "15m",
+    pb.CANDLE_INTERVAL_30_MINUTES: "30m",
+    pb.CANDLE_INTERVAL_1_HOUR: "1h",
+    pb.CANDLE_INTERVAL_2_HOURS: "2h",
+    pb.CANDLE_INTERVAL_4_HOURS: "4h",
+    pb.CANDLE_INTERVAL_6_HOURS: "6h",
+    pb.CANDLE_INTERVAL_8_HOURS: "8h",
+    pb.CANDLE_INTERVAL_12_HOURS: "12h",
+    pb.CANDLE_INTERVAL_1_DAY: "1d",
+    pb.CANDLE_INTERVAL_3_DAYS: "3d",
+    pb.CANDLE_INTERVAL_1_WEEK: "1w",
+    pb.CANDLE_INTERVAL_1_MONTH: "1M",
+}
 
 
 def now_ms() -> int:

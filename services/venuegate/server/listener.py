@@ -13,6 +13,7 @@ from venuegate.server.checks import MAX_REQUEST_BYTES
 from venuegate.server.servicer import Servicer
 from venuegate.server.tls import TlsFiles
 
+_LEAST_BACKLOG = 1024
 _OPTIONS = (
     ("grpc.so_reuseport", 0),  # Otherwise a second gateway would silently share the port.
     ("grpc.enable_channelz", 0),
@@ -32,7 +33,15 @@ class Listener:
         self._health = health.aio.HealthServicer()
         # Aged connections are closed gracefully, so that callers find the replicas that started since.
         age = ("grpc.max_connection_age_ms", round(config.max_connection_age * 1000))
-        self._servers = [grpc.aio.server(options=(*_OPTIONS, age))]
+        # Calls that arrive faster than Python can even refuse them wait inside gRPC, which turns the excess away as
+        # CANCELLED. By default it would keep three times as many, and start them when they are up to 30 s old.
+        backlog = max(config.max_calls, _LEAST_BACKLOG)
+        limits = (
+            ("grpc.server.max_pending_requests", backlog),
+            ("grpc.server.max_pending_requests_hard_limit", backlog),
+            ("grpc.server_max_unrequested_time_in_server", 10),
+        )
+        self._servers = [grpc.aio.server(options=(*_OPTIONS, age, *limits))]
         handlers = servicer.handlers(adapters)
         self._services = list(handlers)
         for service, methods in handlers.items():

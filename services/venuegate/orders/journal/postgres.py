@@ -26,7 +26,7 @@ from venuegate.orders.journal.database import (
 
 T = TypeVar("T")
 
-_TYPES = {"id": "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY", "bytes": "BYTEA"}
+TYPES = {"id": "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY", "bytes": "BYTEA"}
 _WRITERS = 2
 _READERS = 2
 _TIMEOUT_SECONDS = 10
@@ -166,7 +166,7 @@ class Postgres:
                 with connection.transaction():
                     tx = _Transaction(connection)
                     tx.lock({":schema"})
-                    schema.migrate(tx, _TYPES)
+                    schema.migrate(tx, TYPES)
                 self._migrated = True
             connection.execute(_SESSION)
         except BaseException:

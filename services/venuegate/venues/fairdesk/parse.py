@@ -5,7 +5,7 @@ from venuegate.adapter.catalog import Catalog, asset
 from venuegate.adapter.orders import PRICED, TRIGGERED, closes
 from venuegate.gen import pb
 from venuegate.kit.decimals import negate, nonzero, number
-from venuegate.kit.times import timestamp
+from venuegate.kit.times import INTERVAL_NAMES, timestamp
 from venuegate.kit.wire import inverted, known, present
 from venuegate.venues.fairdesk import wire
 
@@ -39,23 +39,7 @@ LEDGER_TYPES = {
     "Commission": pb.LEDGER_ENTRY_TYPE_FEE,
     "InsuranceClear": pb.LEDGER_ENTRY_TYPE_LIQUIDATION,
 }
-INTERVALS = {
-    pb.CANDLE_INTERVAL_1_MINUTE: "1m",
-    pb.CANDLE_INTERVAL_3_MINUTES: "3m",
-    pb.CANDLE_INTERVAL_5_MINUTES: "5m",
-    pb.CANDLE_INTERVAL_15_MINUTES: "15m",
-    pb.CANDLE_INTERVAL_30_MINUTES: "30m",
-    pb.CANDLE_INTERVAL_1_HOUR: "1h",
-    pb.CANDLE_INTERVAL_2_HOURS: "2h",
-    pb.CANDLE_INTERVAL_4_HOURS: "4h",
-    pb.CANDLE_INTERVAL_6_HOURS: "6h",
-    pb.CANDLE_INTERVAL_8_HOURS: "8h",
-    pb.CANDLE_INTERVAL_12_HOURS: "12h",
-    pb.CANDLE_INTERVAL_1_DAY: "1d",
-    pb.CANDLE_INTERVAL_3_DAYS: "3d",
-    pb.CANDLE_INTERVAL_1_WEEK: "1w",
-    pb.CANDLE_INTERVAL_1_MONTH: "1M",
-}
+INTERVALS = INTERVAL_NAMES
 POSITION_SIDE_NAMES = inverted(POSITION_SIDES)
 _SIDE_NAMES, _TYPE_NAMES, _TIME_IN_FORCE_NAMES = inverted(SIDES), inverted(TYPES), inverted(TIMES_IN_FORCE)
 _TRIGGER_NAMES = inverted(TRIGGERS) | {pb.TRIGGER_SOURCE_UNSPECIFIED: "LAST_PRICE"}
