@@ -170,3 +170,23 @@ async def test_server_that_restarts_empty_is_told_what_was_spent(replicas, valke
     await eventually(back)
     two = await replicas(valkey)
     assert [await two.outcome(SLOW) for _ in range(3)] == ["OK", "OK", "RATE_LIMITED"]
+
+
+async def test_cancellation_during_a_call_to_the_server_is_never_swallowed(replicas, valkey):
+    """A loop that survived its cancellation would keep the process from stopping."""
+    replica, limit = await replicas(valkey), Limit("ample", 10**9, 1, Scope.IP)
+
+    async def spend():
+        while not given_up:
+            await replica.call(limit)
+
+    given_up = False
+    for turns in range(1, 40):
+        spending = asyncio.create_task(spend())
+        for _ in range(turns):
+            await asyncio.sleep(0)
+        spending.cancel()
+        await asyncio.wait([spending], timeout=5)
+        given_up = not spending.cancelled()
+        assert not given_up, f"after {turns} turns of the loop"
+    assert await replica.outcome(limit) == "OK"

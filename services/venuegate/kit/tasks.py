@@ -13,6 +13,8 @@ from venuegate.kit.errors import GatewayError
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
+_CANCEL_AGAIN_SECONDS = 5.0  # Libraries have been known to swallow a cancellation.
+
 
 class Tasks:
     """Owns tasks, so that none is collected while it runs, fails unseen or survives shutdown."""
@@ -41,7 +43,7 @@ class Tasks:
         while self._running:
             for task in self._running:
                 task.cancel()
-            await asyncio.wait(self._running)
+            await asyncio.wait(self._running, timeout=_CANCEL_AGAIN_SECONDS)
 
 
 class Shared(Generic[T]):

@@ -130,7 +130,8 @@ class RedisStore:
     async def _attempt(self, call: Awaitable[Any]) -> Any:
         """The script's reply; or None, and offline, if the server is away or is not the one we knew."""
         try:
-            reply = await call
+            async with asyncio.timeout(_TIMEOUT_SECONDS):
+                reply = await call
         except (RedisError, OSError, TimeoutError) as error:
             if self._online or not self._epoch:
                 log.warning("the shared rate budget cannot be reached (%s)", type(error).__name__)
@@ -169,8 +170,9 @@ def _client(url: str) -> Redis:
     pool = BlockingConnectionPool.from_url(
         url,
         max_connections=16,
-        timeout=_TIMEOUT_SECONDS,
-        socket_timeout=_TIMEOUT_SECONDS,
+        timeout=None,
+        # `_attempt` times each call. The library's own timeout can swallow a cancellation on Python 3.11.
+        socket_timeout=None,
         socket_connect_timeout=_TIMEOUT_SECONDS,
         retry=Retry(NoBackoff(), 1),  # A charge made twice errs on the safe side.
     )
