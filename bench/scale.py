@@ -97,7 +97,9 @@ def overload(rig: Rig) -> Iterator[str]:
     rig.place(gateway, 2000)
     capacity = rig.place(gateway, 4000)["rate"]
     yield from _flood(rig, gateway, "what the process can serve", capacity, seconds=10)
-    yield f"  then {rig.place(gateway, 4000)['rate']:.0f} a second, against {capacity:.0f} before"
+    spared = rig.gateway()
+    runs = rig.in_turns(lambda: rig.place(gateway, 1000), lambda: rig.place(spared, 1000))
+    yield compare("  PlaceOrder a second afterwards, against a process that was spared", "rate", *runs)
 
 
 def _flood(rig: Rig, gateway: Process, what: str, capacity: float, seconds: int) -> Iterator[str]:

@@ -39,6 +39,8 @@ async def test_repeat_is_answered_from_the_journal_while_the_venue_is_down(polle
     await polled.restart(meanwhile=lambda: polled.control.take_down("fairdesk"))
     assert (await polled.client.limit(ACCOUNT, "k")).venue_order_id == placed.venue_order_id
     assert (await refusal(polled.client.limit(ACCOUNT, "k", price="50001"))).reason == "KEY_REUSED"
+    # It may be the same order, so the caller must not be sent off to use a new key.
+    assert (await refusal(polled.client.limit(ACCOUNT, "k", symbol="btcusdt"))).reason == "VENUE_UNREACHABLE"
 
 
 async def test_rejection_is_repeated_without_asking_the_venue_again(polled):
@@ -122,3 +124,14 @@ async def test_batch_gives_each_item_its_own_outcome(polled):
         pb.ERROR_REASON_KEY_REUSED,
     ]
     assert len(await polled.control.orders(ACCOUNT)) == 1
+
+
+async def test_cancel_does_not_wait_for_a_placement_that_the_venue_never_answers(world):
+    await world.start("fairdesk", sockets=False, each_venue={"timeout": 600})
+    await world.control.inject("fairdesk", "hang", "place", count=1)
+    placing = asyncio.ensure_future(world.client.limit(ACCOUNT, "k", timeout=600))
+    await world.venue_shows(ACCOUNT, 1)
+    assert (await world.client.CancelOrder(account=ACCOUNT, client_order_id="k", timeout=600)).order.cancel_requested
+    await world.client.order_reaches(ACCOUNT, "k", pb.ORDER_STATUS_CANCELED)
+    assert not placing.done()
+    placing.cancel()

@@ -1,7 +1,7 @@
 """An httpx transport that sends each request once, byte for byte, on kept-alive HTTP/1.1 connections.
 
-The stock clients repeat a PUT or DELETE whose connection dropped, and venues move money with both. This one
-has no retry to turn off, follows no redirect, and costs a fifth of the CPU time. llhttp does the parsing.
+aiohttp repeats a PUT or DELETE whose connection dropped, and venues move money with both. This has no retry
+to turn off, follows no redirect, and takes far less CPU time. llhttp does the parsing.
 """
 
 import asyncio

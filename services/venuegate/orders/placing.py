@@ -22,8 +22,8 @@ Send = Callable[[pb.Order], Awaitable[pb.Order]]
 
 # An order that waited longer for its turn would be stale, and a crash would leave it in doubt for longer.
 _LONGEST_WAIT = 10.0
-# How long a placement that is in flight on another replica is given, before it is called UNCONFIRMED.
-_OTHER_REPLICA_MS = 2000
+# How long a placement in flight is given, before a caller who asks after it is told UNCONFIRMED.
+_FAIR_CHANCE_MS = 2000
 _POLL_SECONDS = 0.02
 
 
@@ -61,12 +61,14 @@ class Placer:
             placement = await self._prepare(order, request, fingerprint)
             if request.validate_only:
                 return await self._rehearse(placement)
-        except GatewayError:
+        except GatewayError as error:
             # The key may have been used when the venue, the instrument or the limits were otherwise.
             record = None if request.validate_only else await self.settled(key)
             if record is None:
                 raise
             as_before = request.symbol in (record.order.symbol, record.facts.spelling)
+            if not (as_before or order.symbol or error.field):
+                raise  # Without the venue's instruments, there is no telling whether the symbol is the same.
             return _outcome(_repeat(record, fingerprint, record.order.symbol if as_before else order.symbol))
         answer_by = _answer_by()
         timer = None
@@ -87,20 +89,23 @@ class Placer:
             placed = _repeat(record, fingerprint, order.symbol)
         return _outcome(placed)
 
-    async def settled(self, key: str) -> Record | None:
-        """The order with this key, once any placement in flight has had a fair chance to end."""
+    async def settled(self, key: str, *, patient: bool = False) -> Record | None:
+        """The order with this key, once a placement in flight has had a fair chance to end.
+
+        A `patient` caller gives one on this replica all the time that it has itself.
+        """
         desk, answer_by = self._desk, _answer_by() or time.monotonic() + context.DEFAULT_WAIT
         while True:
-            if flight := self._in_flight.get(key):
-                await asyncio.wait([flight], timeout=max(0.0, answer_by - time.monotonic()))
+            flight = self._in_flight.get(key)
+            if flight is not None:
+                await asyncio.wait([flight], timeout=_POLL_SECONDS)
             record = await desk.read(lambda books: books.by_key(key))
             if record is None or not record.facts.in_flight:
                 return record
-            elsewhere = key not in self._in_flight
-            overdue = times.now_ms() - times.millis(record.order.create_time) > _OTHER_REPLICA_MS
-            if time.monotonic() >= answer_by or (elsewhere and overdue):
+            overdue = times.now_ms() - times.millis(record.order.create_time) > _FAIR_CHANCE_MS
+            if time.monotonic() >= answer_by or (overdue and not (patient and key in self._in_flight)):
                 return await desk.write(lambda books: expose(books, key))
-            if elsewhere:
+            if flight is None:
                 await asyncio.sleep(_POLL_SECONDS)
 
     async def _prepare(self, order: pb.Order, request: pb.PlaceOrderRequest, fingerprint: str) -> _Placement:
@@ -179,7 +184,7 @@ class Placer:
                 return
             _repeat(record, placement.fingerprint, placement.order.symbol)
             # If the other attempt was struck out, the key is free and this one goes ahead.
-            if found := (await self.settled(key) if record.facts.in_flight else record):
+            if found := (await self.settled(key, patient=True) if record.facts.in_flight else record):
                 placement.answer(_repeat(found, placement.fingerprint, placement.order.symbol))
 
     async def _record_intent(self, placement: _Placement) -> tuple[Record, bool]:
