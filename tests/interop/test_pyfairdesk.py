@@ -9,7 +9,7 @@ import pytest
 from tests.support.tools import python_with
 from venuegate.gen import pb
 
-pytestmark = pytest.mark.interop
+pytestmark = [pytest.mark.interop, pytest.mark.timeout(600)]
 ACCOUNT = "fairdesk-demo"
 # Each line read is a method and its arguments. The socket's URL is built in, so the socket is not used.
 DRIVER = """
