@@ -71,3 +71,9 @@ def test_bad_terms_name_their_field(changes, field, reason):
 def test_hedged_position_side_follows_the_order(changes, position_side, reduce_only):
     order = checked(**changes)
     assert (order.position_side, order.reduce_only) == (position_side, reduce_only)
+
+
+def test_market_buy_by_quantity_on_a_venue_without_it_says_what_to_give():
+    order = terms.read(pb.PlaceOrderRequest(**limit_order("k", **MARKET)))
+    with pytest.raises(GatewayError, match="give quote_quantity"):
+        terms.fit(order, RULES, EVERYTHING, [pb.FEATURE_MARKET_BUY_BY_QUOTE])

@@ -123,7 +123,8 @@ def fit(order: pb.Order, instrument: pb.Instrument, offered: pb.Capabilities, fe
     spot = instrument.kind == pb.INSTRUMENT_KIND_SPOT
     for field, feature in _features_used(order):
         if feature not in features:
-            raise unsupported_option(field, f"needs {pb.Feature.Name(feature)}, which this venue lacks")
+            remedy = _INSTEAD.get(field, "leave it out")
+            raise unsupported_option(field, f"needs {pb.Feature.Name(feature)}, which this venue lacks; {remedy}")
         if spot and feature in _CONTRACTS_ONLY:
             raise unsupported_option(field, f"is for contracts, and {instrument.symbol} is spot")
     if not instrument.active:
@@ -146,6 +147,7 @@ _FEATURES = {
     "self_trade_prevention": pb.FEATURE_SELF_TRADE_PREVENTION,
     "price_type": pb.FEATURE_PRICE_TYPE,
 }
+_INSTEAD = {"quantity": "give quote_quantity, or use a limit order", "quote_quantity": "give quantity"}
 _CONTRACTS_ONLY = {
     pb.FEATURE_CLOSE_POSITION,
     pb.FEATURE_POSITION_SIDE,

@@ -67,7 +67,7 @@ class Sqlite:
         with ExitStack() as files:
 
             def connect(file: Path, timeout: float) -> sqlite3.Connection:
-                made = sqlite3.connect(file, timeout, isolation_level=None, check_same_thread=False)
+                made = sqlite3.connect(file, timeout=timeout, isolation_level=None, check_same_thread=False)
                 return files.enter_context(closing(made))
 
             try:
