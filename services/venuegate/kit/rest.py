@@ -177,7 +177,7 @@ class Rest:
             request.endpoint.method,
             httpx.URL(f"{url}?{request.query}") if request.query else _parse_url(url),
             headers=request.headers,
-            stream=httpx.ByteStream(request.body),  # Not `content`, which takes httpx five times as long.
+            stream=httpx.ByteStream(request.body),  # Not `content`, for which httpx does work that we do not need.
         )
         sent_ms = times.now_ms()
         status, headers, body = await send_once(self._link, outgoing, charges)

@@ -32,7 +32,7 @@ async def open_journal(config: Config, venues: Iterable[str]) -> Journal:
         if path:
             database: Database = Sqlite.open(Path(path), venues)
         else:
-            # Imported only when used, like the Redis client: together they take 30 MB.
+            # Imported only when used, like the Redis client, to keep an embedded gateway small.
             from venuegate.orders.journal.postgres import Postgres
 
             database = await Postgres.open(url)
