@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 import yaml
@@ -22,6 +22,12 @@ from venuegate.server.access import token_hash
 TOKEN, INTERNAL_TOKEN = "bench-caller-token", "bench-internal-token"
 BENCH = ROOT / "bench"
 Figures = dict[str, Any]
+
+
+class Load(NamedTuple):
+    server: Process
+    in_flight: int = 64
+    batch: int = 0  # Orders in each call; 0 for PlaceOrder.
 
 
 class Rig:
@@ -72,21 +78,35 @@ class Rig:
     def forwarder(self, target: str) -> Process:
         return self.start(target, INTERNAL_TOKEN, program=[sys.executable, BENCH / "forwarder.py"])
 
-    def load_command(self, mode: str, server: Process, **flags: object) -> list[str]:
-        flags = {"address": server.address, "token": TOKEN, "prefix": secrets.token_hex(4)} | flags
+    def load_command(self, mode: str, **flags: object) -> list[str]:
+        flags = {"token": TOKEN, "prefix": secrets.token_hex(4)} | flags
         return [str(self.program), *(f"-{name.replace('_', '-')}={value}" for name, value in flags.items()), mode]
 
-    def load(self, mode: str, server: Process, **flags: object) -> Figures:
-        command = self.load_command(mode, server, **flags)
-        return dict(json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE, timeout=900).stdout))
+    def load(self, mode: str, loads: Sequence[Load], orders: int, **flags: object) -> list[Figures]:
+        """Each load's figures, with its server's CPU time for each order, in µs."""
+        targets = [{"address": server.address, "in_flight": calls, "batch": batch} for server, calls, batch in loads]
+        command = self.load_command(mode, targets=json.dumps(targets), orders=orders, **flags)
+        before = [cpu_seconds(load.server) for load in loads]
+        results = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE, timeout=900).stdout)
+        return [
+            figures | {"cpu": (cpu_seconds(load.server) - cpu) / orders * 1e6}
+            for load, cpu, figures in zip(loads, before, results, strict=True)
+        ]
 
-    def place(self, server: Process, orders: int, in_flight: int = 64, batch: int = 0, **flags: object) -> Figures:
-        """With the server's CPU time for each order, in µs. Every order must succeed and reach the venue once."""
-        assert server.address
-        placed, cpu = self.placed(), cpu_seconds(server)
-        figures = self.load("place", server, calls=orders // max(1, batch), in_flight=in_flight, batch=batch, **flags)
-        assert self.placed() - placed == orders, "the venue did not get each order exactly once"
-        return figures | {"cpu": (cpu_seconds(server) - cpu) / orders * 1e6}
+    def place_on(self, loads: Sequence[Load], orders: int, **flags: object) -> list[Figures]:
+        """Every order must succeed and reach the venue once."""
+        assert all(load.server.address for load in loads)
+        placed, results = self.placed(), self.load("place", loads, orders, **flags)
+        assert self.placed() - placed == orders * len(loads), "the venue did not get each order exactly once"
+        return results
+
+    def place(self, server: Process, orders: int, in_flight: int = 64, **flags: object) -> Figures:
+        return self.place_on([Load(server, in_flight)], orders, **flags)[0]
+
+    def race(self, *loads: Load, orders: int, turn: int) -> list[list[Figures]]:
+        """For each load, `pairs` runs after one to warm up. Within a run they alternate, `turn` orders at a time."""
+        runs = [self.place_on(loads, orders, turn=turn) for _ in range(self.pairs + 1)]
+        return [list(each) for each in zip(*runs[1:], strict=True)]
 
     def placed(self) -> int:
         with urllib.request.urlopen(f"{self.venue_url}/placed") as reply:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from bench.rig import INTERNAL_TOKEN, Figures, Rig, compare, cpu_seconds, megabytes
+from bench.rig import INTERNAL_TOKEN, Figures, Load, Rig, compare, cpu_seconds, megabytes
 from tests.support.processes import Process
 from venuegate.gen import pb
 from venuegate.kit import times
@@ -54,7 +54,7 @@ def journal(rig: Rig) -> Iterator[str]:
         gateway = rig.gateway(journal=f"sqlite:///{rig.folder / f'{size}.db'}")
         rig.place(gateway, 1, 1)
         started = time.perf_counter() - began
-        look_up = rig.load("get", gateway, calls=3000, keys=size, prefix="old")["p50"]
+        look_up = rig.load("get", [Load(gateway, 1)], 3000, keys=size, prefix="old")[0]["p50"]
         figures = rig.place(gateway, 4000) | {"start": started, "look-up": look_up}
         gateway.stop()
         return figures
@@ -98,14 +98,14 @@ def overload(rig: Rig) -> Iterator[str]:
     capacity = rig.place(gateway, 4000)["rate"]
     yield from _flood(rig, gateway, "what the process can serve", capacity, seconds=10)
     spared = rig.gateway()
-    runs = rig.in_turns(lambda: rig.place(gateway, 1000), lambda: rig.place(spared, 1000))
+    runs = rig.race(Load(gateway), Load(spared), orders=2000, turn=500)
     yield compare("  PlaceOrder a second afterwards, against a process that was spared", "rate", *runs)
 
 
 def _flood(rig: Rig, gateway: Process, what: str, capacity: float, seconds: int) -> Iterator[str]:
     rig.place(gateway, 1, 1)
     peak = before = megabytes(gateway)
-    command = rig.load_command("flood", gateway, rate=round(10 * capacity), seconds=seconds)
+    command = rig.load_command("flood", address=gateway.address, rate=round(10 * capacity), seconds=seconds)
     with subprocess.Popen(command, stdout=subprocess.PIPE) as flood:
         while flood.poll() is None:
             peak = max(peak, megabytes(gateway))

@@ -5,28 +5,23 @@ import statistics
 import time
 from collections.abc import Iterator
 
-from bench.rig import Rig, compare, spread
+from bench.rig import Load, Rig, compare, spread
 from tests.support.servers import Postgres, Valkey
 
 
 def throughput(rig: Rig) -> Iterator[str]:
-    ours, theirs = rig.gateway(), rig.baseline("serve")
-    singles, batches, baseline, direct = rig.in_turns(
-        lambda: rig.place(ours, 4000),
-        lambda: rig.place(ours, 8000, in_flight=16, batch=10),
-        lambda: rig.place(theirs, 4000),
-        lambda: rig.baseline_figures("direct", 4000),
-    )
+    loads = Load(rig.gateway()), Load(rig.gateway(), in_flight=16, batch=10), Load(rig.baseline("serve"))
+    singles, batches, baseline = rig.race(*loads, orders=6000, turn=1000)
     yield compare("PlaceOrder a second, 64 in flight", "rate", singles, baseline)
     yield compare("  CPU µs an order", "cpu", singles, baseline)
     yield compare("Orders a second in batches of 10, 16 in flight", "rate", batches, baseline)
-    yield compare("  against ccxt in process", "rate", batches, direct)
     yield compare("  CPU µs an order", "cpu", batches, baseline)
+    runs = rig.in_turns(lambda: rig.place_on([loads[1]], 4000)[0], lambda: rig.baseline_figures("direct", 4000))
+    yield compare("  against ccxt in process", "rate", *runs)
 
 
 def latency(rig: Rig) -> Iterator[str]:
-    ours, theirs = rig.gateway(), rig.baseline("serve")
-    runs = rig.in_turns(lambda: rig.place(ours, 2000, 1), lambda: rig.place(theirs, 2000, 1))
+    runs = rig.race(Load(rig.gateway(), 1), Load(rig.baseline("serve"), 1), orders=2000, turn=200)
     for key in ("p50", "p99"):
         yield compare(f"PlaceOrder {key} in ms, one in flight", key, *runs, digits=2)
     yield compare("  CPU µs an order", "cpu", *runs)
@@ -50,7 +45,7 @@ def router(rig: Rig) -> Iterator[str]:
     service = rig.gateway("venue", "ascendex")
     venues = {"ascendex": {"rest_url": rig.venue_url, "address": service.address}}
     ours, bare = rig.gateway("router", venues=venues), rig.forwarder(service.address)
-    runs = rig.in_turns(lambda: rig.place(ours, 5000), lambda: rig.place(bare, 5000))
+    runs = rig.race(Load(ours), Load(bare), orders=5000, turn=1000)
     yield compare("Router's CPU µs a call, against a bare forwarder", "cpu", *runs)
     yield compare("  PlaceOrder a second through it", "rate", *runs)
 

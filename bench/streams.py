@@ -24,7 +24,9 @@ def streams(rig: Rig) -> Iterator[str]:
     }
     for (mode, cause), watchers in itertools.product(causes.items(), (1, 200)):
         lasting = mode == "books" and watchers > 1
-        command = rig.load_command(mode, gateway, account=ACCOUNT, in_flight=watchers, seconds=90 if lasting else 15)
+        command = rig.load_command(
+            mode, address=gateway.address, account=ACCOUNT, in_flight=watchers, seconds=90 if lasting else 15
+        )
         with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as watching:
             assert watching.stderr is not None
             assert (line := watching.stderr.readline()) == "watching\n", line

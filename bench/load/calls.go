@@ -6,7 +6,6 @@ import (
 	"log"
 	"math/rand/v2"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"google.golang.org/grpc/status"
@@ -28,60 +27,36 @@ func check(placed *pb.Order, err error) {
 	}
 }
 
-// closedLoop keeps a fixed number of calls in flight. Any failure ends the program.
-func closedLoop(call func(context.Context, pb.TradingServiceClient, int)) map[string]any {
-	connection, ctx := dial()
-	client, times := pb.NewTradingServiceClient(connection), make([]time.Duration, *calls)
-	var next atomic.Int64
-	var callers sync.WaitGroup
-	began := time.Now()
-	for range *inFlight {
-		callers.Go(func() {
-			for number := int(next.Add(1)) - 1; number < *calls; number = int(next.Add(1)) - 1 {
-				limited, cancel := context.WithTimeout(ctx, time.Minute)
-				start := time.Now()
-				call(limited, client, number)
-				times[number] = time.Since(start)
-				cancel()
-			}
-		})
-	}
-	callers.Wait()
-	elapsed, result := time.Since(began), summary(times)
-	result["rate"] = float64(*calls*max(1, *batch)) / elapsed.Seconds()
-	return result
-}
-
-func place() map[string]any {
-	return closedLoop(func(ctx context.Context, client pb.TradingServiceClient, number int) {
-		if *batch == 0 {
-			reply, err := client.PlaceOrder(ctx, order(number))
+func place() any {
+	return closedLoop(func(ctx context.Context, to *target, number int) {
+		if to.Batch == 0 {
+			reply, err := to.client.PlaceOrder(ctx, order(number))
 			check(reply.GetOrder(), err)
 			return
 		}
 		request := &pb.BatchPlaceOrdersRequest{Account: *account}
-		for item := range *batch {
-			request.Orders = append(request.Orders, order(number**batch+item))
+		for item := range to.Batch {
+			request.Orders = append(request.Orders, order(number+item))
 		}
-		reply, err := client.BatchPlaceOrders(ctx, request)
+		reply, err := to.client.BatchPlaceOrders(ctx, request)
 		must(err)
-		for item := range *batch {
+		for item := range to.Batch {
 			check(reply.Results[item].GetOrder(), nil)
 		}
 	})
 }
 
-func get() map[string]any {
-	return closedLoop(func(ctx context.Context, client pb.TradingServiceClient, _ int) {
+func get() any {
+	return closedLoop(func(ctx context.Context, to *target, _ int) {
 		key := order(rand.IntN(*keys)).ClientOrderId
-		reply, err := client.GetOrder(ctx, &pb.GetOrderRequest{Account: *account, ClientOrderId: key})
+		reply, err := to.client.GetOrder(ctx, &pb.GetOrderRequest{Account: *account, ClientOrderId: key})
 		check(reply.GetOrder(), err)
 	})
 }
 
 // flood starts calls at a fixed rate, whatever becomes of those before, and reports them by status code.
-func flood() map[string]any {
-	connection, ctx := dial()
+func flood() any {
+	connection, ctx := dial(*address)
 	client, times := pb.NewTradingServiceClient(connection), map[string][]time.Duration{}
 	var lock sync.Mutex
 	var callers sync.WaitGroup

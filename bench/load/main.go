@@ -16,22 +16,23 @@ import (
 )
 
 var (
-	address  = flag.String("address", "", "the gateway")
 	token    = flag.String("token", "", "the bearer token")
 	account  = flag.String("account", "bench", "the account")
 	symbol   = flag.String("symbol", "BTC/USDT", "the instrument")
 	prefix   = flag.String("prefix", "", "keys are this and a number")
-	calls    = flag.Int("calls", 1000, "how many calls to make")
-	inFlight = flag.Int("in-flight", 1, "how many calls, or streams, at once")
-	batch    = flag.Int("batch", 0, "orders in each call; 0 for PlaceOrder")
+	targets  = flag.String("targets", "", "for place and get: a JSON list of address, in_flight and batch")
+	orders   = flag.Int("orders", 1000, "for place and get: how many for each target")
+	turn     = flag.Int("turn", 0, "for place and get: how many a target gets at a time; 0 for all")
 	keys     = flag.Int("keys", 0, "for get: how many keys exist")
-	rate     = flag.Int("rate", 0, "for flood: calls a second")
+	address  = flag.String("address", "", "for flood and watch: the gateway")
 	seconds  = flag.Float64("seconds", 5, "for flood and watch: how long")
+	rate     = flag.Int("rate", 0, "for flood: calls a second")
+	inFlight = flag.Int("in-flight", 1, "for watch: how many streams")
 )
 
 func main() {
 	flag.Parse()
-	modes := map[string]func() map[string]any{
+	modes := map[string]func() any{
 		"venue": venue, "place": place, "get": get, "flood": flood, "books": watchBooks, "orders": watchOrders,
 	}
 	mode, known := modes[flag.Arg(0)]
@@ -47,8 +48,8 @@ func must(err error) {
 	}
 }
 
-func dial(options ...grpc.DialOption) (*grpc.ClientConn, context.Context) {
-	connection, err := grpc.NewClient(*address, append(options, grpc.WithTransportCredentials(insecure.NewCredentials()))...)
+func dial(address string, options ...grpc.DialOption) (*grpc.ClientConn, context.Context) {
+	connection, err := grpc.NewClient(address, append(options, grpc.WithTransportCredentials(insecure.NewCredentials()))...)
 	must(err)
 	return connection, metadata.AppendToOutgoingContext(context.Background(), "authorization", "Bearer "+*token)
 }

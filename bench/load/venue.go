@@ -24,7 +24,7 @@ var data = map[string]string{
 
 // venue speaks just enough of AscendEX. Every order is answered as an immediate-or-cancel that missed, so it
 // leaves nothing to follow up. It checks no signature. /placed gives the number of orders received.
-func venue() map[string]any {
+func venue() any {
 	var placed atomic.Int64
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	must(err)

@@ -15,7 +15,7 @@ import (
 // follow opens the streams and measures, for each message, the time since the venue stamped it.
 // `open` gives a function that reads one message and returns that stamp, or nil if it has none.
 func follow(open func(context.Context, *grpc.ClientConn) func() (*timestamppb.Timestamp, error)) map[string]any {
-	connection, ctx := dial()
+	connection, ctx := dial(*address)
 	ctx, cancel := context.WithTimeout(ctx, time.Duration(*seconds*float64(time.Second)))
 	defer cancel()
 	var lock sync.Mutex
@@ -48,11 +48,11 @@ func follow(open func(context.Context, *grpc.ClientConn) func() (*timestamppb.Ti
 	return summary(delays)
 }
 
-func watchBooks() map[string]any {
+func watchBooks() any {
 	request := &pb.WatchOrderBookRequest{Account: *account, Symbol: *symbol}
 	if *inFlight > 1 {
 		// One more, which never reads. A fixed window stops this client from buffering on its behalf.
-		idle, ctx := dial(grpc.WithInitialWindowSize(1 << 16))
+		idle, ctx := dial(*address, grpc.WithInitialWindowSize(1 << 16))
 		_, err := pb.NewMarketDataServiceClient(idle).WatchOrderBook(ctx, request)
 		must(err)
 	}
@@ -66,7 +66,7 @@ func watchBooks() map[string]any {
 	})
 }
 
-func watchOrders() map[string]any {
+func watchOrders() any {
 	return follow(func(ctx context.Context, connection *grpc.ClientConn) func() (*timestamppb.Timestamp, error) {
 		stream, err := pb.NewAccountServiceClient(connection).WatchAccount(ctx, &pb.WatchAccountRequest{Account: *account})
 		must(err)
