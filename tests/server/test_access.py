@@ -2,6 +2,7 @@
 
 import asyncio
 import base64
+import dataclasses
 import logging
 
 import grpc
@@ -18,7 +19,7 @@ from venuegate.config.schema import ConfigError
 from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError
 from venuegate.server.access import Caller, token_hash
-from venuegate.server.contract import CANONICAL, METHODS, Method
+from venuegate.server.contract import CANONICAL, METHODS
 
 BY_PATH = {method.path: method for method in METHODS}
 WITH_OWN_SERVICE = [name for name in venues.NAMES if any(method.adapter == name for method in METHODS)]
@@ -105,7 +106,7 @@ def test_only_rpcs_without_side_effects_go_by_the_read_scope():
 
 
 def test_rpc_that_declares_no_scope_is_denied_to_everyone():
-    undeclared = Method(**vars(CANONICAL["GetTicker"]) | {"scope": pb.SCOPE_UNSPECIFIED})
+    undeclared = dataclasses.replace(CANONICAL["GetTicker"], scope=pb.SCOPE_UNSPECIFIED)
     with pytest.raises(GatewayError) as raised:
         Caller("has-every-scope").authorize(undeclared)
     assert raised.value.reason == pb.ERROR_REASON_PERMISSION_DENIED

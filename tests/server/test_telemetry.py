@@ -85,6 +85,18 @@ async def test_standard_variables_choose_protocol_name_and_signals(launch):
     assert not collector.metrics
 
 
+async def test_durations_reach_both_exporters_and_are_scraped_once(launch):
+    address = f"127.0.0.1:{free_port()}"
+    async with collecting() as collector:
+        [process], _ = await launch("together", collector.environment(), metrics_listen=address)
+        async with aiohttp.request("GET", f"http://{address}/metrics") as reply:
+            lines = (await reply.text()).splitlines()
+        assert await asyncio.to_thread(process.stop) == 0
+    counts = [line for line in lines if line.startswith("venuegate_rpc_duration_seconds_count")]
+    assert counts == ['venuegate_rpc_duration_seconds_count{method="PlaceOrder",part="gateway",reason="OK"} 1.0']
+    assert "venuegate.rpc.duration" in collector.metrics
+
+
 async def test_prometheus_endpoint_shows_each_documented_metric_at_every_scrape(world, launch):
     address = f"127.0.0.1:{free_port()}"
     await world.control.skew_clock("fairdesk", 300)

@@ -2,6 +2,7 @@
 
 import re
 from decimal import Context, Decimal
+from functools import lru_cache
 
 from venuegate.kit.errors import bad_reply, invalid, quoted
 
@@ -12,7 +13,6 @@ _EXACT = Context(prec=400)
 _QUOTIENT = Context(prec=28)
 _PLAIN = re.compile(r"(-?)([0-9]*)(?:\.([0-9]*))?")
 _MAX_EXPONENT = 80
-_ZERO = Decimal(0)
 
 Number = str | int | Decimal
 
@@ -42,9 +42,10 @@ def parse(field: str, text: str, *, signed: bool = False) -> str:
     return f"{sign}{whole or '0'}.{fraction}" if fraction else sign + whole
 
 
+@lru_cache(maxsize=4096)  # An instrument's rules and the prices near the market come again and again.
 def number(value: Number) -> Decimal:
     """An amount for comparing. An unset one counts as zero."""
-    return Decimal(value) if value and value != "0" else _ZERO
+    return Decimal(value or 0)
 
 
 def add(*values: Number) -> str:

@@ -165,8 +165,7 @@ class Rest:
             finally:
                 turn.end(sent=sent)
                 elapsed = time.monotonic() - started
-                labels = {"venue": link.venue, "endpoint": name, "reason": outcome}
-                telemetry.venue_duration.record(elapsed, labels)
+                telemetry.venue_duration.record(elapsed, link.venue, name, outcome)
                 log.debug("%s %s: %s in %.1f ms", link.venue, name, outcome, elapsed * 1000)
 
     async def _send(self, request: Request, charges: Charges) -> Reply:

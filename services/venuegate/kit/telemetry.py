@@ -1,45 +1,32 @@
 """The gateway's spans and metrics. They do nothing until the server installs exporters."""
 
 import time
-from collections import deque
-from collections.abc import Mapping
-from contextlib import AbstractContextManager, nullcontext, suppress
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, nullcontext
 
 from opentelemetry import metrics, trace
 from opentelemetry.context import Context
 
-_SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
 NO_SPAN = nullcontext(trace.INVALID_SPAN)
 _GAUGE_SECONDS = 60
-_BURST = 32
 _meter = metrics.get_meter("venuegate")
 _tracer: trace.Tracer | None = None
-_all_durations: list["Durations"] = []
+HISTOGRAMS: list["Durations"] = []
 
 
 class Durations:
-    """A histogram that is told to the SDK in bursts: one by one, between calls, it costs several times as much."""
+    """A histogram, in seconds. Each exporter adds a sink to it."""
 
-    def __init__(self, name: str, description: str) -> None:
-        self._histogram = _meter.create_histogram(name, "s", description, explicit_bucket_boundaries_advisory=_SECONDS)
-        self._pending: deque[tuple[float, Mapping[str, str]]] = deque()
-        _all_durations.append(self)
+    def __init__(self, name: str, description: str, *labels: str) -> None:
+        self.name = name
+        self.description = description
+        self.labels = labels
+        self.sinks: list[Callable[[float, tuple[str, ...]], None]] = []
+        HISTOGRAMS.append(self)
 
-    def record(self, seconds: float, labels: Mapping[str, str]) -> None:
-        self._pending.append((seconds, labels))
-        if len(self._pending) >= _BURST:
-            self.flush()
-
-    def flush(self) -> None:
-        with suppress(IndexError):  # An exporter's thread may be flushing too.
-            while True:
-                self._histogram.record(*self._pending.popleft())
-
-
-def _flush_before_export(_: metrics.CallbackOptions) -> list[metrics.Observation]:
-    for durations in _all_durations:
-        durations.flush()
-    return []
+    def record(self, seconds: float, *label_values: str) -> None:
+        for sink in self.sinks:
+            sink(seconds, label_values)
 
 
 class Gauge:
@@ -58,11 +45,16 @@ class Gauge:
         return [metrics.Observation(value, dict(labels)) for labels, (value, until) in values.items() if now < until]
 
 
-rpc_duration = Durations("venuegate.rpc.duration", "Calls, by part, method and error reason")
-venue_duration = Durations("venuegate.venue.request.duration", "Venue requests, by endpoint and error reason")
-budget_wait = Durations("venuegate.budget.wait", "Waits of the requests that had to queue for rate budget")
-stream_lag = Durations("venuegate.stream.lag", "From an account event's recording to its delivery")
-_meter.create_observable_gauge("venuegate.flush", [_flush_before_export])  # It has no value, so is never shown.
+rpc_duration = Durations(
+    "venuegate.rpc.duration", "Calls, by part, method and error reason", "part", "method", "reason"
+)
+venue_duration = Durations(
+    "venuegate.venue.request.duration", "Venue requests, by endpoint and error reason", "venue", "endpoint", "reason"
+)
+budget_wait = Durations(
+    "venuegate.budget.wait", "Waits of the requests that had to queue for rate budget", "venue", "lane"
+)
+stream_lag = Durations("venuegate.stream.lag", "From an account event's recording to its delivery", "venue")
 budget_left = Gauge("venuegate.budget.left", "", "Share of a rate limit left, at its tightest")
 clock_skew = Gauge("venuegate.clock.skew", "s", "The venue's clock less ours")
 unconfirmed = Gauge("venuegate.orders.unconfirmed", "", "Orders that are UNCONFIRMED")

@@ -63,5 +63,9 @@ def timestamp(ms: int | None) -> Timestamp | None:
     return Timestamp(seconds=ms // 1000, nanos=ms % 1000 * 1_000_000)
 
 
+def set_millis(value: Timestamp, ms: int) -> None:
+    value.seconds, value.nanos = ms // 1000, ms % 1000 * 1_000_000
+
+
 def millis(value: Timestamp) -> int:
     return value.seconds * 1000 + value.nanos // 1_000_000

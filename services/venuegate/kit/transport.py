@@ -5,7 +5,6 @@ to turn off, follows no redirect, and takes far less CPU time. llhttp does the p
 """
 
 import asyncio
-import re
 import socket
 import ssl
 import time
@@ -23,7 +22,6 @@ _MAX_HEADER_BYTES = 64 * 1024
 # Shorter than servers' own limits: a request that crosses the server's close is left in doubt.
 _IDLE_SECONDS = 15.0
 _HEADERS = {b"user-agent": b"User-Agent: venuegate", b"accept": b"Accept: application/json"}
-_LINE_BREAK = re.compile(rb"[\r\n\0]")
 
 Origin = tuple[bytes, bytes, int | None]  # Scheme, host and port.
 
@@ -124,7 +122,7 @@ class _Connection(asyncio.Protocol):
         self._fail(httpx.ReadError, "the connection broke")
 
     def on_message_begin(self) -> None:
-        self._status = 0
+        self._status, self._encoded = 0, False
         self._headers: list[tuple[bytes, bytes]] = []
         self._body: list[bytes] = []
         if self._reply is not None and self._reply.done():
@@ -132,6 +130,7 @@ class _Connection(asyncio.Protocol):
 
     def on_header(self, name: bytes, value: bytes) -> None:
         self._headers.append((name, value))
+        self._encoded |= name.lower() == b"content-encoding" and value != b"identity"
 
     def on_headers_complete(self) -> None:
         self._status = self._parser.get_status_code()
@@ -144,9 +143,7 @@ class _Connection(asyncio.Protocol):
         if status < 200 or self._reply is None or self._reply.done():
             return
         try:
-            if body and any(
-                name.lower() == b"content-encoding" and value != b"identity" for name, value in self._headers
-            ):
+            if body and self._encoded:
                 body = _inflate(body)
         except ValueError as error:
             self._fail(httpx.DecodingError, str(error))
@@ -175,15 +172,17 @@ def _reusable(idle: deque[_Connection]) -> _Connection | None:
 def _serialise(request: httpx.Request) -> bytes:
     assert isinstance(request.stream, httpx.ByteStream)
     body, url = b"".join(request.stream), request.url
-    headers = _HEADERS | {name.lower(): b"%s: %s" % (name, value) for name, value in request.headers.raw}
+    headers = _HEADERS.copy()
+    for header in request.headers.raw:
+        headers[header[0].lower()] = b": ".join(header)
     headers[b"host"] = b"Host: " + url.netloc
     headers[b"accept-encoding"] = b"Accept-Encoding: gzip"
     if body or request.method != "GET":
         headers[b"content-length"] = b"Content-Length: %d" % len(body)
-    lines = [b"%s %s HTTP/1.1" % (request.method.encode(), url.raw_path), *headers.values()]
-    if _LINE_BREAK.search(b"".join(lines)):
+    head = b"\r\n".join([b"%s %s HTTP/1.1" % (request.method.encode(), url.raw_path), *headers.values()])
+    if head.count(b"\r") != len(headers) or head.count(b"\n") != len(headers) or b"\0" in head:
         raise httpx.ConnectError("a header holds a line break")
-    return b"\r\n".join([*lines, b"", body])
+    return b"%s\r\n\r\n%s" % (head, body)
 
 
 def _inflate(body: bytes) -> bytes:

@@ -52,6 +52,9 @@ class Desk:
     def read(self, work: Callable[[Books], T]) -> Awaitable[T]:
         return self.journal.read(self.name, self.venue_name, work)
 
+    def catch_up(self) -> Awaitable[bool]:
+        return self.journal.catch_up(self.name)
+
     async def insist(self, work: Callable[[Books], T], delayed: Callable[[], None], urgent: bool = True) -> T:
         """Record an outcome, outlasting a short outage of the journal. `delayed` is told of each failure."""
         give_up, backoff = time.monotonic() + _INSIST_SECONDS, None
@@ -70,6 +73,12 @@ class Desk:
 
     async def find(self, client_order_id: str, venue_order_id: str, symbol: str) -> Record | None:
         """The order that a caller names. `symbol` is canonical or empty."""
+        record = await self._find(client_order_id, venue_order_id, symbol)
+        if (record is None or record.facts.in_flight) and await self.catch_up():
+            return await self._find(client_order_id, venue_order_id, symbol)
+        return record
+
+    async def _find(self, client_order_id: str, venue_order_id: str, symbol: str) -> Record | None:
         if client_order_id:
             return await self.read(lambda books: books.by_key(client_order_id))
         records = await self.read(lambda books: books.by_venue_id(venue_order_id))

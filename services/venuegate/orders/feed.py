@@ -30,7 +30,7 @@ async def watch(desk: Desk, sync: Sync, cursor: str) -> AsyncIterator[pb.WatchAc
                 await sync.holdings()
         snapshot, seq = await desk.write(_snapshot)
         yield pb.WatchAccountResponse(cursor=f"{tag}-{seq}", snapshot=snapshot)
-    began, labels = times.now_ms(), {"venue": desk.venue_name}
+    began = times.now_ms()
     beat_at = 0.0 if cursor else time.monotonic() + _HEARTBEAT_SECONDS
     while True:
         events = await desk.read(lambda books: books.events_after(seq, _READ_AHEAD))  # noqa: B023
@@ -41,7 +41,7 @@ async def watch(desk: Desk, sync: Sync, cursor: str) -> AsyncIterator[pb.WatchAc
             response = pb.WatchAccountResponse.FromString(event.body)
             response.cursor = f"{tag}-{seq}"
             if event.recorded_ms >= began:
-                telemetry.stream_lag.record(max(0, times.now_ms() - event.recorded_ms) / 1000, labels)
+                telemetry.stream_lag.record(max(0, times.now_ms() - event.recorded_ms) / 1000, desk.venue_name)
             yield response
         if len(events) == _READ_AHEAD:
             continue

@@ -42,6 +42,7 @@ class _Placement:
     send_by: float
     # The order for the caller, as soon as there is one. None when the caller's time is nearly up.
     reply: asyncio.Future[pb.Order | None]
+    recorded: asyncio.Future[None] | None = None  # Made when someone waits for the outcome to be in the journal.
 
     def answer(self, order: pb.Order | None) -> None:
         if not self.reply.done():
@@ -52,7 +53,7 @@ class Placer:
     def __init__(self, desk: Desk, risk: Risk) -> None:
         self._desk = desk
         self._risk = risk
-        self._in_flight: dict[str, asyncio.Future[None]] = {}  # By key, until the outcome is recorded.
+        self._in_flight: dict[str, _Placement] = {}  # By key, until the outcome is recorded.
 
     async def place(self, request: pb.PlaceOrderRequest, send: Send | None = None) -> pb.Order:
         order = terms.read(request)
@@ -98,7 +99,10 @@ class Placer:
         while True:
             flight = self._in_flight.get(key)
             if flight is not None:
-                await asyncio.wait([flight], timeout=_POLL_SECONDS)
+                flight.recorded = recorded = flight.recorded or asyncio.get_running_loop().create_future()
+                if flight.reply.done():
+                    await desk.catch_up()
+                await asyncio.wait([recorded], timeout=_POLL_SECONDS)
             record = await desk.read(lambda books: books.by_key(key))
             if record is None or not record.facts.in_flight:
                 return record
@@ -135,6 +139,7 @@ class Placer:
             record = Record(placement.order, Facts(estimate=placement.estimate))
             self._risk.admit(books, record, placement.instrument, placement.position_limit)
 
+        await self._desk.catch_up()
         try:
             await self._desk.read(admit)
         except StaleHoldingsError:
@@ -174,12 +179,14 @@ class Placer:
                 await asyncio.sleep(_POLL_SECONDS)
                 continue
             if ours:
-                flight = self._in_flight[key] = asyncio.get_running_loop().create_future()
+                self._in_flight[key] = placement
                 try:
                     await self._send(placement, record, send)
                 finally:
-                    flight.set_result(None)
-                    if self._in_flight.get(key) is flight:
+                    if placement.recorded is not None:
+                        placement.recorded.set_result(None)
+                        placement.recorded = None
+                    if self._in_flight.get(key) is placement:
                         del self._in_flight[key]
                 return
             _repeat(record, placement.fingerprint, placement.order.symbol)
@@ -199,8 +206,8 @@ class Placer:
             raise
         now, offset = times.now_ms(), desk.venue.clock.offset_ms
         order.status = pb.ORDER_STATUS_UNCONFIRMED
-        order.create_time.FromMilliseconds(now)
-        order.update_time.CopyFrom(order.create_time)
+        times.set_millis(order.create_time, now)
+        times.set_millis(order.update_time, now)
         sent_by = now + round(max(0.0, placement.send_by - time.monotonic()) * 1000)
         valid_until = sent_by + desk.account.validity_ms
         facts = Facts(
@@ -263,7 +270,8 @@ class Placer:
             desk.recorder.identify(books, current, seen)
             return current.order.cancel_requested
 
-        if await desk.insist(acknowledge, lambda: placement.answer(accepted), urgent=desk.recorder.anonymous):
+        urgent = desk.recorder.anonymous or placement.recorded is not None
+        if await desk.insist(acknowledge, lambda: placement.answer(accepted), urgent):
             desk.attention.set()
         placement.answer(accepted)
 

@@ -55,7 +55,7 @@ def reject(order: pb.Order, cause: GatewayError) -> None:
     order.rejection.CopyFrom(cause.to_failure())
     order.rejection.ClearField("retry_delay")
     order.filled_quantity = "0"
-    order.update_time.FromMilliseconds(max(times.now_ms(), times.millis(order.update_time)))
+    times.set_millis(order.update_time, max(times.now_ms(), times.millis(order.update_time)))
 
 
 def never_placed(why: str) -> GatewayError:
@@ -74,13 +74,14 @@ def _disproved(order: pb.Order, status: pb.OrderStatus) -> bool:
 
 
 def _take_filled(order: pb.Order, filled: str, average_price: str) -> None:
-    if number(filled) > number(order.filled_quantity):
-        order.filled_quantity, order.average_price = filled, average_price
-    elif number(filled) and filled == order.filled_quantity:
+    reported, known = number(filled), number(order.filled_quantity)
+    if reported > known:
+        order.filled_quantity, order.average_price, known = filled, average_price, reported
+    elif reported and filled == order.filled_quantity:
         order.average_price = order.average_price or average_price
-    if not number(order.filled_quantity):
+    if not known:
         order.filled_quantity = "0"
-    elif order.quantity and not order.close_position and number(order.filled_quantity) >= number(order.quantity):
+    elif order.quantity and not order.close_position and known >= number(order.quantity):
         order.status = pb.ORDER_STATUS_FILLED
     elif order.status == pb.ORDER_STATUS_REJECTED:
         order.status = pb.ORDER_STATUS_CANCELED  # It ended, but it did trade.
@@ -104,5 +105,5 @@ def _mutable_part(order: pb.Order) -> tuple[object, ...]:
 def _stamp(order: pb.Order, before: tuple[object, ...], time_ms: int) -> bool:
     if _mutable_part(order) == before:
         return False
-    order.update_time.FromMilliseconds(max(time_ms or times.now_ms(), times.millis(order.update_time)))
+    times.set_millis(order.update_time, max(time_ms or times.now_ms(), times.millis(order.update_time)))
     return True

@@ -177,16 +177,10 @@ def _features_used(order: pb.Order) -> Iterator[tuple[str, pb.Feature]]:
 
 def _check_amounts(order: pb.Order, rules: pb.Instrument) -> None:
     bad_price, bad_quantity = pb.ERROR_REASON_INVALID_PRICE, pb.ERROR_REASON_INVALID_QUANTITY
-    for field, price in (
-        ("price", order.price),
-        ("trigger_price", order.trigger_price),
-        ("take_profit.trigger_price", order.take_profit.trigger_price),
-        ("stop_loss.trigger_price", order.stop_loss.trigger_price),
-    ):
-        if price:
-            if rules.tick_size and not is_multiple(price, rules.tick_size):
-                raise invalid(field, f"{price} is not a multiple of the tick {rules.tick_size}", bad_price)
-            _check_range(field, price, rules.min_price, rules.max_price, bad_price, bad_price)
+    for field, price in _prices(order):
+        if rules.tick_size and not is_multiple(price, rules.tick_size):
+            raise invalid(field, f"{price} is not a multiple of the tick {rules.tick_size}", bad_price)
+        _check_range(field, price, rules.min_price, rules.max_price, bad_price, bad_price)
     if quantity := order.quantity:
         too_small = pb.ERROR_REASON_ORDER_TOO_SMALL
         if rules.step_size and not is_multiple(quantity, rules.step_size):
@@ -201,6 +195,16 @@ def _check_amounts(order: pb.Order, rules: pb.Instrument) -> None:
         if rules.max_notional and number(value) > number(rules.max_notional):
             problem = f"makes the order worth {value}, over the greatest notional {rules.max_notional}"
             raise invalid(field, problem, bad_quantity)
+
+
+def _prices(order: pb.Order) -> Iterator[tuple[str, str]]:
+    if order.price:
+        yield "price", order.price
+    if order.trigger_price:
+        yield "trigger_price", order.trigger_price
+    for field in ("take_profit", "stop_loss"):
+        if order.HasField(field):
+            yield f"{field}.trigger_price", getattr(order, field).trigger_price
 
 
 def _check_range(field: str, value: str, least: str, most: str, under: pb.ErrorReason, over: pb.ErrorReason) -> None:

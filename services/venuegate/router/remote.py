@@ -5,6 +5,7 @@ import json
 import logging
 import time
 from collections.abc import AsyncGenerator
+from functools import lru_cache
 from typing import Any
 
 import grpc
@@ -113,13 +114,13 @@ class Remote:
                 self._connect()
                 self._tasks.spawn(old.close(_OLD_CHANNEL_SECONDS))
 
-    def _metadata(self, caller: Caller) -> tuple[tuple[str, str], ...]:
-        headers = {CALLER_KEY: caller.name}
-        if self._token is not None:
-            headers["authorization"] = f"Bearer {self._token.reveal().split()[0]}"
-        if telemetry.tracing():
-            propagate.inject(headers)
-        return tuple(headers.items())
+    def _metadata(self, caller: Caller) -> grpc.aio.Metadata:
+        metadata = _headers(caller.name, self._token and self._token.reveal())
+        if not telemetry.tracing():
+            return metadata
+        trace_headers: dict[str, str] = {}
+        propagate.inject(trace_headers)
+        return grpc.aio.Metadata(*metadata, *trace_headers.items())
 
     def _error(self, failure: grpc.aio.AioRpcError) -> GatewayError:
         error = status.from_trailers(failure.trailing_metadata())
@@ -138,3 +139,11 @@ class Remote:
     def _unreachable(self, problem: str = "is unreachable") -> GatewayError:
         message = f"{self._venue}'s service {problem}. Repeat the call, with the same key if it is a write"
         return GatewayError(pb.ERROR_REASON_SERVICE_UNAVAILABLE, message, retry_after=0.5)
+
+
+@lru_cache(maxsize=1024)
+def _headers(caller: str, tokens: str | None) -> grpc.aio.Metadata:
+    metadata = grpc.aio.Metadata((CALLER_KEY, caller))
+    if tokens:
+        metadata.add("authorization", f"Bearer {tokens.split()[0]}")
+    return metadata

@@ -1,6 +1,6 @@
 """Sends each call to its venue's service, whether that is in this process or another."""
 
-from collections.abc import AsyncGenerator, Mapping
+from collections.abc import AsyncGenerator, Awaitable, Mapping
 from typing import Any
 
 from google.protobuf.message import Message
@@ -20,10 +20,10 @@ class Router:
         self._backends = backends
         self._views = Views(routes, backends).by_method()
 
-    async def unary(self, method: Method, request: Any, caller: Caller) -> Message | bytes:
+    def unary(self, method: Method, request: Any, caller: Caller) -> Awaitable[Message | bytes]:
         if view := self._views.get(method):
-            return await view(request, caller)
-        return await self._route(method, request, caller).unary(method, request, caller)
+            return view(request, caller)
+        return self._route(method, request, caller).unary(method, request, caller)
 
     def stream(self, method: Method, request: Any, caller: Caller) -> AsyncGenerator[Message | bytes]:
         return self._route(method, request, caller).stream(method, request, caller)

@@ -5,13 +5,15 @@ from typing import Any
 
 from google.protobuf.message import Message
 
+from venuegate.gen import pb
 from venuegate.server.access import Caller
-from venuegate.server.contract import Method
+from venuegate.server.contract import Method, enum_names
 
 log = logging.getLogger("venuegate.audit")
 
 _LONGEST_TEXT = 128
 _MOST_ITEMS = 100
+_ORDER_STATUSES = {number: name for name, number in pb.OrderStatus.items()}
 
 
 def record(part: str, method: Method, caller: Caller | None, request: Message | None, reply: Any, outcome: str) -> None:
@@ -30,14 +32,14 @@ def record(part: str, method: Method, caller: Caller | None, request: Message | 
 def _summary(message: Any) -> dict[str, object]:
     summary: dict[str, object] = {}
     for field, value in message.ListFields():
-        if field.message_type is not None:
+        if type(value) is str:
+            value = value[:_LONGEST_TEXT]
+        elif names := enum_names(field):
+            value = names.get(value, value)
+        elif field.message_type is not None:
             value = [_summary(item) for item in value[:_MOST_ITEMS]] if field.is_repeated else _summary(value)
         elif field.is_repeated:
             value = list(value[:_MOST_ITEMS])
-        elif isinstance(value, str):
-            value = value[:_LONGEST_TEXT]
-        elif field.enum_type is not None and value in field.enum_type.values_by_number:
-            value = field.enum_type.values_by_number[value].name
         summary[field.name] = value
     return summary
 
@@ -46,13 +48,15 @@ def _result(reply: Any) -> object:
     """Only the ids and statuses: the terms are in the request."""
     results: list[object] = []
     for field, value in reply.ListFields():
-        if field.name == "results":
-            results += [_result(item) for item in value]
-        elif field.name == "orders":
-            return {"orders": len(value)}
-        elif field.name == "failure":
-            return field.message_type.fields_by_name["reason"].enum_type.values_by_number[value.reason].name
-        elif field.name in ("order", "operation"):
-            status = field.message_type.fields_by_name["status"].enum_type.values_by_number[value.status].name
-            return {"status": status, "venue_id": value.venue_order_id if field.name == "order" else value.venue_id}
+        match field.name:
+            case "order":
+                return {"status": _ORDER_STATUSES[value.status], "venue_id": value.venue_order_id}
+            case "operation":
+                return {"status": pb.OperationStatus.Name(value.status), "venue_id": value.venue_id}
+            case "orders":
+                return {"orders": len(value)}
+            case "failure":
+                return pb.ErrorReason.Name(value.reason)
+            case "results":
+                results += [_result(item) for item in value]
     return results or None

@@ -8,7 +8,7 @@ from google.protobuf.timestamp_pb2 import Timestamp
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.errors import GatewayError, invalid
-from venuegate.server.contract import Method
+from venuegate.server.contract import Method, enum_names
 
 MAX_REQUEST_BYTES = 1024 * 1024
 
@@ -34,14 +34,16 @@ def check(method: Method, request: Message) -> None:
 
 def _check_values(message: Any, prefix: str) -> None:
     for field, value in message.ListFields():
-        if field.enum_type is not None and not field.is_repeated:
-            if value not in field.enum_type.values_by_number:
+        if (names := enum_names(field)) is not None:
+            if value not in names:
                 raise invalid(prefix + field.name, f"has the unknown value {value}")
+        elif type(value) is str or field.message_type is None:
+            continue
         elif isinstance(value, Timestamp):
             if not (0 <= times.millis(value) <= times.LATEST and 0 <= value.nanos < 10**9):
                 raise invalid(prefix + field.name, "must be a time between the years 1970 and 9999")
-        elif field.message_type is not None and not field.is_repeated:
+        elif not field.is_repeated:
             _check_values(value, f"{prefix}{field.name}.")
-        elif field.message_type is not None:
+        else:
             for index, item in enumerate(value):
                 _check_values(item, f"{prefix}{field.name}[{index}].")

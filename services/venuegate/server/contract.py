@@ -3,10 +3,11 @@
 import pkgutil
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache, cached_property
 from importlib import import_module
 from typing import Any
 
-from google.protobuf.descriptor import FileDescriptor
+from google.protobuf.descriptor import FieldDescriptor, FileDescriptor
 from google.protobuf.message import Message
 from google.protobuf.message_factory import GetMessageClass
 
@@ -26,18 +27,22 @@ class Method:
     repeatable: bool
     adapter: str  # Set for a venue's own service.
 
-    @property
+    @cached_property
     def path(self) -> str:
         return f"/{self.service}/{self.name}"
 
-    @property
+    @cached_property
     def writes(self) -> bool:
         return self.scope != pb.SCOPE_READ
 
-    @property
+    @cached_property
     def cancels(self) -> bool:
         """Whether it is how risk gets reduced, and so must get through when the gateway is full."""
         return "Cancel" in self.name or self.name == "SetTradingState"
+
+    @cached_property
+    def places(self) -> bool:
+        return "Place" in self.name
 
 
 def _files() -> Iterator[FileDescriptor]:
@@ -70,3 +75,11 @@ CANONICAL = {method.name: method for method in METHODS if not method.adapter}
 
 def own_service(adapter: str) -> str:
     return next((method.service for method in METHODS if method.adapter == adapter), "")
+
+
+@cache
+def enum_names(field: FieldDescriptor) -> dict[int, str] | None:
+    """By number, for a field that holds one enum value. Descriptors are slow to ask on every call."""
+    if field.enum_type is None or field.is_repeated:
+        return None
+    return {value.number: value.name for value in field.enum_type.values}

@@ -8,14 +8,17 @@ from importlib import import_module
 from typing import Any
 
 from opentelemetry import metrics
-from opentelemetry.sdk.metrics import AlwaysOffExemplarFilter, MeterProvider
+from opentelemetry.sdk.metrics import AlwaysOffExemplarFilter, Histogram, MeterProvider
 from opentelemetry.sdk.metrics.export import MetricReader, PeriodicExportingMetricReader
+from opentelemetry.sdk.metrics.view import DropAggregation
 from opentelemetry.sdk.resources import Resource
 from opentelemetry.sdk.trace import TracerProvider
 from opentelemetry.sdk.trace.export import BatchSpanProcessor, ConsoleSpanExporter
+from prometheus_client import start_http_server
 
 from venuegate.config.schema import Config, ConfigError, split_address
 from venuegate.kit import telemetry
+from venuegate.server import histograms
 
 log = logging.getLogger(__name__)
 
@@ -44,6 +47,7 @@ def _install(config: Config, service_name: str, stack: ExitStack) -> None:
     readers: list[MetricReader] = []
     if _chosen("METRICS", {"otlp"}):
         readers.append(PeriodicExportingMetricReader(_otlp("METRICS", "metric_exporter").OTLPMetricExporter()))
+        histograms.send_to_sdk(metrics.get_meter("venuegate"))
     if config.metrics_listen:
         readers.append(_prometheus(config, config.metrics_listen, stack))
     if readers:
@@ -75,7 +79,6 @@ def _otlp(signal: str, module: str) -> Any:
 
 def _prometheus(config: Config, address: str, stack: ExitStack) -> MetricReader:
     from opentelemetry.exporter.prometheus import PrometheusMetricReader
-    from prometheus_client import start_http_server
 
     host, port = split_address(address)
     try:
@@ -85,4 +88,5 @@ def _prometheus(config: Config, address: str, stack: ExitStack) -> MetricReader:
         raise ConfigError(config.source, problem) from None
     stack.callback(server.server_close)
     stack.callback(server.shutdown)
-    return PrometheusMetricReader()
+    histograms.send_to_prometheus()
+    return PrometheusMetricReader(preferred_aggregation={Histogram: DropAggregation()})  # It serves the gauges.

@@ -2,7 +2,7 @@
 
 import asyncio
 import socket
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
@@ -10,7 +10,8 @@ from grpc_reflection.v1alpha import reflection
 
 from venuegate.config.schema import Config, ConfigError, split_address
 from venuegate.server.checks import MAX_REQUEST_BYTES
-from venuegate.server.servicer import Servicer
+from venuegate.server.contract import Method
+from venuegate.server.servicer import Handler, Servicer
 from venuegate.server.tls import TlsFiles
 
 _LEAST_BACKLOG = 1024
@@ -23,6 +24,23 @@ _OPTIONS = (
     ("grpc.keepalive_permit_without_calls", 1),
     ("grpc.http2.min_ping_interval_without_data_ms", 5_000),
 )
+
+
+class _ByPath(grpc.GenericRpcHandler):
+    def __init__(self, handlers: Mapping[Method, Handler]) -> None:
+        self._handlers = {method.path: handler for method, handler in handlers.items()}
+
+    def service(self, handler_call_details: grpc.HandlerCallDetails) -> Handler | None:
+        return self._handlers.get(handler_call_details.method)
+
+
+def _add_handlers(server: grpc.aio.Server, handlers: Mapping[Method, Handler]) -> None:
+    """A registered method has its own backlog inside gRPC, so a flood of other calls neither delays it nor gets it
+    turned away. But each one adds to the cost of every call, so the reads share one."""
+    server.add_generic_rpc_handlers([_ByPath(handlers)])
+    for method, handler in handlers.items():
+        if method.cancels or method.places:
+            server.add_registered_method_handlers(method.service, {method.name: handler})
 
 
 class Listener:
@@ -43,9 +61,8 @@ class Listener:
         )
         self._servers = [grpc.aio.server(options=(*_OPTIONS, age, *limits))]
         handlers = servicer.handlers(adapters)
-        self._services = list(handlers)
-        for service, methods in handlers.items():
-            self._servers[0].add_registered_method_handlers(service, methods)
+        self._services = list(dict.fromkeys(method.service for method in handlers))
+        _add_handlers(self._servers[0], handlers)
         self.address = self._bind(self._servers[0], "listen", config.listen, tls)
         if config.health_listen:
             # Kubernetes' gRPC probes cannot speak TLS, so health has a plain port to itself.

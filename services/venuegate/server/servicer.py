@@ -24,6 +24,7 @@ from venuegate.server.contract import METHODS, Method
 log = logging.getLogger(__name__)
 
 Context = grpc.aio.ServicerContext[bytes, Any]
+Handler = Any  # A grpc.RpcMethodHandler.
 
 _RECHECK_SECONDS = 2.0
 
@@ -31,7 +32,7 @@ _RECHECK_SECONDS = 2.0
 class Backend(Protocol):
     """Whatever answers calls. Bytes are a reply that is already serialised."""
 
-    async def unary(self, method: Method, request: Any, caller: Caller) -> Message | bytes: ...
+    def unary(self, method: Method, request: Any, caller: Caller) -> Awaitable[Message | bytes]: ...
 
     def stream(self, method: Method, request: Any, caller: Caller) -> AsyncGenerator[Message | bytes]: ...
 
@@ -46,20 +47,18 @@ class Servicer:
         self._streams: set[asyncio.Timeout] = set()
         self._closing = False
 
-    def handlers(self, adapters: Collection[str]) -> dict[str, dict[str, Any]]:
-        """By service, then method: the canonical services, and the own services of `adapters`."""
-        services: dict[str, dict[str, Any]] = {}
-        for method in METHODS:
-            if not method.adapter or method.adapter in adapters:
-                make = grpc.unary_stream_rpc_method_handler if method.streaming else grpc.unary_unary_rpc_method_handler
-                services.setdefault(method.service, {})[method.name] = make(self._handler(method))
-        return services
+    def handlers(self, adapters: Collection[str]) -> dict[Method, Handler]:
+        """For the canonical services, and the own services of `adapters`."""
+        return {method: self._handler(method) for method in METHODS if not method.adapter or method.adapter in adapters}
 
-    def _handler(self, method: Method) -> Callable[[bytes, Context], Awaitable[bytes | None]]:
+    def _handler(self, method: Method) -> Handler:
+        # Not a `partial`: gRPC inspects its handler on every call, which is slow for those.
         async def handle(data: bytes, context: Context) -> bytes | None:
             return await self.serve(method, data, context)
 
-        return handle  # Not a `partial`: gRPC inspects its handler on every call, which is slow for those.
+        return (grpc.unary_stream_rpc_method_handler if method.streaming else grpc.unary_unary_rpc_method_handler)(
+            handle
+        )
 
     def end_streams(self) -> None:
         """For shutdown. Their callers are told to resume elsewhere."""
@@ -95,8 +94,7 @@ class Servicer:
                 reason = error.reason_name
                 telemetry.mark_failed(span, reason)
             finally:
-                labels = {"part": self._part, "method": method.name, "reason": reason}
-                telemetry.rpc_duration.record(time.monotonic() - started, labels)
+                telemetry.rpc_duration.record(time.monotonic() - started, self._part, method.name, reason)
                 # A write that a venue service has answered is audited there.
                 if method.writes and not isinstance(reply, bytes) and not isinstance(error, status.RelayedError):
                     audit.record(self._part, method, caller, request, reply, reason)
@@ -106,7 +104,7 @@ class Servicer:
                 error.message = secrets.redact(error.message)
                 error.metadata = {key: secrets.redact(value) for key, value in error.metadata.items()}
             await context.abort(*status.to_status(error))
-        return reply.SerializeToString() if isinstance(reply, Message) else reply
+        return reply if reply is None or isinstance(reply, bytes) else reply.SerializeToString()
 
     def _span(self, method: Method, metadata: dict[str, Any]) -> AbstractContextManager[Span]:
         name = method.path[1:]

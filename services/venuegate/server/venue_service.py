@@ -79,8 +79,8 @@ class VenueService:
         await self._writes.close(grace)
         await self._link.close()
 
-    async def unary(self, method: Method, request: Any, caller: Caller) -> Message | bytes:
-        return cast(Message, await self._dispatch(method, request))
+    def unary(self, method: Method, request: Any, caller: Caller) -> Awaitable[Message | bytes]:
+        return cast("Awaitable[Message]", self._dispatch(method, request))
 
     def stream(self, method: Method, request: Any, caller: Caller) -> AsyncGenerator[Message | bytes]:
         return cast(AsyncGenerator[Message | bytes], self._dispatch(method, request))

@@ -69,8 +69,7 @@ class Budget:
                 turn = asyncio.get_running_loop().create_future()
                 return await self._wait(_Waiter(charges, lane, deadline, now, turn))
         finally:
-            labels = {"venue": self._venue, "lane": lane.name.lower()}
-            telemetry.budget_wait.record(time.monotonic() - now, labels)
+            telemetry.budget_wait.record(time.monotonic() - now, self._venue, lane.name.lower())
 
     async def pause(self, charges: Iterable[Charge], seconds: float) -> None:
         await self._store.pause([charge.pool for charge in charges], seconds)

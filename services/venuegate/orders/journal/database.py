@@ -14,7 +14,7 @@ T = TypeVar("T")
 Row = tuple[Any, ...]
 
 _LARGEST_GROUP = 256
-_RIDE_SECONDS = 0.003  # How long a job that holds no one up waits to share a commit with one that does.
+_RIDE_SECONDS = 0.01  # How long a job that holds no one up waits to share a commit with one that does.
 _GATHER_SECONDS = 0.02
 
 

@@ -2,8 +2,9 @@
 
 import asyncio
 import logging
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from operator import methodcaller
 from typing import TypeVar
 
@@ -17,6 +18,7 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.05  # How soon a watcher hears of an event that another replica recorded.
+_CATCH_UP_SECONDS = 0.25
 
 
 class Journal:
@@ -27,20 +29,40 @@ class Journal:
         self._heads: dict[str, int] = {}
         self._news: dict[str, asyncio.Event] = {}
         self._watchers: Counter[str] = Counter()
+        self._deferred: defaultdict[str, int] = defaultdict(int)  # Writes that are not urgent, and not yet durable.
         self._tasks = Tasks()
         self._poller: asyncio.Task[None] | None = None
 
     async def write(self, account: str, venue: str, work: Callable[[Books], T], urgent: bool = True) -> T:
-        """Atomic, and alone among all writes to the account on any replica. Returns once it is durable."""
+        """Atomic, and alone among all writes to the account on any replica. Returns once it is durable.
+
+        A write that is not `urgent` waits a moment to share a commit, unless someone is watching or catching up.
+        """
 
         def run(tx: Transaction) -> tuple[T, int]:
             books = Books(tx, account, venue)
             return work(books), books.published
 
-        result, published = await self._database.write(account, run, urgent)
+        self._deferred[account] += not urgent
+        try:
+            result, published = await self._database.write(account, run, urgent or account in self._watchers)
+        finally:
+            self._deferred[account] -= not urgent
         if published:
             self._announce(account, published)
         return result
+
+    async def catch_up(self, account: str) -> bool:
+        """Commit the account's deferred writes now, so that a read shows what callers have been told.
+
+        False if there were none. A journal that cannot be written to is not waited for.
+        """
+        if not self._deferred[account]:
+            return False
+        with suppress(GatewayError, TimeoutError):
+            async with asyncio.timeout(_CATCH_UP_SECONDS):
+                await self._database.write(account, lambda _: None)
+        return True
 
     async def read(self, account: str, venue: str, work: Callable[[Books], T]) -> T:
         return await self._database.read(lambda tx: work(Books(tx, account, venue)))

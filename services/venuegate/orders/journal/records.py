@@ -57,16 +57,16 @@ class Record:
 
     @property
     def care(self) -> int:
-        order = self.order
-        if self.unconfirmed:
-            return Care.UNCONFIRMED.value
-        unsettled = not self.final and (
-            order.status == pb.ORDER_STATUS_PENDING
+        order, status = self.order, self.order.status
+        if status == pb.ORDER_STATUS_UNCONFIRMED:
+            return int(Care.UNCONFIRMED)
+        unsettled = status not in FINAL and (
+            status == pb.ORDER_STATUS_PENDING
             or order.cancel_requested
             or (not order.trigger_price and (not order.price or order.time_in_force in _NEVER_RESTS))
         )
         missing = number(order.filled_quantity) > number(self.facts.fills_quantity)
-        return unsettled * Care.UNSETTLED.value + missing * Care.MISSING_FILLS.value
+        return unsettled * Care.UNSETTLED + missing * Care.MISSING_FILLS
 
 
 class Trading(Struct):

@@ -8,12 +8,12 @@ import asyncio
 import sqlite3
 import time
 from collections.abc import Awaitable, Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from venuegate.kit.tasks import Tasks
+from venuegate.kit.worker import Worker
 from venuegate.orders.journal import schema
 from venuegate.orders.journal.database import (
     GroupCommit,
@@ -56,7 +56,7 @@ class Sqlite:
         self._writer = writer
         self._reader = reader
         self._files = files
-        self._thread = ThreadPoolExecutor(1, "journal")
+        self._thread = Worker("journal")
         self._tasks = Tasks()
         self._group = GroupCommit(self._commit, self._tasks)
 
@@ -96,7 +96,7 @@ class Sqlite:
 
     async def close(self) -> None:
         await self._tasks.close(grace=_BUSY_SECONDS)
-        self._thread.shutdown()
+        self._thread.stop()
         self._files.close()
 
     async def _commit(self, jobs: list[Job]) -> None:
@@ -108,7 +108,7 @@ class Sqlite:
                     break
                 self._writer.rollback()
             if tx.changes:
-                await asyncio.get_running_loop().run_in_executor(self._thread, self._writer.commit)
+                await self._thread.run(self._writer.commit)
             else:
                 self._writer.rollback()
         except sqlite3.DatabaseError as error:

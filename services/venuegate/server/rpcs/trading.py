@@ -71,6 +71,7 @@ async def list_orders(trader: Trader, request: pb.ListOrdersRequest) -> pb.ListO
     symbol = await desk.canonical(request.symbol)
     if page.first and not request.journal_only:
         await trader.sync.orders(history=not request.open_only, symbol=symbol)
+    await desk.catch_up()
     records = await desk.read(
         lambda books: books.page_of_orders(
             before, page.size + 1, symbol=symbol, open_only=request.open_only, status=request.status

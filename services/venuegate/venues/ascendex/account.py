@@ -1,8 +1,6 @@
 from collections.abc import AsyncGenerator, Iterable, Iterator, Sequence
 from typing import TypeVar
 
-from msgspec import Raw
-
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.orders import alphanumeric_id, not_among
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
@@ -60,7 +58,7 @@ class AscendexAccount:
 
     async def place(self, order: pb.Order) -> pb.Order:
         body = self._order_body(order) | {"respInst": parse.response_wanted(order)}
-        return parse.placed(await self._data(endpoints.PLACE, wire.Answer[Raw], body=body), order, self._catalog)
+        return parse.placed(await self._data(endpoints.PLACE, wire.Answer, body=body), order, self._catalog)
 
     async def place_many(self, orders: Sequence[pb.Order]) -> list[pb.Order | GatewayError]:
         by_id = {order.venue_client_order_id: order for order in orders}
@@ -73,7 +71,7 @@ class AscendexAccount:
 
     async def cancel(self, order: pb.Order) -> None:
         await self._clock.ready()
-        parse.answered(await self._data(endpoints.CANCEL, wire.Answer[Raw], body=self._cancel_body(order)))
+        parse.answered(await self._data(endpoints.CANCEL, wire.Answer, body=self._cancel_body(order)))
 
     async def cancel_many(self, orders: Sequence[pb.Order]) -> list[pb.Order | GatewayError | None]:
         by_id = {order.venue_order_id: order for order in orders}
@@ -87,7 +85,7 @@ class AscendexAccount:
 
     async def cancel_all(self, instrument: pb.Instrument | None) -> None:
         body = present({"symbol": None if instrument is None else instrument.venue_symbol})
-        parse.answered(await self._data(endpoints.CANCEL_ALL, wire.Answer[Raw], body=body))
+        parse.answered(await self._data(endpoints.CANCEL_ALL, wire.Answer, body=body))
 
     async def open_orders(self) -> list[pb.Order]:
         return [parse.order(row, self._catalog) for row in await self._data(endpoints.OPEN_ORDERS, list[wire.Order])]
@@ -146,11 +144,11 @@ class AscendexAccount:
         return {"group": str((await self.user()).account_group), "category": self.category}
 
     async def _data(self, endpoint: Endpoint, shape: type[T], *, query: Query | None = None, body: object = None) -> T:
-        reply = await self._rest.call(endpoint, wire.Data[Raw], query=query, body=body, path=await self._path())
-        return decode(reply.data, shape)
+        reply = await self._rest.exchange(endpoint, query=query, body=body, path=await self._path())
+        return decode(reply.payload, wire.data_of(shape)).data
 
     async def _batch(self, endpoint: Endpoint, bodies: list[dict[str, object]]) -> list[wire.Ack]:
-        answer = await self._data(endpoint, wire.Answer[Raw], body={"orders": bodies})
+        answer = await self._data(endpoint, wire.Answer, body={"orders": bodies})
         return decode(parse.answered(answer), list[wire.Ack])
 
     async def _finished(self, start: Query) -> list[wire.PastOrder]:

@@ -150,14 +150,14 @@ def order(row: wire.Order, catalog: Catalog) -> pb.Order:
     )
 
 
-def answered(answer: wire.Answer[Raw]) -> Raw:
+def answered(answer: wire.Answer) -> Raw:
     """The engine's refusal comes with `code` 0."""
     if answer.status.lower() == "err":
         raise errors.verdict(decode(answer.info, wire.Verdict).error_code)
     return answer.info
 
 
-def placed(answer: wire.Answer[Raw], sent: pb.Order, catalog: Catalog) -> pb.Order:
+def placed(answer: wire.Answer, sent: pb.Order, catalog: Catalog) -> pb.Order:
     """A busy venue gives a bare acknowledgement, whatever was asked for."""
     info = answered(answer)
     if answer.status.lower() == "ack":

@@ -1,6 +1,6 @@
 from typing import Annotated, Generic, TypeVar
 
-from msgspec import Meta, field
+from msgspec import Meta, Raw, field
 
 from venuegate.kit.wire import UNSET, Amount, Id, OptionalAmount, Wire
 
@@ -31,6 +31,10 @@ class Success(Wire):
 
 class Data(Success, Generic[T]):
     data: T
+
+
+def data_of(shape: type[T]) -> type[Data[T]]:
+    return Data[shape]  # type: ignore[valid-type]
 
 
 class Time(Wire):
@@ -120,11 +124,11 @@ class Risk(Wire):
     points_balance: OptionalAmount = UNSET
 
 
-class Answer(Wire, Generic[T]):
+class Answer(Wire):
     """To an order request. `status` says which form `info` has."""
 
     status: str
-    info: T
+    info: Raw
 
 
 class Ack(Wire):

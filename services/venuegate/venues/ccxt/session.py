@@ -121,9 +121,8 @@ class Session:
         spender = Spender(self.login.credentials.api_key.reveal(), self.login.user) if self.login else Spender()
         charges = link.charges(costs, lane, spender)
         turn = await link.turn(charges, lane)
-        labels = {"venue": link.venue, "endpoint": f"{method} {path}", "reason": "CANCELLED"}
-        sent, started = False, time.monotonic()
-        with telemetry.span(labels["endpoint"], {"venuegate.venue": link.venue}, SpanKind.CLIENT) as span:
+        name, sent, outcome, started = f"{method} {path}", False, "CANCELLED", time.monotonic()
+        with telemetry.span(name, {"venuegate.venue": link.venue}, SpanKind.CLIENT) as span:
             try:
                 signed = sign()
                 outgoing = self._outgoing(signed)
@@ -134,17 +133,17 @@ class Session:
                 call.reply = await self._send(call, signed, outgoing, charges)
                 if call.placement is not None:
                     call.placement.answered = call.placement.sent
-                labels["reason"] = "OK"
+                outcome = "OK"
                 return call.reply
             except Exception as failure:
                 error = translate(failure, self.site.profile)
                 sent &= error.reason != pb.ERROR_REASON_VENUE_UNREACHABLE
-                labels["reason"] = error.reason_name
+                outcome = error.reason_name
                 telemetry.mark_failed(span, error.reason_name)
                 raise error from None
             finally:
                 turn.end(sent=sent)
-                telemetry.venue_duration.record(time.monotonic() - started, labels)
+                telemetry.venue_duration.record(time.monotonic() - started, link.venue, name, outcome)
 
     async def _run(self, call: _Call, method: str, args: tuple[Any, ...]) -> Any:
         token = _call.set(call)
