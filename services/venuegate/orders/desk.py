@@ -12,6 +12,7 @@ from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError, invalid, quoted
 from venuegate.kit.tasks import Backoff, Tasks
 from venuegate.orders.journal.books import Books
+from venuegate.orders.journal.database import Pace
 from venuegate.orders.journal.journal import Journal
 from venuegate.orders.journal.records import Record
 from venuegate.orders.recording import Recorder
@@ -46,8 +47,8 @@ class Desk:
         self.recorder = Recorder(anonymous, venue.catalog.kind_of, journal.retention_ms)
         self.attention = asyncio.Event()  # Wakes this replica's reconciler.
 
-    def write(self, work: Callable[[Books], T]) -> Awaitable[T]:
-        return self.journal.write(self.name, self.venue_name, work)
+    def write(self, work: Callable[[Books], T], pace: Pace = Pace.IN_ORDER) -> Awaitable[T]:
+        return self.journal.write(self.name, self.venue_name, work, pace)
 
     def read(self, work: Callable[[Books], T]) -> Awaitable[T]:
         return self.journal.read(self.name, self.venue_name, work)
@@ -55,12 +56,12 @@ class Desk:
     def catch_up(self) -> Awaitable[bool]:
         return self.journal.catch_up(self.name)
 
-    async def insist(self, work: Callable[[Books], T], delayed: Callable[[], None], urgent: bool = True) -> T:
+    async def insist(self, work: Callable[[Books], T], delayed: Callable[[], None], pace: Pace = Pace.IN_ORDER) -> T:
         """Record an outcome, outlasting a short outage of the journal. `delayed` is told of each failure."""
         give_up, backoff = time.monotonic() + _INSIST_SECONDS, None
         while True:
             try:
-                return await self.journal.write(self.name, self.venue_name, work, urgent)
+                return await self.write(work, pace)
             except GatewayError as error:
                 if error.reason != pb.ERROR_REASON_JOURNAL_UNAVAILABLE:
                     raise

@@ -13,6 +13,7 @@ from venuegate.kit.errors import Effect, GatewayError, invalid
 from venuegate.orders import lookalikes, state, sync, terms
 from venuegate.orders.desk import Desk
 from venuegate.orders.journal.books import Books
+from venuegate.orders.journal.database import Pace
 from venuegate.orders.journal.records import Care, Facts, Record
 from venuegate.orders.risk import Risk, StaleHoldingsError
 
@@ -232,7 +233,8 @@ class Placer:
             books.save(record)
             return record, True
 
-        return await desk.write(begin)
+        independent = not self._risk.counts_other_orders(placement.position_limit)
+        return await desk.write(begin, Pace.AHEAD if independent else Pace.IN_ORDER)
 
     async def _send(self, placement: _Placement, record: Record, send: Send) -> None:
         desk, order = self._desk, record.order
@@ -270,8 +272,9 @@ class Placer:
             desk.recorder.identify(books, current, seen)
             return current.order.cancel_requested
 
-        urgent = desk.recorder.anonymous or placement.recorded is not None
-        if await desk.insist(acknowledge, lambda: placement.answer(accepted), urgent):
+        awaited = desk.recorder.anonymous or placement.recorded is not None
+        pace = Pace.IN_ORDER if awaited else Pace.DEFERRED
+        if await desk.insist(acknowledge, lambda: placement.answer(accepted), pace):
             desk.attention.set()
         placement.answer(accepted)
 

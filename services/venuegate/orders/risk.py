@@ -93,6 +93,10 @@ class Risk:
                 raise _breach("max_order_notional", problem)
         return position_limit, divide(order.quote_quantity, market) if estimated else ""
 
+    def counts_other_orders(self, position_limit: Decimal | None) -> bool:
+        """Whether `admit` needs the outcomes of earlier orders."""
+        return position_limit is not None or self._limits.max_open_orders is not None
+
     def admit(self, books: Books, new: Record, instrument: pb.Instrument, position_limit: Decimal | None) -> None:
         """Check the order against the account's state and its other orders, UNCONFIRMED ones included."""
         trading = books.get(Trading)

@@ -1,6 +1,7 @@
 """What the journal needs of a database, and the group commit that both kinds share."""
 
 import asyncio
+import enum
 import time
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
@@ -14,8 +15,8 @@ T = TypeVar("T")
 Row = tuple[Any, ...]
 
 _LARGEST_GROUP = 256
-_RIDE_SECONDS = 0.01  # How long a job that holds no one up waits to share a commit with one that does.
-_GATHER_SECONDS = 0.02
+_GATHER_SECONDS = 0.05
+_GATHER_ENOUGH = 32
 
 
 class JournalRefusedError(Exception):
@@ -40,10 +41,18 @@ class Transaction(Protocol):
 Work = Callable[[Transaction], T]
 
 
+class Pace(enum.Enum):
+    """When a write runs. Without these exceptions, each order would wait for its predecessor's outcome to be written."""
+
+    IN_ORDER = enum.auto()  # At once, and after every write before it.
+    DEFERRED = enum.auto()  # It holds no one up, so it waits a moment to share a commit.
+    AHEAD = enum.auto()  # At once. It does not depend on the deferred writes, and leaves them waiting.
+
+
 class Database(Protocol):
     shared: bool  # Whether other processes may serve the same accounts.
 
-    def write(self, lock: str, work: Work[T], urgent: bool = True) -> Awaitable[T]:
+    def write(self, lock: str, work: Work[T], pace: Pace = Pace.IN_ORDER) -> Awaitable[T]:
         """Run `work` alone among those with the same `lock`. The result comes once it is durable.
 
         `work` may run more than once, and on another thread, so it must touch only the database.
@@ -90,47 +99,57 @@ def run_group(jobs: Sequence[Job], tx: Transaction, outage: type[Exception]) -> 
 class GroupCommit:
     """Jobs that arrive during one commit share the next, so the cost of a commit is split among them."""
 
-    def __init__(self, commit: Callable[[list[Job]], Awaitable[None]], tasks: Tasks) -> None:
+    def __init__(self, commit: Callable[[list[Job]], Awaitable[None]], tasks: Tasks, defer_seconds: float) -> None:
         self._commit = commit
         self._tasks = tasks
+        self._defer_seconds = defer_seconds
         self._waiting: list[Job] = []
+        self._deferred: list[Job] = []
         self._writer: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
-        self._urgent = 0  # How many of the waiting jobs someone is held up by.
+        self._held_up = 0  # How many have come to wait on a commit since the last one began.
         self._crowded = False
 
-    def submit(self, lock: str, work: Work[T], urgent: bool) -> asyncio.Future[T]:
+    def submit(self, lock: str, work: Work[T], pace: Pace) -> asyncio.Future[T]:
         loop = asyncio.get_running_loop()
         job = Job(lock, work, loop.create_future())
+        if pace is Pace.DEFERRED:
+            self._deferred.append(job)
+            self._timer = self._timer or loop.call_later(self._defer_seconds, self._release)
+            return job.done
+        if pace is Pace.IN_ORDER:
+            self._release()
         self._waiting.append(job)
-        if urgent:
-            self._urgent += 1
-            self._start()
-        elif self._timer is None:
-            self._timer = loop.call_later(_RIDE_SECONDS, self._start)
+        self._held_up += 1
+        self._start()
         return job.done
 
-    def _start(self) -> None:
+    def _release(self) -> None:
         if self._timer is not None:
             self._timer.cancel()
-            self._timer = None
+            self._waiting += self._deferred
+            self._timer, self._deferred = None, []
+            self._start()
+
+    def _start(self) -> None:
         if self._writer is None or self._writer.done():
             self._writer = self._tasks.spawn(self._write(), detached=True)
 
     async def _gather(self) -> None:
         """While the event loop has other work, waiting for more jobs costs nothing and saves commits."""
         give_up = time.monotonic() + _GATHER_SECONDS
-        while len(self._waiting) < _LARGEST_GROUP and (began := time.monotonic()) < give_up:
+        while self._held_up < _GATHER_ENOUGH and (began := time.monotonic()) < give_up:
             worked = time.thread_time()
             await asyncio.sleep(0.001)
-            if time.thread_time() - worked < (time.monotonic() - began) / 2:
+            if time.thread_time() - worked < (time.monotonic() - began) / 4:
                 return
 
     async def _write(self) -> None:
-        while self._waiting and (self._urgent or self._timer is None):
+        while self._waiting:
             if self._crowded:
                 await self._gather()
-            self._crowded, self._urgent = self._urgent > 1, int(len(self._waiting) > _LARGEST_GROUP)
+                self._release()  # In a crowd, one commit for all is the quicker for everyone.
+            self._crowded, self._held_up = self._held_up > 1, 0
             jobs = [job for job in self._waiting[:_LARGEST_GROUP] if not job.done.cancelled()]
             del self._waiting[:_LARGEST_GROUP]
             try:

@@ -12,7 +12,7 @@ from venuegate.kit import times
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.tasks import Tasks, wait_for_event
 from venuegate.orders.journal.books import Books
-from venuegate.orders.journal.database import Database, Transaction
+from venuegate.orders.journal.database import Database, Pace, Transaction
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
@@ -29,25 +29,25 @@ class Journal:
         self._heads: dict[str, int] = {}
         self._news: dict[str, asyncio.Event] = {}
         self._watchers: Counter[str] = Counter()
-        self._deferred: defaultdict[str, int] = defaultdict(int)  # Writes that are not urgent, and not yet durable.
+        self._deferred: defaultdict[str, int] = defaultdict(int)  # How many such writes are not yet durable.
         self._tasks = Tasks()
         self._poller: asyncio.Task[None] | None = None
 
-    async def write(self, account: str, venue: str, work: Callable[[Books], T], urgent: bool = True) -> T:
-        """Atomic, and alone among all writes to the account on any replica. Returns once it is durable.
-
-        A write that is not `urgent` waits a moment to share a commit, unless someone is watching or catching up.
-        """
+    async def write(self, account: str, venue: str, work: Callable[[Books], T], pace: Pace = Pace.IN_ORDER) -> T:
+        """Atomic, and alone among all writes to the account on any replica. Returns once it is durable."""
 
         def run(tx: Transaction) -> tuple[T, int]:
             books = Books(tx, account, venue)
             return work(books), books.published
 
-        self._deferred[account] += not urgent
+        if pace is Pace.DEFERRED and account in self._watchers:
+            pace = Pace.IN_ORDER
+        deferred = pace is Pace.DEFERRED
+        self._deferred[account] += deferred
         try:
-            result, published = await self._database.write(account, run, urgent or account in self._watchers)
+            result, published = await self._database.write(account, run, pace)
         finally:
-            self._deferred[account] -= not urgent
+            self._deferred[account] -= deferred
         if published:
             self._announce(account, published)
         return result

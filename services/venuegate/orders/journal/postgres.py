@@ -18,6 +18,7 @@ from venuegate.orders.journal.database import (
     GroupCommit,
     Job,
     JournalRefusedError,
+    Pace,
     Row,
     Work,
     run_group,
@@ -30,6 +31,7 @@ TYPES = {"id": "BIGINT GENERATED ALWAYS AS IDENTITY PRIMARY KEY", "bytes": "BYTE
 _WRITERS = 2
 _READERS = 2
 _TIMEOUT_SECONDS = 10
+_DEFER_SECONDS = 0.003  # A cancel on another replica may be waiting, and has no way to say so.
 _DEFAULTS = {
     "application_name": "venuegate",
     "connect_timeout": 3,
@@ -90,7 +92,7 @@ class Postgres:
         self._write_threads = ThreadPoolExecutor(_WRITERS, "journal-write")
         self._read_threads = ThreadPoolExecutor(_READERS, "journal-read")
         self._tasks = Tasks()
-        self._groups = [GroupCommit(self._commit, self._tasks) for _ in range(_WRITERS)]
+        self._groups = [GroupCommit(self._commit, self._tasks, _DEFER_SECONDS) for _ in range(_WRITERS)]
         self._migrated = False
 
     @classmethod
@@ -106,8 +108,8 @@ class Postgres:
             raise JournalRefusedError(_cause(error)) from None
         return database
 
-    def write(self, lock: str, work: Work[T], urgent: bool = True) -> Awaitable[T]:
-        return self._groups[hash(lock) % _WRITERS].submit(lock, work, urgent)
+    def write(self, lock: str, work: Work[T], pace: Pace = Pace.IN_ORDER) -> Awaitable[T]:
+        return self._groups[hash(lock) % _WRITERS].submit(lock, work, pace)
 
     async def read(self, work: Work[T]) -> T:
         return await self._run(self._read_threads, lambda connection: work(_Transaction(connection)))

@@ -19,6 +19,7 @@ from venuegate.orders.journal.database import (
     GroupCommit,
     Job,
     JournalRefusedError,
+    Pace,
     Row,
     Work,
     run_group,
@@ -29,6 +30,7 @@ T = TypeVar("T")
 
 TYPES = {"id": "INTEGER PRIMARY KEY", "bytes": "BLOB"}
 _BUSY_SECONDS = 5.0
+_DEFER_SECONDS = 0.025  # Every reader is in this process, and can cut it short.
 
 
 class SqliteTransaction:
@@ -58,7 +60,7 @@ class Sqlite:
         self._files = files
         self._thread = Worker("journal")
         self._tasks = Tasks()
-        self._group = GroupCommit(self._commit, self._tasks)
+        self._group = GroupCommit(self._commit, self._tasks, _DEFER_SECONDS)
 
     @classmethod
     def open(cls, path: Path, venues: Iterable[str]) -> Self:
@@ -85,8 +87,8 @@ class Sqlite:
             except (sqlite3.Error, OSError) as error:
                 raise JournalRefusedError(f"it cannot be opened ({error})") from None
 
-    def write(self, lock: str, work: Work[T], urgent: bool = True) -> Awaitable[T]:
-        return self._group.submit(lock, work, urgent)
+    def write(self, lock: str, work: Work[T], pace: Pace = Pace.IN_ORDER) -> Awaitable[T]:
+        return self._group.submit(lock, work, pace)
 
     async def read(self, work: Work[T]) -> T:
         try:
