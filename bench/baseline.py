@@ -1,14 +1,17 @@
 """What a team would build instead: a thin grpc.aio server around ccxt. It runs in an environment of its own.
 
 baseline.py serve URL           PlaceOrder over gRPC
+baseline.py durable URL FILE    the same, but each request is first committed to one bare SQLite table
 baseline.py direct URL ORDERS   the same orders in process, 64 at a time
 baseline.py cancel URL MS       a cancel behind 200 reads, with ccxt's limiter at one call every MS
 """
 
 import asyncio
 import json
+import sqlite3
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 import ccxt.async_support as ccxt
@@ -36,8 +39,18 @@ async def place(exchange: Any, request: pb.PlaceOrderRequest) -> pb.PlaceOrderRe
     return pb.PlaceOrderResponse(order=order)
 
 
-async def serve(exchange: Any) -> None:
+def journal(file: str) -> Callable[[bytes], object]:
+    database = sqlite3.connect(file, isolation_level=None, check_same_thread=False)
+    database.executescript("PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; CREATE TABLE orders (request BLOB)")
+    return lambda request: database.execute("INSERT INTO orders VALUES (?)", [request])
+
+
+async def serve(exchange: Any, file: str) -> None:
+    record = journal(file) if file else None
+
     async def handle(request: pb.PlaceOrderRequest, _: object) -> pb.PlaceOrderResponse:
+        if record:
+            await asyncio.to_thread(record, request.SerializeToString())
         return await place(exchange, request)
 
     codecs = (pb.PlaceOrderRequest.FromString, pb.PlaceOrderResponse.SerializeToString)
@@ -49,18 +62,19 @@ async def serve(exchange: Any) -> None:
     await server.wait_for_termination()
 
 
-async def direct(exchange: Any, orders: int) -> None:
+async def direct(exchange: Any, count: str) -> None:
     async def caller() -> None:
         for number in numbers:
             options = {"clientOrderId": f"{number:09d}", "timeInForce": "IOC"}
             await exchange.create_order("BTC/USDT", "limit", "buy", "0.01", "50000", options)
 
+    orders = int(count)
     numbers, began = iter(range(orders)), time.perf_counter()
     await asyncio.gather(*(caller() for _ in range(64)))
     print(json.dumps({"rate": orders / (time.perf_counter() - began)}))
 
 
-async def cancel(exchange: Any, _: int) -> None:
+async def cancel(exchange: Any, _: str) -> None:
     await exchange.fetch_balance()
     reads = [asyncio.create_task(exchange.fetch_balance()) for _ in range(200)]
     await asyncio.sleep(1.5)
@@ -70,16 +84,14 @@ async def cancel(exchange: Any, _: int) -> None:
     await asyncio.gather(*reads)
 
 
-async def main(mode: str, url: str, number: str = "0") -> None:
-    limiter = {"enableRateLimit": True, "rateLimit": int(number)} if mode == "cancel" else {"enableRateLimit": False}
+async def main(mode: str, url: str, argument: str = "") -> None:
+    limiter = {"enableRateLimit": True, "rateLimit": int(argument)} if mode == "cancel" else {"enableRateLimit": False}
     exchange = ccxt.ascendex({"apiKey": "bench-key", "secret": "bench-secret", **limiter})
     exchange.urls["api"] = {"rest": url}
     async with exchange:
         await exchange.load_markets()
         await exchange.load_accounts()
-        await (
-            serve(exchange) if mode == "serve" else {"direct": direct, "cancel": cancel}[mode](exchange, int(number))
-        )
+        await {"serve": serve, "durable": serve, "direct": direct, "cancel": cancel}[mode](exchange, argument)
 
 
 if __name__ == "__main__":

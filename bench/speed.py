@@ -21,10 +21,13 @@ def throughput(rig: Rig) -> Iterator[str]:
 
 
 def latency(rig: Rig) -> Iterator[str]:
-    runs = rig.race(Load(rig.gateway(), 1), Load(rig.baseline("serve"), 1), orders=2000, turn=200)
+    servers = rig.gateway(), rig.baseline("serve"), rig.baseline("durable", rig.folder / "baseline.db")
+    ours, theirs, durable = rig.race(*(Load(server, 1) for server in servers), orders=2000, turn=100)
     for key in ("p50", "p99"):
-        yield compare(f"PlaceOrder {key} in ms, one in flight", key, *runs, digits=2)
-    yield compare("  CPU µs an order", "cpu", *runs)
+        yield compare(f"PlaceOrder {key} in ms, one in flight", key, ours, theirs, digits=2)
+        yield compare("  against the baseline with one bare commit", key, ours, durable, digits=2)
+        yield compare("  that against the baseline", key, durable, theirs, digits=2)
+    yield compare("CPU µs an order, one in flight", "cpu", ours, theirs)
     yield f"  one write and fsync of this disk, in ms: {spread([fsync_ms(rig) for _ in range(rig.pairs)], 2)}"
 
 

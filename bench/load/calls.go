@@ -54,27 +54,40 @@ func get() any {
 	})
 }
 
-// flood starts calls at a fixed rate, whatever becomes of those before, and reports them by status code.
+// flood starts placements at a fixed rate, whatever becomes of those before, and among them ten cancels a second.
+// It reports each kind by status code.
 func flood() any {
 	connection, ctx := dial(*address)
 	client, times := pb.NewTradingServiceClient(connection), map[string][]time.Duration{}
 	var lock sync.Mutex
 	var callers sync.WaitGroup
+	start := func(name string, call func(context.Context) error) {
+		callers.Go(func() {
+			limited, cancel := context.WithTimeout(ctx, 10*time.Second)
+			defer cancel()
+			began := time.Now()
+			outcome := name + " " + status.Code(call(limited)).String()
+			elapsed := time.Since(began)
+			lock.Lock()
+			defer lock.Unlock()
+			times[outcome] = append(times[outcome], elapsed)
+		})
+	}
 	began, total := time.Now(), int(*seconds*float64(*rate))
 	for number := range total {
 		if number%20 == 0 {
 			time.Sleep(time.Until(began.Add(time.Duration(number) * time.Second / time.Duration(*rate))))
 		}
-		callers.Go(func() {
-			limited, cancel := context.WithTimeout(ctx, 10*time.Second)
-			defer cancel()
-			start := time.Now()
-			_, err := client.PlaceOrder(limited, order(number))
-			elapsed, code := time.Since(start), status.Code(err).String()
-			lock.Lock()
-			defer lock.Unlock()
-			times[code] = append(times[code], elapsed)
+		start("PlaceOrder", func(ctx context.Context) error {
+			_, err := client.PlaceOrder(ctx, order(number))
+			return err
 		})
+		if number%(*rate/10) == 0 {
+			start("CancelOrder", func(ctx context.Context) error {
+				_, err := client.CancelOrder(ctx, &pb.CancelOrderRequest{Account: *account, VenueOrderId: "gone", Symbol: *symbol})
+				return err
+			})
+		}
 	}
 	result := map[string]any{"offered": float64(total) / time.Since(began).Seconds()}
 	callers.Wait()

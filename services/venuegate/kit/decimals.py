@@ -12,6 +12,7 @@ MAX_DIGITS = 40
 _EXACT = Context(prec=400)
 _QUOTIENT = Context(prec=28)
 _PLAIN = re.compile(r"(-?)([0-9]*)(?:\.([0-9]*))?")
+_CANONICAL = re.compile(r"[1-9][0-9]*|(?:0|[1-9][0-9]*)\.[0-9]*[1-9]")  # Above zero, and already in our form.
 _MAX_EXPONENT = 80
 
 Number = str | int | Decimal
@@ -28,6 +29,8 @@ def plain(value: Decimal) -> str:
 
 def parse(field: str, text: str, *, signed: bool = False) -> str:
     """Check a caller's amount. It must be above zero, or with `signed` merely not zero."""
+    if len(text) <= MAX_DIGITS and _CANONICAL.fullmatch(text):
+        return text
     if not text:
         raise invalid(field, 'is required: a decimal string such as "0.01"')
     match = _PLAIN.fullmatch(text)

@@ -76,14 +76,14 @@ class Link:
             self._charges.clear()
 
     def charges(self, costs: Mapping[Limit, int], lane: Lane, spender: Spender) -> Charges:
-        key = (lane, spender, *((limit.name, weight) for limit, weight in costs.items()))
-        if key not in self._charges:
+        key = (lane, spender, *[(limit.name, weight) for limit, weight in costs.items()])
+        if (known := self._charges.get(key)) is None:
             # Every request heeds the host's pool, which only a ban touches.
             charges = [Charge(self._host, 0, 1, 1, 1, "ban")]
             for limit, weight in costs.items():
                 charges += self._in_force(limit).charges(self._pool(limit, spender), weight, lane)
-            self._charges[key] = tuple(charges)
-        return self._charges[key]
+            known = self._charges[key] = tuple(charges)
+        return known
 
     async def turn(self, charges: Charges, lane: Lane) -> Turn:
         """Wait for rate budget and for a connection. A cancel never waits for a connection."""

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
-from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 import httpx
@@ -22,13 +21,13 @@ from venuegate.kit.errors import GatewayError, bad_reply
 from venuegate.kit.link import Link, Spender
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.signing import Query, query_string
+from venuegate.kit.transport import Response
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _LONGEST_PAUSE = 3 * 24 * 3600  # The longest ban that any of the venues describes.
 _NOTABLE_JUMP_MS = 1000
-_parse_url = lru_cache(maxsize=256)(httpx.URL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +53,7 @@ class Request:
 
 class Reply(NamedTuple):
     payload: wire.Json
-    headers: httpx.Headers
+    response: Response
     sent_ms: int
     received_ms: int
 
@@ -63,7 +62,7 @@ class Reply(NamedTuple):
 
     def date_reading(self) -> Reading:
         """The venue's clock to the second, for a venue with no time endpoint."""
-        seconds = _http_date(self.headers.get("date", ""))
+        seconds = _http_date(self.response.headers.get("date", ""))
         if seconds is None:
             raise bad_reply("it has no Date header to read the venue's clock from")
         return Reading(int(seconds) * 1000, self.sent_ms, self.received_ms, resolution_ms=1000)
@@ -171,15 +170,10 @@ class Rest:
     async def _send(self, request: Request, charges: Charges) -> Reply:
         if request.body:
             request.headers["Content-Type"] = "application/json"
-        url = self._base_url + request.path
-        outgoing = httpx.Request(
-            request.endpoint.method,
-            httpx.URL(f"{url}?{request.query}") if request.query else _parse_url(url),
-            headers=request.headers,
-            stream=httpx.ByteStream(request.body),  # Not `content`, for which httpx does work that we do not need.
-        )
+        url = f"{self._base_url}{request.path}?{request.query}" if request.query else self._base_url + request.path
         sent_ms = times.now_ms()
-        status, headers, body = await send_once(self._link, outgoing, charges)
+        response = await send_once(self._link, charges, request.endpoint.method, url, request.headers, request.body)
+        status, _, body = response
         try:
             payload = self._unwrap(status, body)
         except GatewayError as error:
@@ -190,7 +184,7 @@ class Rest:
             raise
         if status >= 400:
             raise _unexplained(status, body)
-        return Reply(payload, headers, sent_ms, times.now_ms())
+        return Reply(payload, response, sent_ms, times.now_ms())
 
 
 def refuse_if_late() -> None:
@@ -201,10 +195,12 @@ def refuse_if_late() -> None:
         raise GatewayError(pb.ERROR_REASON_OVERLOADED, message, retry_after=1.0)
 
 
-async def send_once(link: Link, request: httpx.Request, charges: Charges) -> tuple[int, httpx.Headers, bytes]:
+async def send_once(
+    link: Link, charges: Charges, method: str, url: str, headers: Mapping[str, str], body: bytes
+) -> Response:
     """Send a request whose turn has come. Raises for all that means the same on every venue."""
     try:
-        response = await link.transport.handle_async_request(request)
+        response = await link.transport.send(method, url, headers, body)
     except httpx.ConnectError as error:
         raise GatewayError(
             pb.ERROR_REASON_VENUE_UNREACHABLE,
@@ -215,7 +211,7 @@ async def send_once(link: Link, request: httpx.Request, charges: Charges) -> tup
         raise bad_reply(str(error)) from None
     except httpx.TransportError as error:
         raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, f"the venue gave no reply: {error}") from None
-    status = response.status_code
+    status = response.status
     if status >= 300:
         metadata = {"http_status": str(status)}
         delay = retry_after(response.headers.get("retry-after", ""))
@@ -229,8 +225,7 @@ async def send_once(link: Link, request: httpx.Request, charges: Charges) -> tup
             raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, message, retry_after=delay, metadata=metadata)
         if status < 400:
             raise bad_reply(f"it is a redirect (HTTP {status}), which is never followed; check rest_url")
-    assert isinstance(response.stream, httpx.ByteStream)
-    return status, response.headers, b"".join(response.stream)
+    return response
 
 
 async def clock_was_at_fault(error: GatewayError, clock: VenueClock, syncs: int, offset_ms: int) -> bool:

@@ -1,7 +1,7 @@
-"""An httpx transport that sends each request once, byte for byte, on kept-alive HTTP/1.1 connections.
+"""Sends each request once, byte for byte, on kept-alive HTTP/1.1 connections.
 
 aiohttp repeats a PUT or DELETE whose connection dropped, and venues move money with both. This has no retry
-to turn off, follows no redirect, and takes far less CPU time. llhttp does the parsing.
+to turn off, follows no redirect, and takes far less CPU time. llhttp parses replies, and httpx URLs.
 """
 
 import asyncio
@@ -10,42 +10,71 @@ import ssl
 import time
 import zlib
 from collections import defaultdict, deque
-from functools import cache
-from typing import cast
+from collections.abc import Mapping
+from functools import cache, lru_cache
+from typing import NamedTuple, cast
 
 import httptools
 import httpx
+
+from venuegate.kit.alarms import Alarms
 
 MAX_REPLY_BYTES = 32 * 1024 * 1024
 _TOO_LARGE = f"it is larger than {MAX_REPLY_BYTES >> 20} MiB"
 _MAX_HEADER_BYTES = 64 * 1024
 # Shorter than servers' own limits: a request that crosses the server's close is left in doubt.
 _IDLE_SECONDS = 15.0
-_HEADERS = {b"user-agent": b"User-Agent: venuegate", b"accept": b"Accept: application/json"}
-
-Origin = tuple[bytes, bytes, int | None]  # Scheme, host and port.
+_HEADERS = {"user-agent": "User-Agent: venuegate", "accept": "Accept: application/json"}
 
 
-class Transport(httpx.AsyncBaseTransport):
+class Response(NamedTuple):
+    status: int
+    raw_headers: list[tuple[bytes, bytes]]
+    body: bytes
+
+    @property
+    def headers(self) -> httpx.Headers:
+        return httpx.Headers(self.raw_headers)
+
+
+class _Origin(NamedTuple):
+    host: str
+    port: int
+    secure: bool
+
+
+class _Target(NamedTuple):
+    origin: _Origin
+    host_header: str
+    path: str  # With the query.
+
+
+class Transport:
     """`httpx.ConnectError` means that not a byte was sent. Any other error leaves that open."""
 
     def __init__(self, timeout: float, tls: ssl.SSLContext | None = None) -> None:
         self._timeout = timeout
         self._tls = tls
-        self._idle: defaultdict[Origin, deque[_Connection]] = defaultdict(deque)
+        self._idle: defaultdict[_Origin, deque[_Connection]] = defaultdict(deque)
+        self._alarms = Alarms()
         self._closed = False
 
-    async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
-        url, data, give_up = request.url, _serialise(request), time.monotonic() + self._timeout
-        idle = self._idle[url.raw_scheme, url.raw_host, url.port]
-        connection = _reusable(idle) or await self._connect(url)
+    async def send(self, method: str, url: str, headers: Mapping[str, str], body: bytes) -> Response:
+        target = _target(url) if "?" in url else _known_target(url)  # A query is seldom seen twice.
+        data, give_up = _serialise(method, target, headers, body), time.monotonic() + self._timeout
+        idle = self._idle[target.origin]
+        connection = _reusable(idle) or await self._connect(target.origin)
+        self._alarms.set(connection.time_out, give_up)
         try:
-            response = await connection.exchange(data, give_up - time.monotonic())
+            response = await connection.exchange(data)
         except BaseException:
             connection.close()  # Its reply may yet come, and must not be taken for another's.
             raise
+        finally:
+            self._alarms.clear(connection.time_out)
         if self._closed:
             connection.close()
+        connection.idle_since = time.monotonic()
         idle.append(connection)
         return response
 
@@ -55,16 +84,12 @@ class Transport(httpx.AsyncBaseTransport):
             while idle:
                 idle.pop().close()
 
-    async def _connect(self, url: httpx.URL) -> "_Connection":
-        secure = url.scheme == "https"
+    async def _connect(self, origin: _Origin) -> "_Connection":
+        tls = (self._tls or _system_tls()) if origin.secure else None
         try:
             async with asyncio.timeout(self._timeout / 2):
-                _, connection = await asyncio.get_running_loop().create_connection(
-                    _Connection,
-                    url.raw_host.decode(),
-                    url.port or (443 if secure else 80),
-                    ssl=(self._tls or _system_tls()) if secure else None,
-                )
+                loop = asyncio.get_running_loop()
+                _, connection = await loop.create_connection(_Connection, origin.host, origin.port, ssl=tls)
         except OSError as error:
             raise httpx.ConnectError(connect_problem(error)) from None
         if not connection.open:
@@ -77,21 +102,18 @@ class _Connection(asyncio.Protocol):
 
     def __init__(self) -> None:
         self._parser = httptools.HttpResponseParser(self)
-        self._reply: asyncio.Future[httpx.Response] | None = None
+        self._reply: asyncio.Future[Response] | None = None
         self.open = True
         self.idle_since = 0.0
         self.on_message_begin()
 
-    async def exchange(self, request: bytes, timeout: float) -> httpx.Response:
-        loop = asyncio.get_running_loop()
-        self._reply, self._received = loop.create_future(), 0
-        timer = loop.call_later(timeout, self._fail, httpx.ReadTimeout, "it did not answer in time")
-        try:
-            self._transport.write(request)
-            return await self._reply
-        finally:
-            timer.cancel()
-            self.idle_since = time.monotonic()
+    def exchange(self, request: bytes) -> asyncio.Future[Response]:
+        self._reply, self._received = asyncio.get_running_loop().create_future(), 0
+        self._transport.write(request)
+        return self._reply
+
+    def time_out(self) -> None:
+        self._fail(httpx.ReadTimeout, "it did not answer in time")
 
     def close(self) -> None:
         self.open = False
@@ -148,7 +170,7 @@ class _Connection(asyncio.Protocol):
         except ValueError as error:
             self._fail(httpx.DecodingError, str(error))
             return
-        self._reply.set_result(httpx.Response(status, headers=self._headers, stream=httpx.ByteStream(body)))
+        self._reply.set_result(Response(status, self._headers, body))
         if not self._parser.should_keep_alive():
             self.close()
 
@@ -169,20 +191,28 @@ def _reusable(idle: deque[_Connection]) -> _Connection | None:
     return None
 
 
-def _serialise(request: httpx.Request) -> bytes:
-    assert isinstance(request.stream, httpx.ByteStream)
-    body, url = b"".join(request.stream), request.url
-    headers = _HEADERS.copy()
-    for header in request.headers.raw:
-        headers[header[0].lower()] = b": ".join(header)
-    headers[b"host"] = b"Host: " + url.netloc
-    headers[b"accept-encoding"] = b"Accept-Encoding: gzip"
-    if body or request.method != "GET":
-        headers[b"content-length"] = b"Content-Length: %d" % len(body)
-    head = b"\r\n".join([b"%s %s HTTP/1.1" % (request.method.encode(), url.raw_path), *headers.values()])
-    if head.count(b"\r") != len(headers) or head.count(b"\n") != len(headers) or b"\0" in head:
+def _target(url: str) -> _Target:
+    parsed = httpx.URL(url)
+    secure = parsed.scheme == "https"
+    origin = _Origin(parsed.raw_host.decode(), parsed.port or (443 if secure else 80), secure)
+    return _Target(origin, f"Host: {parsed.netloc.decode()}", parsed.raw_path.decode())
+
+
+_known_target = lru_cache(maxsize=256)(_target)
+
+
+def _serialise(method: str, target: _Target, headers: Mapping[str, str], body: bytes) -> bytes:
+    lines = _HEADERS.copy()
+    for name, value in headers.items():
+        lines[name.lower()] = f"{name}: {value}"
+    lines["host"] = target.host_header
+    lines["accept-encoding"] = "Accept-Encoding: gzip"
+    if body or method != "GET":
+        lines["content-length"] = f"Content-Length: {len(body)}"
+    head = "\r\n".join([f"{method} {target.path} HTTP/1.1", *lines.values()])
+    if not head.count("\r") == head.count("\n") == len(lines) or "\0" in head:
         raise httpx.ConnectError("a header holds a line break")
-    return b"%s\r\n\r\n%s" % (head, body)
+    return f"{head}\r\n\r\n".encode() + body
 
 
 def _inflate(body: bytes) -> bytes:

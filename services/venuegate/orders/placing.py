@@ -9,6 +9,7 @@ from decimal import Decimal
 
 from venuegate.gen import pb
 from venuegate.kit import context, times
+from venuegate.kit.alarms import Alarms
 from venuegate.kit.errors import Effect, GatewayError, invalid
 from venuegate.orders import lookalikes, state, sync, terms
 from venuegate.orders.desk import Desk
@@ -49,11 +50,15 @@ class _Placement:
         if not self.reply.done():
             self.reply.set_result(order)
 
+    def time_up(self) -> None:
+        self.answer(None)
+
 
 class Placer:
     def __init__(self, desk: Desk, risk: Risk) -> None:
         self._desk = desk
         self._risk = risk
+        self._alarms = Alarms()
         self._in_flight: dict[str, _Placement] = {}  # By key, until the outcome is recorded.
 
     async def place(self, request: pb.PlaceOrderRequest, send: Send | None = None) -> pb.Order:
@@ -72,17 +77,14 @@ class Placer:
             if not (as_before or order.symbol or error.field):
                 raise  # Without the venue's instruments, there is no telling whether the symbol is the same.
             return _outcome(_repeat(record, fingerprint, record.order.symbol if as_before else order.symbol))
-        answer_by = _answer_by()
-        timer = None
-        if answer_by is not None:
-            timer = asyncio.get_running_loop().call_later(answer_by - time.monotonic(), placement.answer, None)
+        if answer_by := _answer_by():
+            self._alarms.set(placement.time_up, answer_by)
         # Its own task, so that the outcome is recorded even if the caller hangs up.
         self._desk.writes.spawn(self._carry_out(placement, send or self._desk.account.place))
         try:
             placed = await placement.reply
         finally:
-            if timer is not None:
-                timer.cancel()
+            self._alarms.clear(placement.time_up)
         if placed is None:
             record = await self._desk.write(lambda books: expose(books, key))
             if record is None:

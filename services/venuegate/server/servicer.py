@@ -80,11 +80,12 @@ class Servicer:
         reason = "CANCELLED"
         with self._span(method, metadata) if telemetry.tracing() else telemetry.NO_SPAN as span:
             try:
-                identify = partial(self._authenticate, metadata, partial(_peer_names, context))
-                caller = identify()
+                peer_names = partial(_peer_names, context)
+                caller = self._authenticate(metadata, peer_names)
                 request = checks.parse(method, data)  # First, so that the audit line shows what was denied.
                 caller.authorize(method)
                 if method.streaming:
+                    identify = partial(self._authenticate, metadata, peer_names)
                     await self._stream(method, request, caller, context.write, identify)
                 else:
                     reply = await self._unary(method, request, caller)

@@ -24,8 +24,10 @@ class _Pool:
             self.used -= self.held.pop(heapq.heappop(self.releases))
 
     def wait(self, charge: Charge, now: float) -> float:
-        self.expire(now)
         free_at = self.paused_until
+        if self.used + charge.weight <= charge.ceiling and free_at <= now:
+            return 0.0
+        self.expire(now)
         excess = self.used + charge.weight - charge.ceiling
         if charge.weight and excess > 0:
             for release in sorted(self.releases):

@@ -42,7 +42,7 @@ Work = Callable[[Transaction], T]
 
 
 class Pace(enum.Enum):
-    """When a write runs. Without these exceptions, each order would wait for its predecessor's outcome to be written."""
+    """When a write runs. Were all in order, each placement would wait for the outcome of the one before it."""
 
     IN_ORDER = enum.auto()  # At once, and after every write before it.
     DEFERRED = enum.auto()  # It holds no one up, so it waits a moment to share a commit.

@@ -27,6 +27,8 @@ from venuegate.venues.ccxt.profiles import Profile
 from venuegate.venues.ccxt.reading import check_emptiness
 from venuegate.venues.ccxt.settings import CcxtSettings
 
+_Outgoing = tuple[str, str, dict[str, str], bytes]  # Method, URL, headers and body.
+
 
 class Site(NamedTuple):
     """What all sessions with one venue share."""
@@ -174,15 +176,16 @@ class Session:
             exchange.secret = keys.api_secret.reveal().replace("\\n", "\n")  # A PEM key, written on one line.
             exchange.password = keys.passcode and keys.passcode.reveal()
 
-    def _outgoing(self, signed: Signed) -> httpx.Request:
+    def _outgoing(self, signed: Signed) -> _Outgoing:
         headers = {name: str(value) for name, value in (self.exchange.headers | (signed["headers"] or {})).items()}
-        url = self.site.settings.destination(signed["url"])
-        return httpx.Request(signed["method"], url, headers=headers, content=(signed["body"] or "").encode())
+        url = httpx.URL(self.site.settings.destination(signed["url"]))  # A bad one must fail before it counts as sent.
+        return signed["method"].upper(), str(url), headers, (signed["body"] or "").encode()
 
-    async def _send(self, call: _Call, signed: Signed, outgoing: httpx.Request, charges: Charges) -> Any:
+    async def _send(self, call: _Call, signed: Signed, outgoing: _Outgoing, charges: Charges) -> Any:
         link, url, method = self.site.link, signed["url"], signed["method"]
         call.sent_ms = times.now_ms()
-        status, headers, body = await send_once(link, outgoing, charges)
+        response = await send_once(link, charges, *outgoing)
+        status, headers, body = response.status, response.headers, response.body
         call.received_ms = times.now_ms()
         text = body.decode(errors="replace").strip()
         reply = _decode(status, text, may_be_blank=call.lane is Lane.CANCEL)
