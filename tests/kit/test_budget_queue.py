@@ -102,6 +102,27 @@ async def test_queue_that_is_too_long_refuses_only_those_it_cannot_serve(replica
         call.cancel()
 
 
+async def test_queue_that_moves_slower_than_its_limit_refuses_long_before_the_deadline(replica):
+    """By the limit alone, 20 a second, all would be served. But the venue's slow replies cut that to about 4."""
+    limit = Limit("limit", 2, 0.1, Scope.IP)
+    charges = tuple(limit.charges("limit", 1, Lane.READ))
+
+    async def slow_call():
+        ticket = await replica.budget.acquire(charges, Lane.READ, time.monotonic() + 60)
+        await asyncio.sleep(0.4)
+        ticket.settle(sent=True)
+
+    calls = [asyncio.create_task(slow_call()) for _ in range(600)]
+    await asyncio.wait_for(asyncio.wait([calls[-1]]), 45)
+    assert calls[-1].exception().reason_name == "RATE_LIMITED"
+    assert await asyncio.wait_for(replica.outcome(limit, wait=30), 20) == "RATE_LIMITED"
+    await asyncio.gather(*calls[:12])
+    for call in calls:
+        call.cancel()
+    await asyncio.gather(*calls, return_exceptions=True)
+    assert await replica.outcome(limit, wait=10) == "OK"
+
+
 async def test_one_full_pool_does_not_hold_back_another(replica):
     await replica.hold(SLOW, 100)
     stuck = asyncio.create_task(replica.call(SLOW, Lane.CANCEL, wait=200))

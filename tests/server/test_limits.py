@@ -120,6 +120,28 @@ async def test_gateway_at_its_cap_refuses_at_once(world):
     await admitted(world.client.ListAccounts)
 
 
+@pytest.mark.parametrize(("flood", "spared"), [("PlaceOrder", "CancelAllOrders"), ("ListVenues", "PlaceOrder")])
+async def test_flood_that_fills_grpcs_backlog_does_not_shut_out_a_more_urgent_call(world, flood, spared):
+    await world.start("fairdesk")
+    requests = {
+        "ListVenues": pb.ListVenuesRequest(),
+        "PlaceOrder": pb.PlaceOrderRequest(**limit_order("k", account=ACCOUNT, validate_only=True)),
+        "CancelAllOrders": pb.CancelAllOrdersRequest(account=ACCOUNT),
+    }
+    with grpc.insecure_channel(world.gateway.address) as channel:
+
+        def send(name):
+            return channel.unary_unary(CANONICAL[name].path).future(requests[name].SerializeToString())
+
+        # Nothing here awaits, so the gateway's event loop stands still and only gRPC's core can answer.
+        grpc.channel_ready_future(channel).result(30)
+        waiting = [send(flood) for _ in range(1200)]
+        assert waiting[-1].exception(30).code() == grpc.StatusCode.CANCELLED
+        urgent = send(spared)
+        assert send(flood).exception(30).code() == grpc.StatusCode.CANCELLED
+        assert await asyncio.to_thread(urgent.exception, 120) is None
+
+
 @pytest.mark.parametrize("topology", TOPOLOGIES)
 async def test_stream_over_the_cap_is_refused_until_one_closes(world, topology):
     await world.start("fairdesk", topology=topology, **secured(caller("bot", max_streams=1) | caller("other")))

@@ -17,6 +17,7 @@ from venuegate.orders.journal.books import Books
 from venuegate.orders.journal.database import Pace
 from venuegate.orders.journal.records import Care, Facts, Record
 from venuegate.orders.risk import Risk, StaleHoldingsError
+from venuegate.orders.throttle import Throttle
 
 log = logging.getLogger(__name__)
 
@@ -42,6 +43,7 @@ class _Placement:
     position_limit: Decimal | None
     estimate: str
     send_by: float
+    throttle: Throttle
     # The order for the caller, as soon as there is one. None when the caller's time is nearly up.
     reply: asyncio.Future[pb.Order | None]
     recorded: asyncio.Future[None] | None = None  # Made when someone waits for the outcome to be in the journal.
@@ -59,15 +61,17 @@ class Placer:
         self._desk = desk
         self._risk = risk
         self._alarms = Alarms()
+        self._throttles = Throttle(), Throttle()  # A venue's own batches may have a limit of their own.
         self._in_flight: dict[str, _Placement] = {}  # By key, until the outcome is recorded.
 
     async def place(self, request: pb.PlaceOrderRequest, send: Send | None = None) -> pb.Order:
         order = terms.read(request)
         fingerprint, key = terms.fingerprint(order), request.client_order_id
         try:
-            placement = await self._prepare(order, request, fingerprint)
+            placement = await self._prepare(order, request, fingerprint, self._throttles[send is not None])
             if request.validate_only:
                 return await self._rehearse(placement)
+            placement.throttle.check(placement.send_by)
         except GatewayError as error:
             # The key may have been used when the venue, the instrument or the limits were otherwise.
             record = None if request.validate_only else await self.settled(key)
@@ -115,7 +119,9 @@ class Placer:
             if flight is None:
                 await asyncio.sleep(_POLL_SECONDS)
 
-    async def _prepare(self, order: pb.Order, request: pb.PlaceOrderRequest, fingerprint: str) -> _Placement:
+    async def _prepare(
+        self, order: pb.Order, request: pb.PlaceOrderRequest, fingerprint: str, throttle: Throttle
+    ) -> _Placement:
         desk, venue = self._desk, self._desk.venue
         instrument = await venue.catalog.resolve(request.symbol)
         order.symbol = instrument.symbol
@@ -132,7 +138,7 @@ class Placer:
         send_by = min(_answer_by(margins=2) or float("inf"), time.monotonic() + _LONGEST_WAIT)
         reply = asyncio.get_running_loop().create_future()
         spelling = "" if request.symbol == order.symbol else request.symbol
-        return _Placement(order, instrument, fingerprint, spelling, position_limit, estimate, send_by, reply)
+        return _Placement(order, instrument, fingerprint, spelling, position_limit, estimate, send_by, throttle, reply)
 
     async def _rehearse(self, placement: _Placement) -> pb.Order:
         def admit(books: Books) -> None:
@@ -249,6 +255,7 @@ class Placer:
             if not (seen.venue_order_id or seen.status == pb.ORDER_STATUS_REJECTED):
                 raise GatewayError(pb.ERROR_REASON_BAD_VENUE_REPLY, "the venue's reply has no order id")
         except GatewayError as error:
+            placement.throttle.note(error)
             await self._fail(placement, order, error)
             return
         except Exception:

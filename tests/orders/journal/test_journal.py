@@ -11,9 +11,9 @@ from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.errors import GatewayError, invalid
 from venuegate.kit.secrets import Secret
-from venuegate.orders.journal import schema
+from venuegate.orders.journal import postgres, schema, sqlite
 from venuegate.orders.journal.books import Books
-from venuegate.orders.journal.database import JournalRefusedError
+from venuegate.orders.journal.database import JournalRefusedError, Pace
 from venuegate.orders.journal.journal import Journal
 from venuegate.orders.journal.postgres import Postgres
 from venuegate.orders.journal.records import Facts, Record
@@ -65,6 +65,24 @@ async def test_work_that_fails_half_way_leaves_nothing_and_spares_its_group(open
     assert [result is None for result in results] == [True, False, False, True]
     assert await journal.read("a", "v", keys) == ["after", "before"]
     assert [event.seq for event in await journal.read("a", "v", lambda books: books.events_after(0, 9))] == [1, 2, 3, 4]
+
+
+async def test_only_a_write_that_goes_ahead_passes_a_deferred_one(opened, monkeypatch):
+    for module in (sqlite, postgres):
+        monkeypatch.setattr(module, "_DEFER_SECONDS", 600)
+    journal = Journal(await opened())
+    deferred = asyncio.ensure_future(journal.write("a", "v", add("deferred"), Pace.DEFERRED))
+    await asyncio.sleep(0)
+    await journal.write("a", "v", add("ahead"), Pace.AHEAD)
+    assert (await journal.read("a", "v", keys), deferred.done()) == (["ahead"], False)
+    await journal.write("a", "v", add("in order"))
+    assert (await journal.read("a", "v", keys), deferred.done()) == (["in order", "deferred", "ahead"], True)
+
+
+async def test_deferred_write_is_made_though_nothing_follows_it(opened):
+    journal = Journal(await opened())
+    await journal.write("a", "v", add("deferred"), Pace.DEFERRED)
+    assert await journal.read("a", "v", keys) == ["deferred"]
 
 
 async def test_only_finished_orders_past_retention_are_pruned_with_their_fills(opened):

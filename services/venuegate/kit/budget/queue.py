@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from venuegate.gen import pb
 from venuegate.kit import telemetry
+from venuegate.kit.budget.drain import Drain
 from venuegate.kit.budget.limits import Charge, Store, Ticket
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
@@ -39,6 +40,13 @@ class _Waiter:
         return (Lane.PLACE - 0.5 if promoted else self.lane), self.arrived
 
 
+class _Queue(deque[_Waiter]):
+    """The waiters of one lane with the same charges. It lasts as long as it has any."""
+
+    def __init__(self) -> None:
+        self.drain = Drain()
+
+
 class Budget:
     """Waiters go by lane, then by arrival. One that is short of a pool holds back only that pool's others."""
 
@@ -46,8 +54,8 @@ class Budget:
         self._venue = venue
         self._store = store
         self._tasks = tasks
-        self._queues: dict[tuple[Lane, Charges], deque[_Waiter]] = {}
-        self._queued: Counter[tuple[str, Lane]] = Counter()  # Waiting weight.
+        self._queues: dict[tuple[Lane, Charges], _Queue] = {}
+        self._queued: Counter[tuple[str, int]] = Counter()  # Waiting weight, by pool and lane.
         self._free_at: dict[Charge, float] = {}  # What the store last said.
         self._changed = asyncio.Event()
         self._dispatcher: asyncio.Task[None] | None = None
@@ -62,7 +70,7 @@ class Budget:
                 return taken
             self._note(charges, taken)
         now = time.monotonic()
-        if now + self._least_wait(charges, lane)[0] >= deadline:
+        if now + self._likely_wait(charges, lane)[0] >= deadline:
             raise self._refusal(charges, lane)
         try:
             with telemetry.span("budget wait", {"venuegate.lane": lane.name.lower()}):
@@ -76,7 +84,7 @@ class Budget:
         self._changed.set()
 
     async def _wait(self, waiter: _Waiter) -> Ticket:
-        queue = self._queues.setdefault((waiter.lane, waiter.charges), deque())
+        queue = self._queues.setdefault((waiter.lane, waiter.charges), _Queue())
         queue.append(waiter)
         self._count(waiter, 1)
         if len(queue) == 1:
@@ -104,7 +112,8 @@ class Budget:
         """Serve the best waiter that can be served. If none can, say how soon to look again."""
         short: set[str] = set()
         soonest = 1.0
-        for waiter in sorted((queue[0] for queue in self._queues.values()), key=_Waiter.rank):
+        heads = [(queue[0], queue) for queue in self._queues.values()]
+        for waiter, queue in sorted(heads, key=lambda head: head[0].rank()):
             if any(charge.pool in short for charge in waiter.charges):
                 continue
             now = time.monotonic()
@@ -121,12 +130,16 @@ class Budget:
                 return 0
             if not isinstance(taken, list):
                 self._grant(waiter, taken)
+                if queue.drain.served(now):
+                    self._refuse_out_of_reach(queue, now)
                 return 0
             waiter.first_refused = min(waiter.first_refused, now)
             self._note(waiter.charges, taken)
             if self._refuse_hopeless(waiter, now + max(taken)):
                 return 0
-            short.update(charge.pool for charge, wait in zip(waiter.charges, taken, strict=True) if wait)
+            lacking = [charge for charge, wait in zip(waiter.charges, taken, strict=True) if wait]
+            queue.drain.window = max((charge.window for charge in lacking), default=math.inf)
+            short.update(charge.pool for charge in lacking)
             soonest = min(soonest, max(taken))
         return max(soonest, 0.001)
 
@@ -147,6 +160,15 @@ class Budget:
         for waiter in hopeless:
             self._refuse(waiter)
         return bool(hopeless)
+
+    def _refuse_out_of_reach(self, queue: _Queue, now: float) -> None:
+        """Those let in before the queue's speed was known. Each gets a window's benefit of the doubt."""
+        ahead = 0
+        for waiter in list(queue):
+            if waiter.deadline < now + queue.drain.seconds_for(ahead) - queue.drain.window:
+                self._refuse(waiter)
+            else:
+                ahead += 1
 
     def _refuse(self, waiter: _Waiter, error: GatewayError | None = None) -> None:
         self._remove(waiter)
@@ -173,27 +195,31 @@ class Budget:
             self._queued[charge.pool, waiter.lane] += sign * charge.weight
 
     def _ahead(self, charge: Charge, lane: Lane) -> int:
-        return sum(self._queued[charge.pool, other] for other in Lane if other <= lane)
+        return sum(self._queued[charge.pool, other] for other in range(lane + 1))
 
     def _note(self, charges: Charges, waits: list[float]) -> None:
         now = time.monotonic()
         for charge, wait in zip(charges, waits, strict=True):
             self._free_at[charge] = now + wait
 
-    def _least_wait(self, charges: Charges, lane: Lane) -> tuple[float, str]:
-        """A lower bound, so that no call is refused that could have been served; and the limit behind it."""
-        now = time.monotonic()
+    def _likely_wait(self, charges: Charges, lane: Lane) -> tuple[float, str]:
+        """With the limit behind it. A lower bound, until the queue has stood for long enough to show its speed."""
+        now, queue = time.monotonic(), self._queues.get((lane, charges))
+        seen = queue.drain.seconds_for(len(queue)) if queue else 0.0
+
+        def until_free(charge: Charge) -> float:
+            return max(0.0, self._free_at.get(charge, 0) - now)
 
         def least(charge: Charge) -> float:
             # Lower lanes are let through now and then, so only their own lane is surely ahead of them.
             ahead = self._ahead(charge, lane) if lane <= Lane.PLACE else self._queued[charge.pool, lane]
-            queued = ahead // charge.ceiling * charge.window
-            return max(0.0, self._free_at.get(charge, 0) - now) + queued
+            return until_free(charge) + ahead // charge.ceiling * charge.window
 
-        return max((least(charge), charge.limit) for charge in charges)
+        bound, limit = max((least(charge), charge.limit) for charge in charges)
+        return max(bound, max(map(until_free, charges)) + seen), limit
 
     def _refusal(self, charges: Charges, lane: Lane) -> GatewayError:
-        wait, limit = self._least_wait(charges, lane)
+        wait, limit = self._likely_wait(charges, lane)
         wait = max(wait, 0.1)
         return GatewayError(
             pb.ERROR_REASON_RATE_LIMITED,

@@ -75,7 +75,9 @@ class Journal:
         if self._database.shared and (self._poller is None or self._poller.done()):
             self._poller = self._tasks.spawn(self._poll(), detached=True)
         try:
-            return await wait_for_event(self._news.setdefault(account, asyncio.Event()), timeout)
+            news = self._news.setdefault(account, asyncio.Event())
+            await self.catch_up(account)
+            return await wait_for_event(news, timeout)
         finally:
             self._watchers -= Counter([account])
 
