@@ -54,7 +54,7 @@ func get() any {
 	})
 }
 
-// flood starts placements at a fixed rate, whatever becomes of those before, and among them ten cancels a second.
+// flood starts placements at random moments, whatever becomes of those before, and among them ten cancels a second.
 // It reports each kind by status code.
 func flood() any {
 	connection, ctx := dial(*address)
@@ -73,11 +73,10 @@ func flood() any {
 			times[outcome] = append(times[outcome], elapsed)
 		})
 	}
-	began, total := time.Now(), int(*seconds*float64(*rate))
+	began, due, total := time.Now(), time.Duration(0), int(*seconds*float64(*rate))
 	for number := range total {
-		if number%20 == 0 {
-			time.Sleep(time.Until(began.Add(time.Duration(number) * time.Second / time.Duration(*rate))))
-		}
+		due += time.Duration(rand.ExpFloat64() / float64(*rate) * float64(time.Second))
+		time.Sleep(time.Until(began.Add(due)))
 		start("PlaceOrder", func(ctx context.Context) error {
 			_, err := client.PlaceOrder(ctx, order(number))
 			return err

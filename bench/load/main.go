@@ -26,7 +26,7 @@ var (
 	keys     = flag.Int("keys", 0, "for get: how many keys exist")
 	address  = flag.String("address", "", "for flood and watch: the gateway")
 	seconds  = flag.Float64("seconds", 5, "for flood and watch: how long")
-	rate     = flag.Int("rate", 0, "for flood: calls a second")
+	rate     = flag.Int("rate", 0, "for flood: calls a second, on average")
 	inFlight = flag.Int("in-flight", 1, "for watch: how many streams")
 )
 

@@ -16,6 +16,7 @@ from opentelemetry.trace import Span, SpanKind
 from venuegate.gen import pb
 from venuegate.kit import context as call_context
 from venuegate.kit import secrets, telemetry
+from venuegate.kit.crowd import Gate
 from venuegate.kit.errors import GatewayError
 from venuegate.server import audit, checks, status
 from venuegate.server.access import Authenticator, Caller
@@ -27,6 +28,7 @@ Context = grpc.aio.ServicerContext[bytes, Any]
 Handler = Any  # A grpc.RpcMethodHandler.
 
 _RECHECK_SECONDS = 2.0
+_CROWD = 8  # With fewer calls in flight there is no one to wait for.
 
 
 class Backend(Protocol):
@@ -44,6 +46,7 @@ class Servicer:
         self._authenticate = authenticate
         self._max_calls = max_calls
         self._calls = 0
+        self._gate = Gate()
         self._streams: set[asyncio.Timeout] = set()
         self._closing = False
 
@@ -69,13 +72,15 @@ class Servicer:
 
     async def drained(self, timeout: float) -> None:
         give_up = time.monotonic() + timeout
-        while self._calls and time.monotonic() < give_up:  # noqa: ASYNC110
+        while (self._calls or self._gate.waiting) and time.monotonic() < give_up:  # noqa: ASYNC110
             await asyncio.sleep(0.02)
 
     async def serve(self, method: Method, data: bytes, context: Context) -> bytes | None:
-        started, metadata = time.monotonic(), dict(context.invocation_metadata() or ())
-        remaining = context.time_remaining()
-        call_context.deadline.set(None if remaining is None or method.streaming else started + remaining)
+        started = time.monotonic()
+        if method.places and (self._gate.waiting or (self._calls >= _CROWD and self._gate.saturated())):
+            await self._gate.wait()
+        metadata, remaining = dict(context.invocation_metadata() or ()), context.time_remaining()
+        call_context.deadline.set(None if remaining is None or method.streaming else time.monotonic() + remaining)
         caller = request = reply = error = None
         reason = "CANCELLED"
         with self._span(method, metadata) if telemetry.tracing() else telemetry.NO_SPAN as span:

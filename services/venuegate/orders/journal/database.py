@@ -2,12 +2,12 @@
 
 import asyncio
 import enum
-import time
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
 
 from venuegate.gen import pb
+from venuegate.kit import crowd
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.tasks import Tasks
 
@@ -15,8 +15,6 @@ T = TypeVar("T")
 Row = tuple[Any, ...]
 
 _LARGEST_GROUP = 256
-_GATHER_SECONDS = 0.05
-_GATHER_ENOUGH = 32
 
 
 class JournalRefusedError(Exception):
@@ -135,19 +133,10 @@ class GroupCommit:
         if self._writer is None or self._writer.done():
             self._writer = self._tasks.spawn(self._write(), detached=True)
 
-    async def _gather(self) -> None:
-        """While the event loop has other work, waiting for more jobs costs nothing and saves commits."""
-        give_up = time.monotonic() + _GATHER_SECONDS
-        while self._held_up < _GATHER_ENOUGH and (began := time.monotonic()) < give_up:
-            worked = time.thread_time()
-            await asyncio.sleep(0.001)
-            if time.thread_time() - worked < (time.monotonic() - began) / 4:
-                return
-
     async def _write(self) -> None:
         while self._waiting:
             if self._crowded:
-                await self._gather()
+                await crowd.gather(lambda: self._held_up)
                 self._release()  # In a crowd, one commit for all is the quicker for everyone.
             self._crowded, self._held_up = self._held_up > 1, 0
             jobs = [job for job in self._waiting[:_LARGEST_GROUP] if not job.done.cancelled()]
