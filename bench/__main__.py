@@ -8,7 +8,7 @@ os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 
 import click
 
-from bench import limits, scale, speed, streams
+from bench import limits, overload, scale, speed, streams
 from bench.rig import Rig
 
 MEASURES = {
@@ -16,7 +16,8 @@ MEASURES = {
     for measure in (
         *(speed.throughput, speed.latency, speed.router, speed.shared),
         *(limits.utilisation, limits.priority),
-        *(scale.journal, scale.memory, scale.accounts, scale.overload),
+        *(scale.journal, scale.memory, scale.accounts),
+        overload.overload,
         streams.streams,
     )
 }

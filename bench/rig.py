@@ -75,8 +75,8 @@ class Rig:
     def baseline_figures(self, mode: str, *arguments: object) -> Figures:
         return dict(json.loads(self.baseline(mode, *arguments).wait_for(r"\{.*\}", 300)[0]))
 
-    def forwarder(self, target: str) -> Process:
-        return self.start(target, INTERNAL_TOKEN, program=[sys.executable, BENCH / "forwarder.py"])
+    def bare(self, mode: str, *arguments: object) -> Process:
+        return self.start(mode, *arguments, program=[sys.executable, BENCH / "bare.py"])
 
     def load_command(self, mode: str, **flags: object) -> list[str]:
         flags = {"token": TOKEN, "prefix": secrets.token_hex(4)} | flags

@@ -1,15 +1,12 @@
-"""A large journal, memory over many orders, many accounts, and overload."""
+"""A large journal, memory over many orders, and many accounts."""
 
 import asyncio
-import json
-import subprocess
 import time
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
 from bench.rig import INTERNAL_TOKEN, Figures, Load, Rig, compare, cpu_seconds, megabytes
-from tests.support.processes import Process
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.orders import terms
@@ -88,31 +85,3 @@ def accounts(rig: Rig) -> Iterator[str]:
     time.sleep(60)
     used = (cpu_seconds(gateway) - cpu) / 60
     yield f"1,000 idle accounts, polled: {megabytes(gateway):.0f} MB resident, {used:.0%} of a core"
-
-
-def overload(rig: Rig) -> Iterator[str]:
-    gateway = rig.gateway(venues={"ascendex": {"rest_url": rig.venue_url}})
-    yield from _flood(rig, gateway, "the venue's limit", 50, seconds=30)
-    gateway = rig.gateway()
-    rig.place(gateway, 2000)
-    capacity = rig.place(gateway, 4000)["rate"]
-    yield from _flood(rig, gateway, "what the process can serve", capacity, seconds=10)
-    spared = rig.gateway()
-    runs = rig.race(Load(gateway), Load(spared), orders=2000, turn=500)
-    yield compare("  PlaceOrder a second afterwards, against a process that was spared", "rate", *runs)
-
-
-def _flood(rig: Rig, gateway: Process, what: str, capacity: float, seconds: int) -> Iterator[str]:
-    rig.place(gateway, 1, 1)
-    peak = before = megabytes(gateway)
-    command = rig.load_command("flood", address=gateway.address, rate=round(10 * capacity), seconds=seconds)
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as flood:
-        while flood.poll() is None:
-            peak = max(peak, megabytes(gateway))
-            time.sleep(0.05)
-        figures = json.loads(flood.communicate()[0])
-    first, offered = rig.place(gateway, 1, 1), figures["offered"]
-    yield f"Overload: {offered:.0f} calls a second for {seconds} s, {offered / capacity:.1f} times {what}"
-    for code, each in sorted(figures["codes"].items()):
-        yield f"  {code}: {each['count']} calls, p50 {each['p50']:.0f} ms, p99 {each['p99']:.0f} ms"
-    yield f"  resident MB: {before:.0f} before, {peak:.0f} at most; the next call took {first['p50']:.0f} ms"

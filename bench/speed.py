@@ -5,7 +5,7 @@ import statistics
 import time
 from collections.abc import Iterator
 
-from bench.rig import Load, Rig, compare, spread
+from bench.rig import INTERNAL_TOKEN, Load, Rig, compare, spread
 from tests.support.servers import Postgres, Valkey
 
 
@@ -47,7 +47,7 @@ def fsync_ms(rig: Rig) -> float:
 def router(rig: Rig) -> Iterator[str]:
     service = rig.gateway("venue", "ascendex")
     venues = {"ascendex": {"rest_url": rig.venue_url, "address": service.address}}
-    ours, bare = rig.gateway("router", venues=venues), rig.forwarder(service.address)
+    ours, bare = rig.gateway("router", venues=venues), rig.bare("forward", service.address, INTERNAL_TOKEN)
     runs = rig.race(Load(ours), Load(bare), orders=5000, turn=1000)
     yield compare("Router's CPU µs a call, against a bare forwarder", "cpu", *runs)
     yield compare("  PlaceOrder a second through it", "rate", *runs)

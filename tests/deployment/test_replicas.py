@@ -22,8 +22,10 @@ pytestmark = pytest.mark.timeout(400)
 
 ACCOUNT = "xwings-demo"  # Xwings takes a repeated client id as a new order, so a resend would show.
 COMMANDS = {"router": ("router",), "venue": ("venue", "xwings")}
+# gRPC cancels a call that reaches a server just as it stops. Health checks send callers away before that.
+BALANCING = {"loadBalancingConfig": [{"round_robin": {}}], "healthCheckConfig": {"serviceName": ""}}
 ROUND_ROBIN = [
-    ("grpc.service_config", json.dumps({"loadBalancingConfig": [{"round_robin": {}}]})),
+    ("grpc.service_config", json.dumps(BALANCING)),
     ("grpc.dns_min_time_between_resolutions_ms", 500),
     ("grpc.enable_http_proxy", 0),
 ]

@@ -1,10 +1,14 @@
 """A venue's clock, as an offset from ours."""
 
 from collections.abc import Awaitable, Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+from venuegate.gen import pb
 from venuegate.kit import times
+from venuegate.kit.errors import GatewayError
 from venuegate.kit.tasks import Shared, Tasks
+
+T = TypeVar("T")
 
 
 class Reading(NamedTuple):
@@ -41,3 +45,13 @@ class VenueClock:
         if not least <= self.offset_ms <= most:
             self.offset_ms = (least + most) // 2
         self.syncs += 1
+
+
+async def again_after_skew(attempt: Callable[[], Awaitable[T]]) -> T:
+    """For a journaled write. One refused for its timestamp was not processed, and the clock has been read anew."""
+    try:
+        return await attempt()
+    except GatewayError as error:
+        if error.reason != pb.ERROR_REASON_CLOCK_SKEW:
+            raise
+    return await attempt()

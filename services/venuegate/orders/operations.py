@@ -8,6 +8,7 @@ from google.protobuf.message import Message
 
 from venuegate.gen import pb
 from venuegate.kit import context, times
+from venuegate.kit.clock import again_after_skew
 from venuegate.kit.errors import Effect, GatewayError, invalid
 from venuegate.orders import terms
 from venuegate.orders.desk import Desk
@@ -45,12 +46,7 @@ class Operations:
 
     async def _carry_out(self, request_id: str, fingerprint: str, send: Send) -> pb.Operation:
         context.deadline.set(context.send_by())
-        try:
-            return await self._attempt(request_id, fingerprint, send)
-        except GatewayError as error:
-            if error.reason != pb.ERROR_REASON_CLOCK_SKEW:
-                raise
-        return await self._attempt(request_id, fingerprint, send)
+        return await again_after_skew(lambda: self._attempt(request_id, fingerprint, send))
 
     async def _attempt(self, request_id: str, fingerprint: str, send: Send) -> pb.Operation:
         desk = self._desk

@@ -10,6 +10,7 @@ from decimal import Decimal
 from venuegate.gen import pb
 from venuegate.kit import context, times
 from venuegate.kit.alarms import Alarms
+from venuegate.kit.clock import again_after_skew
 from venuegate.kit.errors import Effect, GatewayError, invalid
 from venuegate.orders import lookalikes, state, sync, terms
 from venuegate.orders.desk import Desk
@@ -158,12 +159,7 @@ class Placer:
 
     async def _carry_out(self, placement: _Placement, send: Send) -> None:
         try:
-            try:
-                await self._attempt(placement, send)
-            except GatewayError as error:
-                if error.reason != pb.ERROR_REASON_CLOCK_SKEW:
-                    raise
-                await self._attempt(placement, send)  # The clock has been read again.
+            await again_after_skew(lambda: self._attempt(placement, send))
         except Exception as error:
             if not placement.reply.done():
                 placement.reply.set_exception(error)

@@ -138,7 +138,7 @@ class Reconciler:
             record
             for record in records
             if not record.facts.ambiguous
-            and (not record.facts.in_flight or now > record.facts.valid_until_ms - validity)
+            and not record.may_be_unsent(now, validity)
             and (record.unconfirmed or now - record.facts.changed_ms > _SETTLE_MS)
         ]
 

@@ -57,10 +57,7 @@ class Sync:
     async def look_up(self, records: Sequence[Record]) -> None:
         """Ask after these orders. One that is UNCONFIRMED ends here, if there is proof either way."""
         desk, now = self._desk, times.now_ms()
-        # One whose request may not even have left yet is its sender's business.
-        records = [
-            r for r in records if not r.facts.in_flight or now > r.facts.valid_until_ms - desk.account.validity_ms
-        ]
+        records = [record for record in records if not record.may_be_unsent(now, desk.account.validity_ms)]
         if not records:
             return
         await self._ready()

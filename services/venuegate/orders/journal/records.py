@@ -55,6 +55,10 @@ class Record:
     def unconfirmed(self) -> bool:
         return self.order.status == pb.ORDER_STATUS_UNCONFIRMED
 
+    def may_be_unsent(self, now_ms: int, validity_ms: int) -> bool:
+        """Its request may not even have left yet, so it is its sender's business."""
+        return self.facts.in_flight and now_ms <= self.facts.valid_until_ms - validity_ms
+
     @property
     def care(self) -> int:
         order, status = self.order, self.order.status
