@@ -28,6 +28,7 @@ class Load(NamedTuple):
     server: Process
     in_flight: int = 64
     batch: int = 0  # Orders in each call; 0 for PlaceOrder.
+    keys: int = 0  # For look-ups: how many exist.
 
 
 class Rig:
@@ -84,7 +85,7 @@ class Rig:
 
     def load(self, mode: str, loads: Sequence[Load], orders: int, **flags: object) -> list[Figures]:
         """Each load's figures, with its server's CPU time for each order, in µs."""
-        targets = [{"address": server.address, "in_flight": calls, "batch": batch} for server, calls, batch in loads]
+        targets = [load._asdict() | {"server": load.server.address} for load in loads]
         command = self.load_command(mode, targets=json.dumps(targets), orders=orders, **flags)
         before = [cpu_seconds(load.server) for load in loads]
         results = json.loads(subprocess.run(command, check=True, stdout=subprocess.PIPE, timeout=900).stdout)

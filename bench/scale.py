@@ -46,22 +46,27 @@ async def _fill(path: Path, orders: int) -> None:
 
 
 def journal(rig: Rig) -> Iterator[str]:
-    def measure(size: int) -> Figures:
-        began = time.perf_counter()
+    def open_journal(size: int) -> Process:
         gateway = rig.gateway(journal=f"sqlite:///{rig.folder / f'{size}.db'}")
         rig.place(gateway, 1, 1)
-        started = time.perf_counter() - began
-        look_up = rig.load("get", [Load(gateway, 1)], 3000, keys=size, prefix="old")[0]["p50"]
-        figures = rig.place(gateway, 4000) | {"start": started, "look-up": look_up}
-        gateway.stop()
-        return figures
+        return gateway
 
-    for size in (100_000, 1_000_000):
+    def start_up(size: int) -> Figures:
+        began, gateway = time.perf_counter(), open_journal(size)
+        seconds = time.perf_counter() - began
+        gateway.stop()
+        return {"seconds": seconds}
+
+    sizes = 1_000_000, 100_000
+    for size in sizes:
         asyncio.run(_fill(rig.folder / f"{size}.db", size))
-    runs = rig.in_turns(lambda: measure(1_000_000), lambda: measure(100_000))
+    starts = rig.in_turns(*(partial(start_up, size) for size in sizes))
+    readers = [Load(open_journal(size), 1, keys=size) for size in sizes]
+    look_ups = [rig.load("get", readers, 2000, turn=100, prefix="old") for _ in range(rig.pairs)]
+    runs = rig.race(*(Load(reader.server) for reader in readers), orders=3000, turn=500)
     yield compare("Journal of 1,000,000 orders against 100,000: PlaceOrder a second", "rate", *runs)
-    yield compare("  GetOrder p50 in ms", "look-up", *runs, digits=2)
-    yield compare("  seconds from start to the first order", "start", *runs, digits=2)
+    yield compare("  GetOrder p50 in ms", "p50", *map(list, zip(*look_ups, strict=True)), digits=2)
+    yield compare("  seconds from start to the first order", "seconds", *starts, digits=2)
     yield f"  size of the larger file: {(rig.folder / '1000000.db').stat().st_size / 1e6:.0f} MB"
 
 

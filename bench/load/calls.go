@@ -48,7 +48,7 @@ func place() any {
 
 func get() any {
 	return closedLoop(func(ctx context.Context, to *target, _ int) {
-		key := order(rand.IntN(*keys)).ClientOrderId
+		key := order(rand.IntN(to.Keys)).ClientOrderId
 		reply, err := to.client.GetOrder(ctx, &pb.GetOrderRequest{Account: *account, ClientOrderId: key})
 		check(reply.GetOrder(), err)
 	})

@@ -17,9 +17,10 @@ const pause = 20 * time.Millisecond
 
 // target is a server and the shape of its load.
 type target struct {
-	Address  string
-	InFlight int `json:"in_flight"`
-	Batch    int // Orders in each call; 0 for one, outside a batch.
+	Address  string `json:"server"`
+	InFlight int    `json:"in_flight"`
+	Batch    int    // Orders in each call; 0 for one, outside a batch.
+	Keys     int    // For get: how many exist.
 
 	client  pb.TradingServiceClient
 	ctx     context.Context

@@ -52,7 +52,7 @@ func watchBooks() any {
 	request := &pb.WatchOrderBookRequest{Account: *account, Symbol: *symbol}
 	if *inFlight > 1 {
 		// One more, which never reads. A fixed window stops this client from buffering on its behalf.
-		idle, ctx := dial(*address, grpc.WithInitialWindowSize(1 << 16))
+		idle, ctx := dial(*address, grpc.WithInitialWindowSize(1<<16))
 		_, err := pb.NewMarketDataServiceClient(idle).WatchOrderBook(ctx, request)
 		must(err)
 	}

@@ -108,9 +108,14 @@ class _Connection(asyncio.Protocol):
         self.on_message_begin()
 
     def exchange(self, request: bytes) -> asyncio.Future[Response]:
-        self._reply, self._received = asyncio.get_running_loop().create_future(), 0
-        self._transport.write(request)
+        loop = asyncio.get_running_loop()
+        self._reply, self._received = loop.create_future(), 0
+        loop.call_soon(self._write, request)  # Requests made ready together leave back to back, which is cheaper.
         return self._reply
+
+    def _write(self, request: bytes) -> None:
+        if not self._transport.is_closing():
+            self._transport.write(request)
 
     def time_out(self) -> None:
         self._fail(httpx.ReadTimeout, "it did not answer in time")

@@ -201,8 +201,7 @@ class Placer:
 
     async def _record_intent(self, placement: _Placement) -> tuple[Record, bool]:
         """The record under the key, and whether this call made it."""
-        desk, order = self._desk, pb.Order()
-        order.CopyFrom(placement.order)
+        desk, order = self._desk, placement.order
         try:
             await desk.account.prepare(order)
         except GatewayError:

@@ -1,7 +1,7 @@
 import asyncio
 from collections.abc import Awaitable, Sequence
 from contextlib import suppress
-from typing import Any, cast
+from typing import Any, TypeVar, cast
 
 from venuegate.adapter.protocol import NativeBatch, Window
 from venuegate.gen import pb
@@ -13,6 +13,8 @@ from venuegate.orders.journal.books import Books
 from venuegate.orders.journal.records import Care, FillsRead, Record
 from venuegate.orders.trader import Trader
 from venuegate.server.pages import Page
+
+Batch = TypeVar("Batch", pb.BatchPlaceOrdersResponse, pb.BatchCancelOrdersResponse)
 
 MAX_BATCH = 100
 _NEWEST = 2**63 - 1
@@ -26,8 +28,7 @@ async def batch_place_orders(trader: Trader, request: pb.BatchPlaceOrdersRequest
     _check_batch(request)
     native = _native(trader)
     send = Batcher(native.place_many, native.batch_size, trader.desk.writes).send if native else None
-    results = await _each([trader.placer.place(item, send) for item in request.orders])
-    return pb.BatchPlaceOrdersResponse(results=results)
+    return await _each([trader.placer.place(item, send) for item in request.orders], pb.BatchPlaceOrdersResponse())
 
 
 async def cancel_order(trader: Trader, request: pb.CancelOrderRequest) -> pb.CancelOrderResponse:
@@ -38,8 +39,7 @@ async def batch_cancel_orders(trader: Trader, request: pb.BatchCancelOrdersReque
     _check_batch(request)
     native = _native(trader)
     send = Batcher(native.cancel_many, native.batch_size, trader.desk.writes).send if native else None
-    results = await _each([trader.canceller.cancel(item, send) for item in request.orders])
-    return pb.BatchCancelOrdersResponse(results=results)
+    return await _each([trader.canceller.cancel(item, send) for item in request.orders], pb.BatchCancelOrdersResponse())
 
 
 async def cancel_all_orders(trader: Trader, request: pb.CancelAllOrdersRequest) -> pb.CancelAllOrdersResponse:
@@ -164,11 +164,12 @@ def _check_batch(request: Any) -> None:
                 raise invalid(f"orders[{index}].{field}", "differs from the batch's; a batch is for one account")
 
 
-async def _each(calls: Sequence[Awaitable[pb.Order]]) -> list[pb.OrderResult]:
-    async def result(call: Awaitable[pb.Order]) -> pb.OrderResult:
-        try:
-            return pb.OrderResult(order=await call)
-        except GatewayError as error:
-            return pb.OrderResult(failure=error.to_failure())
-
-    return await asyncio.gather(*map(result, calls))
+async def _each(calls: Sequence[Awaitable[pb.Order]], response: Batch) -> Batch:
+    for outcome in await asyncio.gather(*calls, return_exceptions=True):
+        if isinstance(outcome, GatewayError):
+            response.results.add(failure=outcome.to_failure())
+        elif isinstance(outcome, BaseException):
+            raise outcome
+        else:
+            response.results.add(order=outcome)
+    return response
