@@ -7,6 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from bench.rig import INTERNAL_TOKEN, Figures, Load, Rig, compare, cpu_seconds, megabytes
+from tests.support.processes import Process
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.orders import terms

@@ -5,7 +5,6 @@ import pytest
 from tests.support.client import eventually, refusal
 from venuegate.gen import pb
 from venuegate.kit import crowd
-from venuegate.server import servicer
 
 ACCOUNT = "fairdesk-demo"
 
@@ -39,12 +38,14 @@ async def test_gathering_ends_when(monkeypatch, busy, arrivals_a_second, waited_
     assert round(clock.now * 1000) == waited_ms
 
 
-@pytest.mark.parametrize(("busy", "saturated"), [(0.5, False), (0.9, True)])
-def test_gate_knows_when_the_process_is_saturated(monkeypatch, busy, saturated):
+@pytest.mark.parametrize(("busy", "in_flight", "needed"), [(0.5, 100, False), (0.9, 1, False), (0.9, 100, True)])
+def test_gate_is_needed_only_while_many_calls_saturate_the_process(monkeypatch, busy, in_flight, needed):
     monkeypatch.setattr(crowd, "time", clock := Clock(busy))
     gate = crowd.Gate()
     clock.now += 1
-    assert gate.saturated() is saturated
+    assert gate.needed(in_flight) is needed
+    clock.now += 1
+    assert not gate.needed(1)
 
 
 async def test_gate_holds_only_placements_and_drops_one_whose_caller_has_gone(world, monkeypatch):
@@ -62,8 +63,7 @@ async def test_gate_holds_only_placements_and_drops_one_whose_caller_has_gone(wo
         await open_gate(gate)
 
     open_gate = crowd.Gate._open
-    monkeypatch.setattr(servicer, "_CROWD", 0)
-    for name, value in (("saturated", lambda gate: True), ("wait", hold), ("_open", open_when_told)):
+    for name, value in (("needed", lambda gate, calls: True), ("wait", hold), ("_open", open_when_told)):
         monkeypatch.setattr(crowd.Gate, name, value)
 
     gone, *stay = (asyncio.create_task(client.limit(ACCOUNT, key)) for key in ("gone", "one", "two"))

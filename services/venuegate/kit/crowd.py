@@ -9,8 +9,9 @@ from venuegate.kit.tasks import Tasks
 _ENOUGH = 32
 _LONGEST_SECONDS = 0.05
 _TRIES = 8  # gRPC takes about five turns of the loop to hand over a call.
-_SATURATED = 0.75  # Of a core.
-_SAMPLE_SECONDS = 0.05
+_SATURATED = 0.7  # Of a core.
+_FEWEST_CALLS = 8  # With fewer in flight there is no one to wait for.
+_SAMPLE_SECONDS = 0.02
 
 
 async def gather(count: Callable[[], int]) -> None:
@@ -31,14 +32,18 @@ class Gate:
         self.waiting: list[asyncio.Future[None]] = []
         self._tasks = Tasks()
         self._sample = time.monotonic(), time.thread_time()
-        self._saturated = False
+        self._most_calls = 0
+        self._needed = False
 
-    def saturated(self) -> bool:
+    def needed(self, in_flight: int) -> bool:
+        """Whether the process was saturated, by many calls at once, when last sampled."""
+        self._most_calls = max(self._most_calls, in_flight + len(self.waiting))
         now, (then, worked) = time.monotonic(), self._sample
         if now - then > _SAMPLE_SECONDS:
             self._sample = now, time.thread_time()
-            self._saturated = self._sample[1] - worked > _SATURATED * (now - then)
-        return self._saturated
+            self._needed = self._most_calls >= _FEWEST_CALLS and self._sample[1] - worked > _SATURATED * (now - then)
+            self._most_calls = 0
+        return self._needed or bool(self.waiting)
 
     def wait(self) -> asyncio.Future[None]:
         if not self.waiting:

@@ -3,10 +3,11 @@
 import asyncio
 import socket
 from collections.abc import Collection, Mapping
+from typing import Any
 
 import grpc
 from grpc_health.v1 import health, health_pb2, health_pb2_grpc
-from grpc_reflection.v1alpha import reflection
+from grpc_reflection.v1alpha import reflection, reflection_pb2_grpc
 
 from venuegate.config.schema import Config, ConfigError, split_address
 from venuegate.server.checks import MAX_REQUEST_BYTES
@@ -43,6 +44,18 @@ def _add_handlers(server: grpc.aio.Server, handlers: Mapping[Method, Handler]) -
             server.add_registered_method_handlers(method.service, {method.name: handler})
 
 
+class _RegisteringOnlyProbes:
+    """Stands in for the server before gRPC's own services, which would register every method that they have."""
+
+    def __init__(self, server: grpc.aio.Server) -> None:
+        self._server = server
+        self.add_generic_rpc_handlers = server.add_generic_rpc_handlers
+
+    def add_registered_method_handlers(self, service: str, handlers: Mapping[str, Handler]) -> None:
+        if "Check" in handlers:
+            self._server.add_registered_method_handlers(service, {"Check": handlers["Check"]})
+
+
 class Listener:
     def __init__(self, config: Config, servicer: Servicer, adapters: Collection[str], tls: TlsFiles | None) -> None:
         self._config = config
@@ -69,8 +82,10 @@ class Listener:
             self._servers.append(grpc.aio.server(options=_OPTIONS))
             self._bind(self._servers[1], "health_listen", config.health_listen, None)
         for server, services in zip(self._servers, (self._services, []), strict=False):
-            health_pb2_grpc.add_HealthServicer_to_server(self._health, server)
-            reflection.enable_server_reflection([*services, health.SERVICE_NAME, reflection.SERVICE_NAME], server)
+            describer = reflection.aio.ReflectionServicer([*services, health.SERVICE_NAME, reflection.SERVICE_NAME])
+            sparing: Any = _RegisteringOnlyProbes(server)
+            health_pb2_grpc.add_HealthServicer_to_server(self._health, sparing)
+            reflection_pb2_grpc.add_ServerReflectionServicer_to_server(describer, sparing)  # type: ignore[no-untyped-call]
 
     async def start(self) -> None:
         # A venue's outage is no reason to restart or bypass this process, so health does not follow it.

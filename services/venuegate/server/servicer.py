@@ -28,7 +28,6 @@ Context = grpc.aio.ServicerContext[bytes, Any]
 Handler = Any  # A grpc.RpcMethodHandler.
 
 _RECHECK_SECONDS = 2.0
-_CROWD = 8  # With fewer calls in flight there is no one to wait for.
 
 
 class Backend(Protocol):
@@ -77,7 +76,7 @@ class Servicer:
 
     async def serve(self, method: Method, data: bytes, context: Context) -> bytes | None:
         started = time.monotonic()
-        if method.places and (self._gate.waiting or (self._calls >= _CROWD and self._gate.saturated())):
+        if method.places and self._gate.needed(self._calls):
             await self._gate.wait()
         metadata, remaining = dict(context.invocation_metadata() or ()), context.time_remaining()
         call_context.deadline.set(None if remaining is None or method.streaming else time.monotonic() + remaining)
