@@ -149,6 +149,8 @@ class Rest:
                     signature = signer.sign(request, signer.credentials, signer.clock.now_ms())
                 if endpoint.lane is Lane.PLACE:
                     refuse_if_late()
+                    if signer is not None:
+                        refuse_if_clock_moved(signer.clock)
                 sent = True
                 reply = await self._send(request, charges)
                 outcome = "OK"
@@ -193,6 +195,15 @@ def refuse_if_late() -> None:
     if time.monotonic() > context.send_by() + 1:
         message = "the gateway was too slow to send the request in time, so nothing was sent"
         raise GatewayError(pb.ERROR_REASON_OVERLOADED, message, retry_after=1.0)
+
+
+def refuse_if_clock_moved(clock: VenueClock) -> None:
+    """Call after signing a journaled write. Its order is sought in a span of the venue's time that was fixed with
+    its intent, so one signed by a clock that has been reset since could be missed."""
+    recorded = context.recorded_offset.get()
+    if recorded is not None and abs(clock.offset_ms - recorded) > _NOTABLE_JUMP_MS:
+        message = "the venue's clock jumped while the request waited, so nothing was sent"
+        raise GatewayError(pb.ERROR_REASON_CLOCK_SKEW, message, retry_after=0.1)
 
 
 async def send_once(

@@ -243,6 +243,7 @@ class Placer:
         desk, order = self._desk, record.order
         key = order.client_order_id
         token = context.deadline.set(placement.send_by)
+        context.recorded_offset.set(record.facts.since_ms - times.millis(order.create_time))
         try:
             if placement.reply.cancelled():
                 raise GatewayError(pb.ERROR_REASON_OVERLOADED, "the caller hung up before it was sent")
