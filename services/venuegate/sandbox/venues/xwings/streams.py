@@ -53,8 +53,8 @@ class Streams:
     def connect(self, call: Call) -> Upgrade:
         return Upgrade(partial(_Session, self))
 
-    def message(self, kind: str, body: Json) -> Json:
-        now = self.exchange.now()
+    def message(self, kind: str, body: Json, time: int | None = None) -> Json:
+        now = time or self.exchange.now()
         return {"type": kind, **body, "timestamp": now if self._later else str(now)}
 
     def public_snapshot(self, topic: str) -> Json:
@@ -90,8 +90,10 @@ class Streams:
         match event:
             case OrderChanged(account, order, fill):
                 body = _order_update(event)
-                for only in ("", order.market.name):
-                    self._publish(f"orderUpdate:{account.name}:{only}", "fill" if fill else "order", body)
+                for only in ("", order.market.name):  # Its stamp is the only time that a pushed fill has.
+                    self._publish(
+                        f"orderUpdate:{account.name}:{only}", "fill" if fill else "order", body, order.updated
+                    )
             case FundsChanged():
                 self._publish_funds(event)
             case BookChanged(symbol):
@@ -104,8 +106,8 @@ class Streams:
                 self._publish(f"trade:{market.name}:", "trades", shapes.trade(event, market))
                 self._publish_charts(market)
 
-    def _publish(self, topic: str, label: Label, body: Json) -> None:
-        self._hub.publish(topic, label, partial(self.message, topic.partition(":")[0], body))
+    def _publish(self, topic: str, label: Label, body: Json, time: int | None = None) -> None:
+        self._hub.publish(topic, label, partial(self.message, topic.partition(":")[0], body, time))
 
     def _publish_charts(self, market: Market) -> None:
         for seconds, interval in shapes.GRANULARITIES.items():
