@@ -197,13 +197,17 @@ def refuse_if_late() -> None:
         raise GatewayError(pb.ERROR_REASON_OVERLOADED, message, retry_after=1.0)
 
 
+class _ClockMovedError(GatewayError):
+    """Our own refusal. The clock has only just been read, so it need not be read again."""
+
+
 def refuse_if_clock_moved(clock: VenueClock) -> None:
     """Call after signing a journaled write. Its order is sought in a span of the venue's time that was fixed with
     its intent, so one signed by a clock that has been reset since could be missed."""
     recorded = context.recorded_offset.get()
     if recorded is not None and abs(clock.offset_ms - recorded) > _NOTABLE_JUMP_MS:
         message = "the venue's clock jumped while the request waited, so nothing was sent"
-        raise GatewayError(pb.ERROR_REASON_CLOCK_SKEW, message, retry_after=0.1)
+        raise _ClockMovedError(pb.ERROR_REASON_CLOCK_SKEW, message, retry_after=0.1)
 
 
 async def send_once(
@@ -246,7 +250,7 @@ async def clock_was_at_fault(error: GatewayError, clock: VenueClock, syncs: int,
     """
     if error.reason not in (pb.ERROR_REASON_CLOCK_SKEW, pb.ERROR_REASON_CREDENTIALS_REFUSED):
         return False
-    if clock.syncs == syncs or clock.offset_ms == offset_ms:
+    if not isinstance(error, _ClockMovedError) and (clock.syncs == syncs or clock.offset_ms == offset_ms):
         try:
             await clock.sync()
         except GatewayError:

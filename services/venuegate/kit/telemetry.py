@@ -55,6 +55,8 @@ budget_wait = Durations(
     "venuegate.budget.wait", "Waits of the requests that had to queue for rate budget", "venue", "lane"
 )
 stream_lag = Durations("venuegate.stream.lag", "From an account event's recording to its delivery", "venue")
+# The SDK serves `target_info`, which an alert looks for, only beside a metric of its own. A router has no other.
+_meter.create_observable_gauge("venuegate.up", [lambda _: [metrics.Observation(1)]], "", "1 in every process")
 budget_left = Gauge("venuegate.budget.left", "", "Share of a rate limit left, at its tightest")
 clock_skew = Gauge("venuegate.clock.skew", "s", "The venue's clock less ours")
 unconfirmed = Gauge("venuegate.orders.unconfirmed", "", "Orders that are UNCONFIRMED")
