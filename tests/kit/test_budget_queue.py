@@ -18,6 +18,7 @@ from venuegate.kit.tasks import Tasks
 
 QUICK = Limit("quick", 5, 0.1, Scope.IP)
 SLOW = Limit("slow", 8, 600, Scope.IP)
+AMPLE = Limit("ample", 10**9, 1, Scope.IP)
 
 
 class Replica:
@@ -106,21 +107,43 @@ async def test_queue_that_moves_slower_than_its_limit_refuses_long_before_the_de
     """By the limit alone, 20 a second, all would be served. But the venue's slow replies cut that to about 4."""
     limit = Limit("limit", 2, 0.1, Scope.IP)
     charges = tuple(limit.charges("limit", 1, Lane.READ))
+    deadline = time.monotonic() + 60  # One for all: a later one could earn a call the last place within reach.
 
     async def slow_call():
-        ticket = await replica.budget.acquire(charges, Lane.READ, time.monotonic() + 60)
+        ticket = await replica.budget.acquire(charges, Lane.READ, deadline)
         await asyncio.sleep(0.4)
         ticket.settle(sent=True)
+        replica.served.append(Lane.READ)
+
+    def refusals():
+        return [call.exception().reason_name for call in calls if call.done() and call.exception()]
 
     calls = [asyncio.create_task(slow_call()) for _ in range(600)]
-    await asyncio.wait_for(asyncio.wait([calls[-1]]), 45)
-    assert calls[-1].exception().reason_name == "RATE_LIMITED"
-    assert await asyncio.wait_for(replica.outcome(limit, wait=30), 20) == "RATE_LIMITED"
-    await asyncio.gather(*calls[:12])
+    await eventually(lambda: len(refusals()) >= 300, timeout=45)
+    assert set(refusals()) == {"RATE_LIMITED"}
+    assert await asyncio.wait_for(replica.outcome(limit, wait=10), 8) == "RATE_LIMITED"
+    await eventually(lambda: len(replica.served) >= 12)
     for call in calls:
         call.cancel()
     await asyncio.gather(*calls, return_exceptions=True)
     assert await replica.outcome(limit, wait=10) == "OK"
+
+
+async def test_cancel_does_not_wait_for_a_burst_to_be_counted_by_the_server(replicas, valkey):
+    replica = await replicas(valkey)
+    await asyncio.gather(*(replica.call(AMPLE) for _ in range(1000)), replica.call(AMPLE, Lane.CANCEL))
+    assert replica.served.index(Lane.CANCEL) < 500
+
+
+async def test_burst_that_takes_seconds_to_count_is_not_mistaken_for_a_lost_server(replicas, valkey):
+    replica = await replicas(valkey)
+
+    async def busy_call():
+        outcome = await replica.outcome(AMPLE)
+        time.sleep(0.005)  # noqa: ASYNC251 - the work that a served call goes on to do
+        return outcome
+
+    assert set(await asyncio.gather(*(busy_call() for _ in range(600)))) == {"OK"}
 
 
 async def test_one_full_pool_does_not_hold_back_another(replica):
@@ -195,11 +218,11 @@ async def test_server_that_restarts_empty_is_told_what_was_spent(replicas, valke
 
 async def test_cancellation_during_a_call_to_the_server_is_never_swallowed(replicas, valkey):
     """A loop that survived its cancellation would keep the process from stopping."""
-    replica, limit = await replicas(valkey), Limit("ample", 10**9, 1, Scope.IP)
+    replica = await replicas(valkey)
 
     async def spend():
         while not given_up:
-            await replica.call(limit)
+            await replica.call(AMPLE)
 
     given_up = False
     for turns in range(1, 40):
@@ -210,4 +233,4 @@ async def test_cancellation_during_a_call_to_the_server_is_never_swallowed(repli
         await asyncio.wait([spending], timeout=5)
         given_up = not spending.cancelled()
         assert not given_up, f"after {turns} turns of the loop"
-    assert await replica.outcome(limit) == "OK"
+    assert await replica.outcome(AMPLE) == "OK"

@@ -3,8 +3,9 @@
 import asyncio
 import math
 import time
-from collections import Counter, deque
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 
 from venuegate.gen import pb
@@ -21,6 +22,8 @@ Charges = tuple[Charge, ...]
 # let four times its own weight by, so that the lower lanes get about a fifth of a budget under strain.
 _PATIENCE = 8
 _PATIENCE_PER_WEIGHT = 4
+# Were a whole burst to ask a shared store at once, a cancel would wait behind it, and the last would time out.
+_ASKING_AT_ONCE = 16
 
 
 @dataclass(eq=False, slots=True)
@@ -54,9 +57,10 @@ class Budget:
         self._venue = venue
         self._store = store
         self._tasks = tasks
-        self._queues: dict[tuple[Lane, Charges], _Queue] = {}
+        self._queues: defaultdict[tuple[Lane, Charges], _Queue] = defaultdict(_Queue)
         self._queued: Counter[tuple[str, int]] = Counter()  # Waiting weight, by pool and lane.
         self._free_at: dict[Charge, float] = {}  # What the store last said.
+        self._asking = asyncio.Semaphore(_ASKING_AT_ONCE)
         self._changed = asyncio.Event()
         self._dispatcher: asyncio.Task[None] | None = None
 
@@ -64,11 +68,12 @@ class Budget:
         """Wait for a turn. One that cannot come before `deadline` is refused at once."""
         if time.monotonic() >= deadline:
             raise self._refusal(charges, lane)
-        if not self._queues or not any(self._ahead(charge, Lane.BACKGROUND) for charge in charges):
-            taken = await self._store.take(charges, lane, insist=False)
-            if not isinstance(taken, list):
-                return taken
-            self._note(charges, taken)
+        async with nullcontext() if lane is Lane.CANCEL else self._asking:
+            if not self._queues or not any(self._ahead(charge, Lane.BACKGROUND) for charge in charges):
+                taken = await self._store.take(charges, lane, insist=False)
+                if not isinstance(taken, list):
+                    return taken
+                self._note(charges, taken)
         now = time.monotonic()
         if now + self._likely_wait(charges, lane)[0] >= deadline:
             raise self._refusal(charges, lane)
@@ -84,7 +89,7 @@ class Budget:
         self._changed.set()
 
     async def _wait(self, waiter: _Waiter) -> Ticket:
-        queue = self._queues.setdefault((waiter.lane, waiter.charges), _Queue())
+        queue = self._queues[waiter.lane, waiter.charges]
         queue.append(waiter)
         self._count(waiter, 1)
         if len(queue) == 1:
