@@ -147,10 +147,8 @@ class Rest:
             try:
                 if signer is not None:
                     signature = signer.sign(request, signer.credentials, signer.clock.now_ms())
-                if endpoint.lane is Lane.PLACE:
-                    refuse_if_late()
-                    if signer is not None:
-                        refuse_if_clock_moved(signer.clock)
+                    if endpoint.lane is Lane.PLACE:
+                        refuse_if_outside_intent(signer.clock)
                 sent = True
                 reply = await self._send(request, charges)
                 outcome = "OK"
@@ -189,21 +187,16 @@ class Rest:
         return Reply(payload, response, sent_ms, times.now_ms())
 
 
-def refuse_if_late() -> None:
-    """Call after signing a journaled write. The journal holds a bound on its validity, set by the deadline,
-    and a process that has stalled since its turn came must not sign one that outlives that bound."""
-    if time.monotonic() > context.send_by() + 1:
-        message = "the gateway was too slow to send the request in time, so nothing was sent"
-        raise GatewayError(pb.ERROR_REASON_OVERLOADED, message, retry_after=1.0)
-
-
 class _ClockMovedError(GatewayError):
     """Our own refusal. The clock has only just been read, so it need not be read again."""
 
 
-def refuse_if_clock_moved(clock: VenueClock) -> None:
-    """Call after signing a journaled write. Its order is sought in a span of the venue's time that was fixed with
-    its intent, so one signed by a clock that has been reset since could be missed."""
+def refuse_if_outside_intent(clock: VenueClock) -> None:
+    """Call after signing a journaled write. Its intent fixed the span of the venue's time in which it is valid, and
+    will be sought. A stall since its turn came, or a reset of the clock, could put the signature outside that span."""
+    if time.monotonic() > context.send_by() + 1:
+        message = "the gateway was too slow to send the request in time, so nothing was sent"
+        raise GatewayError(pb.ERROR_REASON_OVERLOADED, message, retry_after=1.0)
     recorded = context.recorded_offset.get()
     if recorded is not None and abs(clock.offset_ms - recorded) > _NOTABLE_JUMP_MS:
         message = "the venue's clock jumped while the request waited, so nothing was sent"

@@ -2,6 +2,7 @@
 
 import asyncio
 import socket
+from collections import defaultdict
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -27,21 +28,15 @@ _OPTIONS = (
 )
 
 
-class _ByPath(grpc.GenericRpcHandler):
-    def __init__(self, handlers: Mapping[Method, Handler]) -> None:
-        self._handlers = {method.path: handler for method, handler in handlers.items()}
-
-    def service(self, handler_call_details: grpc.HandlerCallDetails) -> Handler | None:
-        return self._handlers.get(handler_call_details.method)
-
-
 def _add_handlers(server: grpc.aio.Server, handlers: Mapping[Method, Handler]) -> None:
     """A registered method has its own backlog inside gRPC, so a flood of other calls neither delays it nor gets it
     turned away. But each one adds to the cost of every call, so the reads share one."""
-    server.add_generic_rpc_handlers([_ByPath(handlers)])
+    by_service: defaultdict[str, dict[str, Handler]] = defaultdict(dict)
     for method, handler in handlers.items():
+        by_service[method.service][method.name] = handler
         if method.cancels or method.places:
             server.add_registered_method_handlers(method.service, {method.name: handler})
+    server.add_generic_rpc_handlers([grpc.method_handlers_generic_handler(*each) for each in by_service.items()])
 
 
 class _RegisteringOnlyProbes:

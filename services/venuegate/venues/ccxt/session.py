@@ -16,7 +16,7 @@ from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply, unsupported
 from venuegate.kit.link import Link, Spender
-from venuegate.kit.rest import clock_was_at_fault, refuse_if_clock_moved, refuse_if_late, send_once
+from venuegate.kit.rest import clock_was_at_fault, refuse_if_outside_intent, send_once
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.tasks import Tasks
 from venuegate.venues.ccxt import limits
@@ -129,8 +129,7 @@ class Session:
                 signed = sign()
                 outgoing = self._outgoing(signed)
                 if call.placement is not None:
-                    refuse_if_late()
-                    refuse_if_clock_moved(self.site.clock)
+                    refuse_if_outside_intent(self.site.clock)
                     call.placement.admit(signed["method"], signed["url"], signed["body"] or "")
                 sent = True
                 call.reply = await self._send(call, signed, outgoing, charges)
