@@ -86,7 +86,9 @@ func (c *Client) call(
 		failure := decode(err)
 		// A later refusal does not lift the doubt: the earlier attempt may still be on its way.
 		doubt = doubt || failure.inDoubt()
-		if level == descriptorpb.MethodOptions_IDEMPOTENCY_UNKNOWN || !failure.passing() || attempt >= c.retry.MaxAttempts {
+		repeatable := level != descriptorpb.MethodOptions_IDEMPOTENCY_UNKNOWN
+		wanted := ctx.Err() == nil && !c.closed.Load()
+		if !repeatable || !wanted || !failure.passing() || attempt >= c.retry.MaxAttempts {
 			return end(failure)
 		}
 		if failure = c.retry.pause(ctx, failure, attempt); failure != nil {
@@ -107,7 +109,8 @@ func idempotency(method string) descriptorpb.MethodOptions_IdempotencyLevel {
 }
 
 func (e *Error) passing() bool {
-	return e.Code == codes.Unavailable ||
+	// A gateway that is swamped or stopping turns calls away as Canceled.
+	return e.Code == codes.Unavailable || e.Code == codes.Canceled ||
 		e.Reason == pb.ErrorReason_ERROR_REASON_RATE_LIMITED ||
 		e.Reason == pb.ErrorReason_ERROR_REASON_OVERLOADED
 }

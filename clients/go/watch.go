@@ -81,7 +81,6 @@ func (e *Error) resumable() bool {
 	if e.passing() || e.Reason == pb.ErrorReason_ERROR_REASON_STREAM_INTERRUPTED {
 		return true
 	}
-	// How gRPC reports a stream that a proxy or a stopping server has reset.
-	return e.Reason == pb.ErrorReason_ERROR_REASON_UNSPECIFIED &&
-		(e.Code == codes.Canceled || e.Code == codes.Internal || e.Code == codes.Unknown)
+	// How gRPC reports a stream that a proxy has reset.
+	return e.Reason == pb.ErrorReason_ERROR_REASON_UNSPECIFIED && (e.Code == codes.Internal || e.Code == codes.Unknown)
 }

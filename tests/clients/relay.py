@@ -34,6 +34,11 @@ async def cut(context):
     await context.abort(grpc.StatusCode.UNAVAILABLE, "upstream reset")
 
 
+async def shed(context):
+    """As gRPC does when its backlog is full."""
+    await context.abort(grpc.StatusCode.CANCELLED, "")
+
+
 async def hang(context):
     await asyncio.Event().wait()
 

@@ -7,7 +7,7 @@ import grpc
 import pytest
 
 from tests.clients.driving import ACCOUNT, Driver, python_driver
-from tests.clients.relay import Relay, cut, end, hang, refuse
+from tests.clients.relay import Relay, cut, end, hang, refuse, shed
 from tests.support.certificates import Authority
 from tests.support.client import eventually, limit_order
 from tests.support.processes import free_port
@@ -39,6 +39,14 @@ class TestCalls(WithRelay):
         [truth] = await world.control.orders(ACCOUNT)
         assert [reply.order.venue_order_id for reply in run.replies] == [truth.order_id]
         assert [call.request for call in relay.calls] == [pb.PlaceOrderRequest(**ORDER)] * 3
+
+    async def test_call_that_grpc_turns_away_is_retried_and_makes_one_order(self, driver, world, relay):
+        relay.faults += [(0, shed), (1, shed)]
+        run = await driver.run(relay.address, "PlaceOrder", ORDER)
+
+        [truth] = await world.control.orders(ACCOUNT)
+        assert [reply.order.venue_order_id for reply in run.replies] == [truth.order_id]
+        assert len(relay.calls) == 3
 
     async def test_unconfirmed_is_an_answer(self, driver, world, relay):
         await world.control.inject("fairdesk", "drop_request", "place")
@@ -91,7 +99,7 @@ class TestCalls(WithRelay):
 
 class TestStreams(WithRelay):
     async def test_watch_resumes_after_each_kind_of_break_with_every_fill_once(self, driver, world, relay):
-        relay.faults += [(2, cut), (0, cut), (0, cut), (0, cut), (2, end), (2, refuse("STREAM_INTERRUPTED"))]
+        relay.faults += [(2, cut), (0, shed), (0, cut), (0, cut), (2, end), (2, refuse("STREAM_INTERRUPTED"))]
         run = driver.start(relay.address, "WatchAccount", WHOSE, maxAttempts=2)
         await run.until(lambda: run.replies)
         for key in "abcd":

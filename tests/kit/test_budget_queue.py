@@ -140,7 +140,7 @@ async def test_burst_that_takes_seconds_to_count_is_not_mistaken_for_a_lost_serv
 
     async def busy_call():
         outcome = await replica.outcome(AMPLE)
-        time.sleep(0.005)  # noqa: ASYNC251 - the work that a served call goes on to do
+        time.sleep(0.005)
         return outcome
 
     assert set(await asyncio.gather(*(busy_call() for _ in range(600)))) == {"OK"}

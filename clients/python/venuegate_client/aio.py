@@ -48,7 +48,7 @@ class AsyncClient:
                 try:
                     return rpc.read(await send(data, timeout=attempts.time_left, metadata=self._connection.metadata()))
                 except (grpc.RpcError, asyncio.CancelledError) as failure:
-                    await asyncio.sleep(attempts.failed(_decode(failure)))
+                    await asyncio.sleep(attempts.failed(_decode(failure), closed=self._closed))
 
     async def stream(self, rpc: Rpc[Reply], request: codec.Model) -> AsyncGenerator[Reply, None]:
         attempts = StreamAttempts(rpc, self._retry, codec.to_proto(request))

@@ -14,6 +14,8 @@ from venuegate_client.errors import GatewayError, OutcomeUnknownError
 from venuegate_client.gen.v1.api import ErrorReason
 from venuegate_client.rpc import Rpc
 
+# A gateway that is swamped or stopping turns calls away as CANCELLED.
+_PASSING = {grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED}
 _BUSY = {ErrorReason.RATE_LIMITED, ErrorReason.OVERLOADED}
 # After any other reason, the attempt is known to have changed nothing at the venue.
 _IN_DOUBT = {
@@ -25,8 +27,8 @@ _IN_DOUBT = {
     ErrorReason.DEADLINE_EXCEEDED,
     ErrorReason.INTERNAL,
 }
-# How gRPC reports a stream that a proxy or a stopping server has reset.
-_RESET = {grpc.StatusCode.CANCELLED, grpc.StatusCode.INTERNAL, grpc.StatusCode.UNKNOWN}
+# How gRPC reports a stream that a proxy has reset.
+_RESET = {grpc.StatusCode.INTERNAL, grpc.StatusCode.UNKNOWN}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,11 +80,11 @@ class CallAttempts:
     def time_left(self) -> float:
         return self._deadline - time.monotonic()
 
-    def failed(self, error: GatewayError) -> float:
+    def failed(self, error: GatewayError, *, closed: bool) -> float:
         """The wait before the next attempt. Raises if there is to be none."""
         # A later refusal does not lift the doubt: the earlier attempt may still be on its way.
         self._in_doubt |= self._rpc.writes and error.reason in _IN_DOUBT
-        if self._rpc.repeatable and _passing(error):
+        if self._rpc.repeatable and _passing(error) and not closed:
             wait = self._backoff.wait(error, within=self.time_left)
             if wait is not None:
                 return wait
@@ -132,4 +134,4 @@ class StreamAttempts:
 
 
 def _passing(error: GatewayError) -> bool:
-    return error.code is grpc.StatusCode.UNAVAILABLE or error.reason in _BUSY
+    return error.code in _PASSING or error.reason in _BUSY

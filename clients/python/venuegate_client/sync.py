@@ -52,7 +52,7 @@ class Client:
                 try:
                     return rpc.read(send(data, timeout=attempts.time_left, metadata=self._connection.metadata()))
                 except grpc.RpcError as failure:
-                    self._closed.wait(attempts.failed(errors.decode(failure)))
+                    self._closed.wait(attempts.failed(errors.decode(failure), closed=self._closed.is_set()))
 
     def stream(self, rpc: Rpc[Reply], request: codec.Model) -> Generator[Reply, None, None]:
         attempts = StreamAttempts(rpc, self._retry, codec.to_proto(request))

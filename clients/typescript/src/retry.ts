@@ -51,12 +51,15 @@ export async function pause(
   await sleep(waitMs, undefined, { signal }).catch(() => signal.throwIfAborted());
 }
 
+// A gateway that is swamped or stopping turns calls away as CANCELLED.
+const PASSING = [status.UNAVAILABLE, status.CANCELLED];
+
 export function passing({ code, reason }: GatewayError): boolean {
-  return code === status.UNAVAILABLE || reason === ErrorReason.RATE_LIMITED || reason === ErrorReason.OVERLOADED;
+  return PASSING.includes(code) || reason === ErrorReason.RATE_LIMITED || reason === ErrorReason.OVERLOADED;
 }
 
-// How gRPC reports a stream that a proxy or a stopping server has reset.
-const RESET = [status.CANCELLED, status.INTERNAL, status.UNKNOWN];
+// How gRPC reports a stream that a proxy has reset.
+const RESET = [status.INTERNAL, status.UNKNOWN];
 
 export function resumable(error: GatewayError): boolean {
   const reset = error.reason === ErrorReason.UNSPECIFIED && RESET.includes(error.code);
