@@ -7,7 +7,7 @@ from contextlib import AsyncExitStack, suppress
 import pytest
 
 from tests.support.client import eventually
-from venuegate.kit.budget.limits import Limit, Scope
+from venuegate.kit.budget.limits import TRANSIT_SECONDS, Limit, Scope
 from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.budget.queue import Budget
 from venuegate.kit.budget.shared import RedisStore
@@ -144,6 +144,22 @@ async def test_burst_that_takes_seconds_to_count_is_not_mistaken_for_a_lost_serv
         return outcome
 
     assert set(await asyncio.gather(*(busy_call() for _ in range(600)))) == {"OK"}
+
+
+async def test_late_reply_holds_its_weight_for_a_whole_window(replica):
+    """The request may have been slow to arrive, as after a stall or a long handshake."""
+    limit = Limit("limit", 1, 20, Scope.IP)
+    ticket = await replica.budget.acquire(tuple(limit.charges("limit", 1, Lane.READ)), Lane.READ, time.monotonic() + 9)
+    await asyncio.sleep(TRANSIT_SECONDS + 1)
+    replied = time.monotonic()
+    ticket.settle(sent=True)
+
+    async def held_for_a_window():
+        with pytest.raises(GatewayError) as caught:
+            await replica.call(limit, wait=3)
+        return time.monotonic() + caught.value.retry_after > replied + 19.9
+
+    await eventually(held_for_a_window, timeout=10)
 
 
 async def test_one_full_pool_does_not_hold_back_another(replica):

@@ -1,16 +1,17 @@
 """The sliding window itself, on a clock that the test moves."""
 
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from venuegate.kit.budget.limits import TRANSIT_SECONDS, Limit, Scope
 from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.context import Lane
 
-requests = st.lists(
-    st.tuples(st.floats(0, 0.6), st.sampled_from([1, 1, 5]), st.floats(0, TRANSIT_SECONDS), st.floats(0, 3)),
-    max_size=120,
+# The seconds that a request takes to the venue and back: quick out however slow back, or slow out and soon back.
+journeys = st.tuples(st.floats(0, TRANSIT_SECONDS), st.floats(0, 3)) | st.tuples(
+    st.floats(TRANSIT_SECONDS, TRANSIT_SECONDS + 0.9), st.floats(0, 0.09)
 )
+requests = st.lists(st.tuples(st.floats(0, 0.6), st.sampled_from([1, 1, 5]), journeys), max_size=120)
 
 
 class Timeline:
@@ -23,10 +24,11 @@ class Timeline:
 
 
 @given(requests)
+@example([(0, 5, (1.5, 0))] * 2 + [(2.1, 5, (0, 0))])
 def test_venue_never_counts_more_than_a_limit_whatever_the_latency(offered):
     limits = [Limit("second", 10, 1, Scope.IP), Limit("longer", 25, 5, Scope.IP)]
     timeline, arrivals, replies = Timeline(), [], []
-    for gap, weight, outward, back in offered:
+    for gap, weight, (outward, back) in offered:
         sent_at = timeline.now + gap
         for reply in sorted((reply for reply in replies if reply[0] <= sent_at), key=lambda reply: reply[0]):
             timeline.now = reply[0]

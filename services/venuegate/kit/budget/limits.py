@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 from venuegate.kit.context import Lane
 
 # A venue counts a request when it arrives, which is some time between its leaving and its reply. So its
-# weight is held for a window from the reply; or, if that is slow to come, from this long after leaving.
+# weight is held for a window from the reply. Until that comes, it is taken to arrive this long after leaving.
 TRANSIT_SECONDS = 1.0
 # Releases are rounded up to this fraction of the window, which bounds a pool's memory.
 BUCKETS_PER_WINDOW = 256

@@ -50,23 +50,20 @@ class _Pool:
 
 
 class MemoryTicket:
-    __slots__ = ("_held", "_now", "_taken_at")
+    __slots__ = ("_held", "_now")
 
-    def __init__(self, held: list[tuple[_Pool, Charge, float]], now: Callable[[], float], at: float) -> None:
+    def __init__(self, held: list[tuple[_Pool, Charge, float]], now: Callable[[], float]) -> None:
         self._held = held
         self._now = now
-        self._taken_at = at
 
     def settle(self, *, sent: bool) -> None:
         now = self._now()
-        if sent and now >= self._taken_at + TRANSIT_SECONDS:
-            return
         for pool, charge, release in self._held:
             if release in pool.held:
                 pool.held[release] -= charge.weight
                 pool.used -= charge.weight
-                if sent:
-                    pool.hold(charge, now)
+            if sent:
+                pool.hold(charge, now)
 
 
 class MemoryStore:
@@ -91,7 +88,7 @@ class MemoryStore:
                 pool = self._pools[charge.pool]
                 pool.expire(now)
                 held.append((pool, charge, pool.hold(charge, now + TRANSIT_SECONDS)))
-        return MemoryTicket(held, self._now, now)
+        return MemoryTicket(held, self._now)
 
     async def pause(self, pools: Sequence[str], seconds: float) -> None:
         for name in pools:

@@ -58,14 +58,11 @@ if action == 'settle' then
   for index = 2, #KEYS do
     local key, at = KEYS[index], 4 * index - 4
     local weight, release = tonumber(ARGV[at]), tonumber(ARGV[at + 1])
-    local earlier = round_up(now + ARGV[at + 2], ARGV[at + 3])
-    if weight > 0 and release > now and (not sent or earlier < release) then
-      if redis.call('HINCRBY', key, whole(release), -weight) <= 0 then
-        redis.call('HDEL', key, whole(release))
-      end
-      if sent then
-        hold(key, weight, earlier)
-      end
+    if weight > 0 and release > now and redis.call('HINCRBY', key, whole(release), -weight) <= 0 then
+      redis.call('HDEL', key, whole(release))
+    end
+    if weight > 0 and sent then
+      hold(key, weight, round_up(now + ARGV[at + 2], ARGV[at + 3]))
     end
   end
   return 1
