@@ -1,5 +1,7 @@
 """An order's outcome is written after its caller has the reply. No one may be able to tell."""
 
+import asyncio
+
 import pytest
 
 from tests.support.client import refusal
@@ -14,8 +16,8 @@ IOC = {"time_in_force": pb.TIME_IN_FORCE_IOC}
 @pytest.fixture
 async def start(world, journal, monkeypatch):
     """A gateway in which no timer and no poll writes the outcomes."""
-    for module, name in ((sqlite, "_DEFER_SECONDS"), (postgres, "_DEFER_SECONDS"), (journals, "_CATCH_UP_SECONDS")):
-        monkeypatch.setattr(module, name, 600)
+    for module in (sqlite, postgres):
+        monkeypatch.setattr(module, "_DEFER_SECONDS", 600)
 
     async def started(venue="fairdesk", **config):
         quiet = {"poll_interval": 600, "sweep_interval": 600}
@@ -26,7 +28,19 @@ async def start(world, journal, monkeypatch):
     return started
 
 
-async def test_each_read_shows_what_the_caller_was_told(start):
+@pytest.fixture
+def slow_disk(monkeypatch):
+    """Each commit takes longer than a cancel would wait for it."""
+    for database in (sqlite.Sqlite, postgres.Postgres):
+
+        async def commit_slowly(self, jobs, commit=database._commit):
+            await asyncio.sleep(2 * journals._CANCEL_PATIENCE_SECONDS)
+            await commit(self, jobs)
+
+        monkeypatch.setattr(database, "_commit", commit_slowly)
+
+
+async def test_each_read_shows_what_the_caller_was_told(start, slow_disk):
     client = await start()
 
     async def listed(order):
@@ -47,7 +61,8 @@ async def test_each_read_shows_what_the_caller_was_told(start):
         assert (seen.status, seen.venue_order_id) == (pb.ORDER_STATUS_OPEN, placed.venue_order_id), read.__name__
 
 
-async def test_cancel_by_venue_id_finds_the_order_just_placed(start):
+async def test_cancel_by_venue_id_finds_the_order_just_placed(start, monkeypatch):
+    monkeypatch.setattr(journals, "_CANCEL_PATIENCE_SECONDS", 600)
     client = await start()
     placed = await client.limit(ACCOUNT, "k")
     cancelled = (await client.CancelOrder(account=ACCOUNT, venue_order_id=placed.venue_order_id)).order

@@ -8,7 +8,7 @@ from contextlib import suppress
 from operator import methodcaller
 from typing import TypeVar
 
-from venuegate.kit import times
+from venuegate.kit import context, times
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.tasks import Tasks, wait_for_event
 from venuegate.orders.journal.books import Books
@@ -18,7 +18,9 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _POLL_SECONDS = 0.05  # How soon a watcher hears of an event that another replica recorded.
-_CATCH_UP_SECONDS = 0.25
+# How long deferred writes are waited for. A cancel can do without them.
+_READ_PATIENCE_SECONDS = 5.0
+_CANCEL_PATIENCE_SECONDS = 0.25
 
 
 class Journal:
@@ -55,12 +57,13 @@ class Journal:
     async def catch_up(self, account: str) -> bool:
         """Commit the account's deferred writes now, so that a read shows what callers have been told.
 
-        False if there were none. A journal that cannot be written to is not waited for.
+        False if there were none. A journal that cannot be written to is not waited for long.
         """
         if not self._deferred[account]:
             return False
+        for_cancel = context.read_lane.get() is context.Lane.CANCEL
         with suppress(GatewayError, TimeoutError):
-            async with asyncio.timeout(_CATCH_UP_SECONDS):
+            async with asyncio.timeout(_CANCEL_PATIENCE_SECONDS if for_cancel else _READ_PATIENCE_SECONDS):
                 await self._database.write(account, lambda _: None)
         return True
 
