@@ -3,7 +3,6 @@
 import asyncio
 import time
 from collections import Counter
-from contextlib import suppress
 from dataclasses import dataclass
 from random import Random
 
@@ -15,6 +14,7 @@ from tests.support.client import CallError
 from tests.support.processes import VENUEGATE
 
 WITHOUT_CLIENT_IDS = {"bitasset"}
+RECOVERY_SECONDS = 60  # For a replica to answer again after the last disruption.
 
 
 @dataclass
@@ -57,11 +57,15 @@ async def run(
         traded, verdict = time.monotonic(), None
         while verdict is None or time.monotonic() < traded + patience:
             await asyncio.sleep(2)
-            with suppress(CallError):  # A replica may still be coming back.
+            try:
                 verdict = await judge(cluster, traffic, watchers)
-                hopeful = +verdict.unconfirmed and time.monotonic() < traded + linger
-                if settled(verdict) and not hopeful:
-                    break
+            except CallError:
+                if time.monotonic() > traded + patience + RECOVERY_SECONDS:
+                    raise
+                continue
+            hopeful = +verdict.unconfirmed and time.monotonic() < traded + linger
+            if settled(verdict) and not hopeful:
+                break
         for task in watching:
             task.cancel()
         logged = cluster.faults_logged()

@@ -33,7 +33,8 @@ class Stream:
 
     async def next(self, timeout=30):
         try:
-            message = await asyncio.wait_for(self._call.read(), timeout)
+            async with asyncio.timeout(timeout):  # Python 3.11's `wait_for` can swallow a cancellation.
+                message = await self._call.read()
         except grpc.aio.AioRpcError as failure:
             raise CallError(failure) from None
         assert message is not grpc.aio.EOF, "the stream ended"

@@ -1,6 +1,7 @@
 """Other people's programs for `make interop`, installed once under .tools/."""
 
 import fcntl
+import hashlib
 import os
 import subprocess
 import sys
@@ -12,14 +13,15 @@ TOOLS = ROOT / ".tools"
 
 
 @contextmanager
-def _installing(name):
-    """Gives the folder, and whether it still has to be filled. Test workers take turns."""
+def _installing(name, recipe=""):
+    """Gives the folder, and whether it has yet to be filled by this recipe. Test workers take turns."""
     folder = TOOLS / name
+    done = folder / f".done-{hashlib.sha256(recipe.encode()).hexdigest()[:12]}"
     folder.mkdir(parents=True, exist_ok=True)
     with (folder / ".lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        yield folder, not (folder / ".done").exists()
-        (folder / ".done").touch()
+        yield folder, not done.exists()
+        done.touch()
 
 
 def go_program(package, version):
@@ -34,7 +36,7 @@ def go_program(package, version):
 
 def python_with(name, *pip_commands):
     """The interpreter of an environment of its own. Each command is the arguments of one `pip install`."""
-    with _installing(name) as (folder, missing):
+    with _installing(name, repr(pip_commands) + (ROOT / "constraints.txt").read_text()) as (folder, missing):
         if missing:
             subprocess.run([sys.executable, "-m", "venv", folder], check=True)
             for arguments in pip_commands:
