@@ -26,11 +26,16 @@ MEASURES = {
 @click.command()
 @click.argument("names", nargs=-1, type=click.Choice(list(MEASURES)))
 @click.option("--pairs", default=5, show_default=True, help="Runs of each side, after one to warm up.")
-def main(names: tuple[str, ...], pairs: int) -> None:
+@click.option(
+    "--disk",
+    default=".",  # Not the system's temporary folder, which may be in memory, where an fsync costs nothing.
+    type=click.Path(exists=True, file_okay=False, writable=True),
+    help="A folder on the disk that the SQLite journals are to use. The default is this one.",
+)
+def main(names: tuple[str, ...], pairs: int, disk: str) -> None:
     """Run the named measures, or all. A figure is a median, with the least and the most in brackets."""
     for name in names or MEASURES:
-        # Not the system's temporary folder, which may be in memory, where an fsync costs nothing.
-        with tempfile.TemporaryDirectory(prefix=".bench-", dir=".") as folder, ExitStack() as stack:
+        with tempfile.TemporaryDirectory(prefix=".bench-", dir=disk) as folder, ExitStack() as stack:
             for line in MEASURES[name](Rig(Path(folder).absolute(), stack, pairs)):
                 click.echo(line)
 
