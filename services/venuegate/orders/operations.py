@@ -32,11 +32,11 @@ class Operations:
         `permit` may refuse a new request. It has no say over the repeat of one already made.
         """
         terms.check_key("request_id", request_id)
-        if permit is not None and not await self._desk.read(lambda books: books.operation(request_id)):
-            permit()
         while (earlier := self._running.get(request_id)) and not earlier.done():
             await asyncio.wait([earlier])
-        run = self._desk.writes.spawn(self._carry_out(request_id, terms.fingerprint(what), send))
+        run = self._desk.writes.spawn(
+            self._carry_out(request_id, terms.fingerprint(what), send, permit or (lambda: None))
+        )
         self._running[request_id] = run
         run.add_done_callback(lambda _: self._running.get(request_id) is run and self._running.pop(request_id))
         operation = await asyncio.shield(run)
@@ -44,11 +44,13 @@ class Operations:
             raise GatewayError.from_failure(operation.failure)
         return operation
 
-    async def _carry_out(self, request_id: str, fingerprint: str, send: Send) -> pb.Operation:
+    async def _carry_out(
+        self, request_id: str, fingerprint: str, send: Send, permit: Callable[[], None]
+    ) -> pb.Operation:
         context.deadline.set(context.send_by())
-        return await again_after_skew(lambda: self._attempt(request_id, fingerprint, send))
+        return await again_after_skew(lambda: self._attempt(request_id, fingerprint, send, permit))
 
-    async def _attempt(self, request_id: str, fingerprint: str, send: Send) -> pb.Operation:
+    async def _attempt(self, request_id: str, fingerprint: str, send: Send, permit: Callable[[], None]) -> pb.Operation:
         desk = self._desk
         operation = pb.Operation(
             account=desk.name,
@@ -65,10 +67,12 @@ class Operations:
 
         def begin(books: Books) -> pb.Operation | None:
             if (found := earlier(books)) is None:
+                permit()
                 books.save_operation(operation, fingerprint)
             return found
 
         if (found := await desk.read(earlier)) is None:
+            permit()
             await desk.venue.clock.ready()
             found = await desk.write(begin)
         if found is not None:
