@@ -5,7 +5,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 ARGS ?=
 
 .DEFAULT_GOAL := help
-.PHONY: help run test lint format protos protos-all interop chaos bench pins
+.PHONY: help run test exhaustive lint format protos protos-all interop chaos bench pins
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-11s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -15,6 +15,9 @@ run: $(VENV)/.run ## Run the gateway with simulated venues; ARGS go to `venuegat
 
 test: $(VENV)/.dev ## Run the tests; ARGS go to pytest
 	$(BIN)/pytest -q -n 4 $(ARGS)
+
+exhaustive: $(VENV)/.dev ## Run the broader matrices and slower cases that `make test` leaves out
+	$(BIN)/pytest -q -n 4 -m "exhaustive and not interop" $(ARGS)
 
 interop: $(VENV)/.dev ## Run the checks that need Go, Node or a package registry
 	$(BIN)/pytest -q -n 2 --dist loadfile -m interop $(ARGS)

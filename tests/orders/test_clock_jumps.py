@@ -13,11 +13,11 @@ async def test_order_is_found_though_the_clock_was_reset_between_its_intent_and_
     await world.caught_up(ACCOUNT)
     turn, jumps = Link.turn, [jump]
 
-    async def turn_after_a_jump(link, charges, lane):
+    async def turn_after_a_jump(link, charges, lane, *send_by):
         if lane is Lane.PLACE and jumps:
             await world.control.skew_clock("bitasset", jumps.pop())
             await world.client.ListBalances(account=ACCOUNT)  # It is refused once, which resets the clock.
-        return await turn(link, charges, lane)
+        return await turn(link, charges, lane, *send_by)
 
     monkeypatch.setattr(Link, "turn", turn_after_a_jump)
     await world.control.inject("bitasset", "drop_reply", "place", count=1)

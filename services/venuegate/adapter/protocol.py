@@ -1,10 +1,11 @@
 """The protocols that an adapter implements.
 
 An adapter translates. It does not retry, wait, remember orders or judge outcomes. Every failure is a
-`GatewayError`, and a list is complete or is an error. Requests reach it already checked against its
-capabilities and the instrument's rules.
+`GatewayError`, and a list is complete, but for what it notes in `Gaps`, or is an error. Requests reach it already
+checked against its capabilities and the instrument's rules.
 
-An order that it reports has the venue's ids, the canonical symbol and whatever else the venue says.
+An order that it reports has the venue's ids, the canonical symbol and whatever else the venue says: its latest
+price, trigger price and total quantity, and `update_time` by the venue's clock. What the reply does not show is empty.
 A status that it does not know stays UNSPECIFIED. Account and venue names are added above.
 """
 
@@ -17,12 +18,14 @@ from typing import Any, NamedTuple, Protocol
 from google.protobuf.message import Message
 
 from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.settings import AccountSettings, VenueSettings
 from venuegate.gen import pb
 from venuegate.kit.budget.limits import Limit
 from venuegate.kit.clock import VenueClock
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.link import Link
+from venuegate.kit.permit import Permit
 from venuegate.kit.secrets import Credentials
 
 
@@ -57,6 +60,8 @@ class Window(NamedTuple):
 
     since_ms: int  # By the venue's clock.
     symbols: Sequence[str] = ()  # Those that the account has traded, for a venue that must be asked by symbol.
+    gaps: Gaps = NO_GAPS
+    routine: bool = False  # No caller waits for this read, and no fill is known to be missing.
 
 
 class FillBatch(NamedTuple):
@@ -102,9 +107,12 @@ class Account(Protocol):
         """Fit a hash of the caller's key to the venue's rules. Empty if the venue takes no client id."""
 
     async def prepare(self, order: pb.Order) -> None:
-        """Make the reads that placing needs. Set `venue_order_id` if it can be known before sending."""
+        """Make the reads that placing needs. Set `venue_order_id` if it can be known before sending.
 
-    async def place(self, order: pb.Order) -> pb.Order:
+        With FEATURE_ACCOUNT_MODES, also fit `position_side` and `margin_mode` to the account, or refuse them.
+        """
+
+    async def place(self, order: pb.Order, permit: Permit) -> pb.Order:
         """Send exactly one request. A bare acknowledgement is ORDER_STATUS_PENDING."""
 
     async def cancel(self, order: pb.Order) -> pb.Order | None:
@@ -112,7 +120,7 @@ class Account(Protocol):
 
     async def cancel_all(self, instrument: pb.Instrument | None) -> None: ...
 
-    async def open_orders(self) -> list[pb.Order]: ...
+    async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]: ...
 
     async def history(self, window: Window) -> list[pb.Order]:
         """The orders that have finished within the window."""
@@ -121,7 +129,7 @@ class Account(Protocol):
         """These orders as they stand, by venue id or else client id. Other orders may come along.
 
         For an order with neither id, give every order of its symbol within the window. Absence from the
-        result is taken as proof, so raise rather than look less than completely.
+        result is taken as proof, so raise or note a gap rather than look less than completely.
         """
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
@@ -140,6 +148,15 @@ class Positions(Protocol):
     async def positions(self) -> list[pb.Position]: ...
 
 
+class AccountDescription(NamedTuple):
+    modes: Mapping[str, str]  # For people, such as {"position mode": "hedge"}.
+    may_withdraw: bool | None = None  # Whether the API key may. None if the venue does not say.
+
+
+class AccountModes(Protocol):
+    async def describe(self) -> AccountDescription: ...
+
+
 class Ledger(Protocol):
     async def ledger(self, query: LedgerQuery) -> LedgerPage: ...
 
@@ -149,11 +166,13 @@ class SetLeverage(Protocol):
 
 
 class AdjustMargin(Protocol):
-    async def adjust_margin(self, instrument: pb.Instrument, side: pb.PositionSide, amount: str) -> None: ...
+    async def adjust_margin(
+        self, instrument: pb.Instrument, side: pb.PositionSide, amount: str, permit: Permit
+    ) -> None: ...
 
 
 class Withdraw(Protocol):
-    async def withdraw(self, asset: str, amount: str, address: str) -> str:
+    async def withdraw(self, asset: str, amount: str, address: str, permit: Permit) -> str:
         """Gives the venue's id of the withdrawal."""
 
 
@@ -163,7 +182,7 @@ class NativeBatch(Protocol):
     @property
     def batch_size(self) -> int: ...
 
-    async def place_many(self, orders: Sequence[pb.Order]) -> list[pb.Order | GatewayError]: ...
+    async def place_many(self, orders: Sequence[pb.Order], permit: Permit) -> list[pb.Order | GatewayError]: ...
 
     async def cancel_many(self, orders: Sequence[pb.Order]) -> list[pb.Order | GatewayError | None]: ...
 
@@ -204,7 +223,7 @@ class MarkPrices(Protocol):
 
 
 # Carries out a write at most once for a request id. `send` gives the venue's id of it, or "".
-Once = Callable[[str, Message, Callable[[], Awaitable[str]]], Awaitable[pb.Operation]]
+Once = Callable[[str, Message, Callable[[Permit], Awaitable[str]]], Awaitable[pb.Operation]]
 
 
 class OwnCall(NamedTuple):

@@ -14,7 +14,7 @@ async def scan_for(
     by_venue_id: Callable[[pb.Order], Awaitable[list[pb.Order]]],
 ) -> list[pb.Order]:
     # Open orders first: one that finishes between the two reads is then in the second.
-    seen = await account.open_orders()
+    seen = await account.open_orders(window.gaps)
     missing = not_among(orders, seen)
     if len(missing) > 1 or any(not order.venue_order_id for order in missing):
         seen += await account.history(window)

@@ -20,8 +20,6 @@ class Lane(enum.IntEnum):
 DEFAULT_WAIT = 10.0
 
 deadline: ContextVar[float | None] = ContextVar("deadline", default=None)  # By `time.monotonic`.
-# The venue's clock less ours, in ms, as the journal recorded it for the write that is being sent.
-recorded_offset: ContextVar[int | None] = ContextVar("recorded_offset", default=None)
 read_lane: ContextVar[Lane] = ContextVar("read_lane", default=Lane.READ)
 
 

@@ -85,9 +85,9 @@ class Link:
             known = self._charges[key] = tuple(charges)
         return known
 
-    async def turn(self, charges: Charges, lane: Lane) -> Turn:
+    async def turn(self, charges: Charges, lane: Lane, send_by: float | None = None) -> Turn:
         """Wait for rate budget and for a connection. A cancel never waits for a connection."""
-        deadline = context.send_by()
+        deadline = send_by or context.send_by()
         ticket = await self._budget.acquire(charges, lane, deadline)
         if lane is Lane.CANCEL:
             return Turn(ticket, None)

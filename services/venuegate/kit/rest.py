@@ -19,6 +19,7 @@ from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply
 from venuegate.kit.link import Link, Spender
+from venuegate.kit.permit import Permit, WithdrawnError
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.signing import Query, query_string
 from venuegate.kit.transport import Response
@@ -101,8 +102,11 @@ class Rest:
         query: Query | None = None,
         body: object = None,
         path: Mapping[str, str] | None = None,
+        permit: Permit | None = None,
     ) -> T:
-        return wire.decode((await self.exchange(endpoint, query=query, body=body, path=path)).payload, shape)
+        return wire.decode(
+            (await self.exchange(endpoint, query=query, body=body, path=path, permit=permit)).payload, shape
+        )
 
     async def exchange(
         self,
@@ -111,8 +115,14 @@ class Rest:
         query: Query | None = None,
         body: object = None,
         path: Mapping[str, str] | None = None,
+        permit: Permit | None = None,
     ) -> Reply:
-        """`body` is sent as JSON. `path` fills the placeholders, and must not hold a caller's text."""
+        """`body` is sent as JSON. `path` fills the placeholders, and must not hold a caller's text.
+
+        A journaled write must have its `permit`.
+        """
+        if endpoint.lane is Lane.PLACE and permit is None:
+            raise TypeError(f"{endpoint.path} is a journaled write, and needs a permit")
 
         def request() -> Request:
             filled = endpoint.path.format_map(path) if path else endpoint.path
@@ -120,12 +130,12 @@ class Rest:
             return Request(endpoint, filled, query_string(query) if query else "", encoded)
 
         if self._signer is None:
-            return await self._attempt(request())
+            return await self._attempt(request(), permit)
         clock = self._signer.clock
         await clock.ready()
         syncs, offset = clock.syncs, clock.offset_ms
         try:
-            return await self._attempt(request())
+            return await self._attempt(request(), permit)
         except GatewayError as error:
             if not await clock_was_at_fault(error, clock, syncs, offset):
                 raise
@@ -133,22 +143,25 @@ class Rest:
                 # The journal must learn the new request's validity window before it is sent.
                 error.reason = pb.ERROR_REASON_CLOCK_SKEW
                 raise
-        return await self._attempt(request())
+        return await self._attempt(request(), permit)
 
-    async def _attempt(self, request: Request) -> Reply:
+    async def _attempt(self, request: Request, permit: Permit | None) -> Reply:
         endpoint, link, signer = request.endpoint, self._link, self._signer
         lane = context.read_lane.get() if endpoint.lane is Lane.READ else endpoint.lane
         spender = Spender(signer.credentials.api_key.reveal(), signer.user) if signer else Spender()
         charges = link.charges(endpoint.costs, lane, spender)
-        turn = await link.turn(charges, lane)
+        turn = await link.turn(charges, lane, permit.send_by if permit else None)
         name = f"{endpoint.method} {endpoint.path}"
         signature, sent, outcome, started = "", False, "CANCELLED", time.monotonic()
         with telemetry.span(name, {"venuegate.venue": link.venue}, SpanKind.CLIENT) as span:
             try:
+                if permit is not None:
+                    await permit.confirm()
                 if signer is not None:
-                    signature = signer.sign(request, signer.credentials, signer.clock.now_ms())
-                    if endpoint.lane is Lane.PLACE:
-                        refuse_if_outside_intent(signer.clock)
+                    venue_ms = signer.clock.now_ms()
+                    signature = signer.sign(request, signer.credentials, venue_ms)
+                    if permit is not None:
+                        permit.check_signature(venue_ms)
                 sent = True
                 reply = await self._send(request, charges)
                 outcome = "OK"
@@ -157,6 +170,8 @@ class Rest:
                 sent &= error.reason != pb.ERROR_REASON_VENUE_UNREACHABLE
                 outcome = error.reason_name
                 telemetry.mark_failed(span, outcome)
+                if isinstance(error, WithdrawnError):
+                    raise
                 # A venue may quote the request back.
                 error.message = f"{link.venue}: {secrets.redact(error.message, [signature])}"
                 error.metadata = {key: secrets.redact(v, [signature]) for key, v in error.metadata.items()}
@@ -185,22 +200,6 @@ class Rest:
         if status >= 400:
             raise _unexplained(status, body)
         return Reply(payload, response, sent_ms, times.now_ms())
-
-
-class _ClockMovedError(GatewayError):
-    """Our own refusal. The clock has only just been read, so it need not be read again."""
-
-
-def refuse_if_outside_intent(clock: VenueClock) -> None:
-    """Call after signing a journaled write. Its intent fixed the span of the venue's time in which it is valid, and
-    will be sought. A stall since its turn came, or a reset of the clock, could put the signature outside that span."""
-    if time.monotonic() > context.send_by() + 1:
-        message = "the gateway was too slow to send the request in time, so nothing was sent"
-        raise GatewayError(pb.ERROR_REASON_OVERLOADED, message, retry_after=1.0)
-    recorded = context.recorded_offset.get()
-    if recorded is not None and abs(clock.offset_ms - recorded) > _NOTABLE_JUMP_MS:
-        message = "the venue's clock jumped while the request waited, so nothing was sent"
-        raise _ClockMovedError(pb.ERROR_REASON_CLOCK_SKEW, message, retry_after=0.1)
 
 
 async def send_once(
@@ -241,9 +240,10 @@ async def clock_was_at_fault(error: GatewayError, clock: VenueClock, syncs: int,
 
     Some venues answer a stale timestamp as they answer a bad key; then only a jump of the clock tells.
     """
-    if error.reason not in (pb.ERROR_REASON_CLOCK_SKEW, pb.ERROR_REASON_CREDENTIALS_REFUSED):
+    suspect = error.reason in (pb.ERROR_REASON_CLOCK_SKEW, pb.ERROR_REASON_CREDENTIALS_REFUSED)
+    if not suspect or isinstance(error, WithdrawnError):
         return False
-    if not isinstance(error, _ClockMovedError) and (clock.syncs == syncs or clock.offset_ms == offset_ms):
+    if clock.syncs == syncs or clock.offset_ms == offset_ms:
         try:
             await clock.sync()
         except GatewayError:

@@ -1,6 +1,8 @@
 """Times are epoch milliseconds inside the gateway, and `Timestamp` in messages."""
 
 import time
+from collections.abc import Callable
+from typing import NamedTuple
 
 from google.protobuf.timestamp_pb2 import Timestamp
 
@@ -52,6 +54,16 @@ INTERVAL_NAMES: dict[pb.CandleInterval, str] = {
 
 def now_ms() -> int:
     return time.time_ns() // 1_000_000
+
+
+class HostClock(NamedTuple):
+    """This host's two clocks. Durations use `monotonic`, in seconds. `now_ms` may step either way."""
+
+    monotonic: Callable[[], float]
+    now_ms: Callable[[], int]
+
+
+SYSTEM_CLOCK = HostClock(time.monotonic, now_ms)
 
 
 def timestamp(ms: int | None) -> Timestamp | None:

@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 from venuegate.gen import pb
 from venuegate.kit import context
 from venuegate.kit.errors import GatewayError, bad_reply
+from venuegate.kit.permit import Permit
 from venuegate.kit.tasks import Tasks
 
 R = TypeVar("R")
@@ -18,7 +19,7 @@ _GATHER_SECONDS = 0.002
 class Batcher(Generic[R]):
     def __init__(
         self,
-        send_many: Callable[[Sequence[pb.Order]], Awaitable[Sequence[R | GatewayError]]],
+        send_many: Callable[..., Awaitable[Sequence[R | GatewayError]]],
         size: int,
         tasks: Tasks,
     ) -> None:
@@ -27,7 +28,8 @@ class Batcher(Generic[R]):
         self._tasks = tasks
         self._ready: list[tuple[pb.Order, float, asyncio.Future[R]]] = []
 
-    async def send(self, order: pb.Order) -> R:
+    async def send(self, order: pb.Order, *permit: Permit) -> R:
+        self._permit = permit
         loop = asyncio.get_running_loop()
         result: asyncio.Future[R] = loop.create_future()
         self._ready.append((order, context.send_by(), result))
@@ -46,7 +48,7 @@ class Batcher(Generic[R]):
         context.deadline.set(min(send_by for _, send_by, _ in items))
         outcomes: Sequence[R | Exception]
         try:
-            outcomes = await self._send_many([order for order, _, _ in items])
+            outcomes = await self._send_many([order for order, _, _ in items], *self._permit)
             if len(outcomes) != len(items):
                 raise bad_reply(f"it has {len(outcomes)} results for {len(items)} orders")
         except Exception as error:

@@ -10,13 +10,15 @@ from venuegate.gen import pb
 from venuegate.kit import context, times
 from venuegate.kit.clock import again_after_skew
 from venuegate.kit.errors import Effect, GatewayError, invalid
+from venuegate.kit.permit import Permit
 from venuegate.orders import terms
 from venuegate.orders.desk import Desk
+from venuegate.orders.intent import Intent
 from venuegate.orders.journal.books import Books
 
 log = logging.getLogger(__name__)
 
-Send = Callable[[], Awaitable[str]]
+Send = Callable[[Permit], Awaitable[str]]
 
 
 class Operations:
@@ -78,7 +80,7 @@ class Operations:
         if found is not None:
             return found
         try:
-            operation.venue_id = await send()
+            operation.venue_id = await send(Intent(context.send_by(), 0, times.LATEST))
             operation.status = pb.OPERATION_STATUS_ACCEPTED
         except GatewayError as error:
             if error.effect is Effect.NONE:

@@ -12,8 +12,10 @@ from venuegate.kit import context, times
 from venuegate.kit.alarms import Alarms
 from venuegate.kit.clock import again_after_skew
 from venuegate.kit.errors import Effect, GatewayError, invalid
+from venuegate.kit.permit import Permit
 from venuegate.orders import lookalikes, state, sync, terms
 from venuegate.orders.desk import Desk
+from venuegate.orders.intent import Intent
 from venuegate.orders.journal.books import Books
 from venuegate.orders.journal.database import Pace
 from venuegate.orders.journal.records import Care, Facts, Record
@@ -22,7 +24,7 @@ from venuegate.orders.throttle import Throttle
 
 log = logging.getLogger(__name__)
 
-Send = Callable[[pb.Order], Awaitable[pb.Order]]
+Send = Callable[[pb.Order, Permit], Awaitable[pb.Order]]
 
 # An order that waited longer for its turn would be stale, and a crash would leave it in doubt for longer.
 _LONGEST_WAIT = 10.0
@@ -243,11 +245,13 @@ class Placer:
         desk, order = self._desk, record.order
         key = order.client_order_id
         token = context.deadline.set(placement.send_by)
-        context.recorded_offset.set(record.facts.since_ms - times.millis(order.create_time))
+        permit = Intent(
+            placement.send_by, record.facts.since_ms, record.facts.venue_valid_until_ms - desk.account.validity_ms
+        )
         try:
             if placement.reply.cancelled():
                 raise GatewayError(pb.ERROR_REASON_OVERLOADED, "the caller hung up before it was sent")
-            seen = await send(order)
+            seen = await send(order, permit)
             if not (seen.venue_order_id or seen.status == pb.ORDER_STATUS_REJECTED):
                 raise GatewayError(pb.ERROR_REASON_BAD_VENUE_REPLY, "the venue's reply has no order id")
         except GatewayError as error:

@@ -9,7 +9,7 @@ from typing import TypeVar
 from venuegate.adapter.orders import not_among
 from venuegate.adapter.protocol import Window
 from venuegate.gen import pb
-from venuegate.kit import times
+from venuegate.kit import context, times
 from venuegate.orders import lookalikes, state
 from venuegate.orders.desk import Desk
 from venuegate.orders.journal.books import Books
@@ -84,7 +84,9 @@ class Sync:
             since, cursor = min(since, max(back_to_ms, began - desk.journal.retention_ms)), ""
         from_ms = min(since, read.from_ms or since)
         while True:
-            batch = await desk.account.fills(Window(since, symbols), cursor)
+            batch = await desk.account.fills(
+                Window(since, symbols, routine=context.read_lane.get() is context.Lane.BACKGROUND), cursor
+            )
             await self._record(desk.recorder.fills, sorted(batch.fills, key=lambda fill: times.millis(fill.time)))
             cursor = batch.cursor
             progress = FillsRead(from_ms, read.until_ms if batch.more else began, cursor)

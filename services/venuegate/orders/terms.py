@@ -130,6 +130,8 @@ def fit(order: pb.Order, instrument: pb.Instrument, offered: pb.Capabilities, fe
     if not instrument.active:
         raise GatewayError(pb.ERROR_REASON_MARKET_CLOSED, f"{instrument.symbol} is not trading")
     _check_amounts(order, instrument)
+    if pb.FEATURE_ACCOUNT_MODES in features:
+        return  # The adapter knows the account's modes, and fills them in.
     if pb.FEATURE_POSITION_SIDE in features and not spot and not order.position_side:
         long = (order.side == pb.SIDE_BUY) != order.reduce_only
         order.position_side = pb.POSITION_SIDE_LONG if long else pb.POSITION_SIDE_SHORT

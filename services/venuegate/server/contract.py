@@ -25,6 +25,7 @@ class Method:
     scope: int
     venue_level: bool
     repeatable: bool
+    kind: int  # A pb.CallKind.
     adapter: str  # Set for a venue's own service.
 
     @cached_property
@@ -38,11 +39,11 @@ class Method:
     @cached_property
     def cancels(self) -> bool:
         """Whether it is how risk gets reduced, and so must get through when the gateway is full."""
-        return "Cancel" in self.name or self.name == "SetTradingState"
+        return self.kind == pb.CALL_KIND_CANCEL
 
     @cached_property
     def places(self) -> bool:
-        return "Place" in self.name
+        return self.kind == pb.CALL_KIND_PLACEMENT
 
 
 def _files() -> Iterator[FileDescriptor]:
@@ -65,6 +66,7 @@ def _methods() -> Iterator[Method]:
                     scope=options.Extensions[pb.scope],
                     venue_level=options.Extensions[pb.venue_level],
                     repeatable=bool(options.idempotency_level),
+                    kind=options.Extensions[pb.call_kind],
                     adapter=file.package.removeprefix("venuegate").removesuffix("v1").strip("."),
                 )
 

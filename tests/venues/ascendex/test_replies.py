@@ -11,6 +11,7 @@ from tests.venues.ascendex import replies as r
 from venuegate.adapter.protocol import LedgerQuery, Window
 from venuegate.gen import pb
 from venuegate.kit.errors import Effect
+from venuegate.kit.permit import UNCONDITIONAL
 
 SOL = pb.Instrument(symbol="SOL/USDT", venue_symbol="SOL/USDT")
 WINDOW = Window(r.NOW)
@@ -96,7 +97,7 @@ async def test_order_goes_out_with_the_time_that_its_id_was_computed_from(canned
     order = intent(venue_order_id="", post_only=True, time_in_force=pb.TIME_IN_FORCE_GTC)
     await canned.account.prepare(order)
     canned.reply(f"{r.CASH}/order", r.answer("ACCEPT", r.order(execInst="POST")))
-    assert (await canned.account.place(order)).post_only
+    assert (await canned.account.place(order, UNCONDITIONAL)).post_only
     body = canned.requests[-1].json
     assert order.venue_order_id == f"a{body.pop('time'):x}U0000000042000000123"
     terms = {"symbol": "SOL/USDT", "orderType": "limit", "side": "buy", "orderQty": "2", "orderPrice": "140.5"}
@@ -112,7 +113,7 @@ async def test_order_goes_out_with_the_time_that_its_id_was_computed_from(canned
 )
 async def test_placement_reads_both_forms_of_answer(canned, reply, status):
     canned.reply(f"{r.CASH}/order", reply)
-    assert (await canned.account.place(intent())).status == status
+    assert (await canned.account.place(intent(), UNCONDITIONAL)).status == status
 
 
 @pytest.mark.parametrize(
@@ -130,7 +131,7 @@ async def test_placement_reads_both_forms_of_answer(canned, reply, status):
 )
 async def test_refusal_under_http_200_says_what_became_of_the_order(canned, reply, reason, effect):
     canned.reply(f"{r.CASH}/order", reply)
-    error = await failure(canned.account.place(intent()))
+    error = await failure(canned.account.place(intent(), UNCONDITIONAL))
     assert (error.reason_name, error.effect) == (reason, Effect[effect])
     assert len(canned.sent(f"{r.CASH}/order")) == 1
 
@@ -143,7 +144,7 @@ def batch_refusal(*codes):
 async def test_lost_second_try_of_a_batch_leaves_only_the_innocent_in_doubt(canned):
     replies = iter([batch_refusal(300013, 300002), "<html></html>"])
     canned.reply(f"{r.CASH}/order/batch", lambda _: next(replies))
-    innocent, guilty = await canned.account.place_many([intent(0), intent(1)])
+    innocent, guilty = await canned.account.place_many([intent(0), intent(1)], UNCONDITIONAL)
     assert (innocent.effect, guilty.reason_name) == (Effect.UNKNOWN, "INVALID_QUANTITY")
     assert API_KEY not in f"{guilty}{guilty.metadata}"
     assert [len(sent.json["orders"]) for sent in canned.sent(f"{r.CASH}/order/batch")] == [2, 1]
@@ -151,14 +152,14 @@ async def test_lost_second_try_of_a_batch_leaves_only_the_innocent_in_doubt(cann
 
 async def test_batch_refused_with_no_culprit_is_not_sent_again(canned):
     canned.reply(f"{r.CASH}/order/batch", batch_refusal(300013, 300013))
-    results = await canned.account.place_many([intent(0), intent(1)])
+    results = await canned.account.place_many([intent(0), intent(1)], UNCONDITIONAL)
     assert [result.effect for result in results] == [Effect.REFUSED] * 2
     assert len(canned.sent(f"{r.CASH}/order/batch")) == 1
 
 
 async def test_item_that_a_batchs_answer_leaves_out_is_in_doubt(canned):
     canned.reply(f"{r.CASH}/order/batch", r.answer("Ack", [{"id": "vg000000001", "orderId": "a1"}]))
-    missing, acknowledged = await canned.account.place_many([intent(0), intent(1)])
+    missing, acknowledged = await canned.account.place_many([intent(0), intent(1)], UNCONDITIONAL)
     assert (missing.effect, acknowledged.venue_order_id) == (Effect.UNKNOWN, "a1")
 
 
@@ -211,7 +212,7 @@ async def test_decimals_survive_the_round_trip(canned, price, quantity):
         return r.answer("ACCEPT", r.order(price=Decimal(request.json["orderPrice"]), orderQty=request.json["orderQty"]))
 
     canned.reply(f"{r.CASH}/order", echo)
-    order = await canned.account.place(intent(price=f"{price:f}", quantity=f"{quantity:f}"))
+    order = await canned.account.place(intent(price=f"{price:f}", quantity=f"{quantity:f}"), UNCONDITIONAL)
     assert (order.price, order.quantity) == (f"{price:f}", f"{quantity:f}")
 
 
@@ -221,7 +222,7 @@ READS = {
     "book": (f"{r.V1}/depth", r.ok(r.depth(5, [["1", "2"]], [["3", "4"]])), lambda c: c.venue.order_book(SOL, 5)),
     "trades": (f"{r.V1}/trades", r.TRADES, lambda c: c.venue.trades(SOL, 5)),
     "candles": (f"{r.V1}/barhist", r.ok([r.bar(r.NOW)]), lambda c: c.venue.candles(SOL, 1, 1, r.NOW)),
-    "place": (f"{r.CASH}/order", r.answer("ACCEPT", r.order()), lambda c: c.account.place(intent())),
+    "place": (f"{r.CASH}/order", r.answer("ACCEPT", r.order()), lambda c: c.account.place(intent(), UNCONDITIONAL)),
     "open": (f"{r.CASH}/order/open", r.ok([r.order()]), lambda c: c.account.open_orders()),
     "status": (f"{r.CASH}/order/status", r.ok([r.order()]), lambda c: c.account.look_up([intent()], WINDOW)),
     "balances": (f"{r.CASH}/balance", r.BALANCES, lambda c: c.account.balances()),

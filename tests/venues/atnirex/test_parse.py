@@ -13,6 +13,7 @@ from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.decimals import multiply, plain
 from venuegate.kit.errors import Effect
+from venuegate.kit.permit import UNCONDITIONAL
 from venuegate.kit.wire import decode
 from venuegate.venues.atnirex import endpoints, parse, wire
 
@@ -160,7 +161,7 @@ async def test_holdings_are_read(canned):
 )
 async def test_error_code_decides_what_became_of_a_write(canned, status, code, reason, effect):
     canned.reply(f"{SIGNED}/modifyMargin", {"code": code, "msg": "no"}, status)
-    error = await failure(canned.account.adjust_margin(canned.sol, pb.POSITION_SIDE_LONG, "5"))
+    error = await failure(canned.account.adjust_margin(canned.sol, pb.POSITION_SIDE_LONG, "5", UNCONDITIONAL))
     assert (error.reason_name, error.effect, error.metadata["venue_code"]) == (reason, effect, str(code))
     assert len(canned.sent(f"{SIGNED}/modifyMargin")) == 1
 

@@ -10,6 +10,7 @@ from tests.venues.bitasset.replies import NOW, failed, ok
 from venuegate.adapter.protocol import Window
 from venuegate.gen import pb
 from venuegate.kit.errors import Effect
+from venuegate.kit.permit import UNCONDITIONAL
 from venuegate.kit.times import DAY, HOUR
 
 LATELY = Window(NOW - 60_000, ["LTC/BTC"])
@@ -25,9 +26,11 @@ def ids(orders):
 
 
 async def test_placement_sends_five_fields_and_reads_the_id_from_msg(canned):
-    placed = await canned.account.place(BUY)
+    placed = await canned.account.place(BUY, UNCONDITIONAL)
     assert (placed.venue_order_id, placed.status) == ("1760000000000903", pb.ORDER_STATUS_PENDING)
-    await canned.account.place(pb.Order(symbol="XRP/BTC", side=pb.SIDE_SELL, type=pb.ORDER_TYPE_MARKET, quantity="3"))
+    await canned.account.place(
+        pb.Order(symbol="XRP/BTC", side=pb.SIDE_SELL, type=pb.ORDER_TYPE_MARKET, quantity="3"), UNCONDITIONAL
+    )
     assert [request.json for request in canned.sent(r.PLACE)] == [
         {"contractId": 7, "side": 1, "price": "0.00000017", "quantity": "20", "orderType": 1},
         {"contractId": 8, "side": -1, "quantity": "3", "orderType": 3},
@@ -56,7 +59,7 @@ async def test_placement_sends_five_fields_and_reads_the_id_from_msg(canned):
 )
 async def test_placement_is_judged_by_its_code_and_sent_once(canned, reply, reason, effect):
     canned.reply(r.PLACE, reply)
-    error = await failure(canned.account.place(BUY))
+    error = await failure(canned.account.place(BUY, UNCONDITIONAL))
     assert (error.reason_name, error.effect, len(canned.sent(r.PLACE))) == (reason, effect, 1)
 
 

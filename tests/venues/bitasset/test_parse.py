@@ -12,6 +12,7 @@ from tests.venues.bitasset import replies as r
 from tests.venues.bitasset.replies import NOW, ZERO, ok
 from venuegate.adapter.protocol import Window
 from venuegate.gen import pb
+from venuegate.kit.permit import UNCONDITIONAL
 from venuegate.kit.times import millis, timestamp
 
 MINUTE = pb.CANDLE_INTERVAL_1_MINUTE
@@ -171,7 +172,7 @@ async def test_amounts_survive_the_round_trip(canned, digits, places):
     text = format(Decimal(f"{digits}E-{places}"), "f")
     text = text.rstrip("0").rstrip(".") if "." in text else text
     terms = {"side": pb.SIDE_BUY, "type": pb.ORDER_TYPE_LIMIT, "price": text, "quantity": text}
-    await canned.account.place(pb.Order(symbol="LTC/BTC", **terms))
+    await canned.account.place(pb.Order(symbol="LTC/BTC", **terms), UNCONDITIONAL)
     sent = canned.sent(r.PLACE)[-1].json
     assert (sent["price"], sent["quantity"]) == (text, text)
 
@@ -193,7 +194,7 @@ READS = {
     r.TRADES: lambda c: c.venue.trades(c.ltc, 5),
     r.CANDLES: lambda c: c.venue.candles(c.ltc, MINUTE, NOW - 120_000, NOW),
     r.BALANCES: lambda c: c.account.balances(),
-    r.PLACE: lambda c: c.account.place(SELL),
+    r.PLACE: lambda c: c.account.place(SELL, UNCONDITIONAL),
     r.ACTIVE: lambda c: c.account.open_orders(),
     r.ORDER: lambda c: c.account.by_ids(["902"]),
     r.ORDERS: lambda c: c.account.by_ids(["902", "904"]),

@@ -10,6 +10,7 @@ from tests.venues.ccxt.exchanges import PRICE, QUANTITY, connect, okx_reply, ord
 from venuegate.gen import pb
 from venuegate.kit.decimals import plain
 from venuegate.kit.errors import Effect, GatewayError
+from venuegate.kit.permit import UNCONDITIONAL
 from venuegate.venues.ccxt.placement import Placement
 from venuegate.venues.ccxt.profiles import PROFILES
 
@@ -29,7 +30,7 @@ async def test_placement_carries_the_exact_price_quantity_and_client_id(canned, 
     await connect(canned, exchange)
     ours = order(canned, price=price, quantity=quantity)
     canned.venue.check(ours)
-    placed = await canned.account.place(ours)
+    placed = await canned.account.place(ours, UNCONDITIONAL)
     fields = written(canned)
     fields |= fields.get("order_configuration", {}).get("limit_limit_gtc", {})
     *names, rule = FIELDS[exchange]
@@ -44,7 +45,7 @@ async def test_any_amount_on_the_grid_arrives_unchanged(canned):
     for units in (1, 10**8, 10**16 + 1, 2**53 + 1, 10**30 + 7):
         text = plain(Decimal(f"{units}e-8"))
         canned.requests.clear()
-        await canned.account.place(order(canned, price=text, quantity=text))
+        await canned.account.place(order(canned, price=text, quantity=text), UNCONDITIONAL)
         assert (written(canned)["price"], written(canned)["quantity"]) == (text, text)
 
 
@@ -52,7 +53,7 @@ async def test_any_amount_on_the_grid_arrives_unchanged(canned):
 @given(units=st.integers(1, 10**25))
 def test_request_whose_amount_differs_in_its_last_digit_is_stopped(units):
     wanted, rounded = (plain(Decimal(f"{each}e-8")) for each in (units, units + 1))
-    placement = Placement({"price": wanted}, "")
+    placement = Placement({"price": wanted}, "", UNCONDITIONAL)
     with pytest.raises(GatewayError, match="price would not reach"):
         placement.admit("POST", "http://127.0.0.1/order", f'{{"px":"{rounded}"}}')
     assert not placement.sent
@@ -81,14 +82,14 @@ def test_throttled_read_after_the_write_does_not_free_the_key():
 async def test_client_id_that_ccxt_would_drop_stops_the_order(canned, monkeypatch):
     monkeypatch.delitem(PROFILES, "coinbase")
     await connect(canned, "coinbase", client_id_length=32)
-    error = await failure(canned.account.place(order(canned)))
+    error = await failure(canned.account.place(order(canned), UNCONDITIONAL))
     assert (error.field, error.effect, writes(canned)) == ("client_order_id", Effect.NONE, [])
 
 
 async def test_quote_quantity_is_not_cut_to_the_tick(canned):
     await connect(canned, "binance")
     terms = {"type": pb.ORDER_TYPE_MARKET, "price": "", "quantity": "", "time_in_force": 0}
-    await canned.account.place(order(canned, quote_quantity="100.0000000001", **terms))
+    await canned.account.place(order(canned, quote_quantity="100.0000000001", **terms), UNCONDITIONAL)
     assert written(canned)["quoteOrderQty"] == "100.0000000001"
     assert "quantity" not in written(canned)
 
@@ -99,7 +100,7 @@ async def test_base_quantity_goes_out_as_contracts_or_is_refused(canned):
     assert (instrument.symbol, instrument.contract_size, instrument.step_size) == ("BTC/USDT:USDT", "0.03", "0.003")
     ours = order(canned, symbol=instrument.symbol, price="60000.1", quantity="0.021", reduce_only=True)
     canned.venue.check(ours)
-    await canned.account.place(ours)
+    await canned.account.place(ours, UNCONDITIONAL)
     assert (written(canned)["sz"], written(canned)["reduceOnly"]) == ("0.7", True)
     with pytest.raises(GatewayError, match=r"quantity 0\.01 is finer"):
         canned.venue.check(order(canned, symbol=instrument.symbol, price="60000", quantity="0.01"))
@@ -110,7 +111,7 @@ async def test_perpetual_is_placed_exactly_and_reduce_only(canned, exchange):
     await connect(canned, exchange, market_type="linear")
     ours = order(canned, symbol="BTC/USDT:USDT", reduce_only=True)
     canned.venue.check(ours)
-    await canned.account.place(ours)
+    await canned.account.place(ours, UNCONDITIONAL)
     fields = written(canned)
     assert [fields[name] for name in FIELDS[exchange][:3]] == [PRICE, QUANTITY, ours.venue_client_order_id]
     assert fields["reduceOnly"] in (True, "true")
@@ -157,7 +158,7 @@ async def test_price_with_too_many_significant_digits_is_refused(canned):
 async def test_failed_placement_gets_its_reason_and_is_never_resent(canned, status, body, reason):
     await connect(canned, "binance", options={"maxRetriesOnFailure": 3})
     canned.reply("POST /api/v3/order", body, status, {"Location": f"{canned.url}/elsewhere"})
-    assert (await failure(canned.account.place(order(canned)))).reason_name == reason
+    assert (await failure(canned.account.place(order(canned), UNCONDITIONAL))).reason_name == reason
     assert len(writes(canned)) == 1
 
 
@@ -165,13 +166,13 @@ async def test_refusal_inside_a_successful_reply_is_a_rejection(canned):
     await connect(canned, "okx")
     refusal = okx_reply({"ordId": "", "sCode": "51008", "sMsg": "Insufficient balance"}) | {"code": "1"}
     canned.reply("POST /api/v5/trade/batch-orders", refusal)
-    assert (await failure(canned.account.place(order(canned)))).reason_name == "INSUFFICIENT_FUNDS"
+    assert (await failure(canned.account.place(order(canned), UNCONDITIONAL))).reason_name == "INSUFFICIENT_FUNDS"
 
 
 async def test_failed_read_before_the_write_leaves_the_key_free(canned):
     await connect(canned, "bybit")
     canned.reply("/v5/account/info", "", 502)
-    error = await failure(canned.account.place(order(canned)))
+    error = await failure(canned.account.place(order(canned), UNCONDITIONAL))
     assert (error.effect, writes(canned)) == (Effect.NONE, [])
 
 

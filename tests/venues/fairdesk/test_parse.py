@@ -6,6 +6,7 @@ from tests.venues.fairdesk.replies import BTC, PRIVATE, PUBLIC, TIME, ok, page
 from venuegate.adapter.protocol import LedgerQuery, Window
 from venuegate.gen import pb
 from venuegate.kit.errors import Effect
+from venuegate.kit.permit import UNCONDITIONAL
 from venuegate.kit.times import timestamp
 
 PLACE = f"POST {PRIVATE}/trade/place-order"
@@ -106,7 +107,7 @@ async def test_trades_are_newest_first_by_the_takers_side_and_history_serves_a_l
 )
 async def test_placement_always_names_its_position_side_and_sends_only_what_is_set(canned, changes, fields):
     canned.reply(PLACE, ok(r.PLACED))
-    placed = await canned.account.place(order(**changes))
+    placed = await canned.account.place(order(**changes), UNCONDITIONAL)
     always = {"symbol": "btcusdt", "clientOrderId": "vgabc", "side": "BUY", "positionSide": "LONG", "isolated": False}
     assert canned.requests[-1].json == always | {"quantity": "0.04", "orderRespType": "RESULT"} | fields
     assert placed == order(
@@ -213,7 +214,7 @@ async def test_ledger_is_whole_in_either_sort_order(canned, newest_first, size):
 )
 async def test_errors_say_what_became_of_a_placement(canned, http, code, reason, effect):
     canned.reply(PLACE, {"status": code, "error": "no", "errorParams": ["x"], "data": None}, http)
-    error = await failure(canned.account.place(order()))
+    error = await failure(canned.account.place(order(), UNCONDITIONAL))
     assert (error.reason_name, error.effect, len(canned.sent(PLACE))) == (reason, effect, 1)
 
 

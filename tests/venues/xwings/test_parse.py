@@ -6,6 +6,7 @@ from tests.venues.xwings.replies import PAIR, TIME, page
 from venuegate.adapter.protocol import LedgerQuery, Window
 from venuegate.gen import pb
 from venuegate.kit.errors import Effect
+from venuegate.kit.permit import UNCONDITIONAL
 from venuegate.kit.times import timestamp
 
 PASSCODE = {"passcode": "open-sesame"}
@@ -78,7 +79,7 @@ async def test_market_data_follows_the_editions_paths_names_and_time_units(canne
 async def test_placement_sends_only_what_is_set_and_its_ack_is_not_a_result(canned, terms, fields):
     canned.reply("POST /newOrder", r.ACK)
     order = pb.Order(**{"symbol": PAIR, "side": pb.SIDE_BUY, "venue_client_order_id": "vgabc"} | terms)
-    placed = await canned.account.place(order)
+    placed = await canned.account.place(order, UNCONDITIONAL)
     assert canned.requests[-1].json == {"instrumentId": "ETHBTC", "clientOrderId": "vgabc", "side": "BUY"} | fields
     assert (placed.venue_order_id, placed.status, placed.filled_quantity) == ("5f0c-11", pb.ORDER_STATUS_PENDING, "")
 
@@ -143,6 +144,6 @@ async def test_ledger_rows_that_share_a_transaction_id_get_ids_of_their_own(cann
 )
 async def test_errors_say_what_became_of_a_placement(canned, http, code, reason, effect):
     canned.reply("POST /newOrder", {"errorCode": code, "errorData": "{}"}, http)
-    error = await failure(canned.account.place(pb.Order(symbol=PAIR, **LIMIT)))
+    error = await failure(canned.account.place(pb.Order(symbol=PAIR, **LIMIT), UNCONDITIONAL))
     assert (error.reason_name, error.effect, error.metadata) == (reason, effect, {"venue_code": code})
     assert len(canned.sent("/newOrder")) == 1

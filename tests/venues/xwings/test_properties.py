@@ -7,6 +7,7 @@ from tests.venues.xwings import replies as r
 from tests.venues.xwings.replies import PAIR, page
 from venuegate.adapter.protocol import LedgerQuery, Window
 from venuegate.gen import pb
+from venuegate.kit.permit import UNCONDITIONAL
 
 INSTRUMENT = pb.Instrument(symbol=PAIR, venue_symbol="ETHBTC")
 ORDER = {"symbol": PAIR, "side": pb.SIDE_BUY, "type": pb.ORDER_TYPE_LIMIT}
@@ -15,12 +16,12 @@ CALLS = {
     "/orderbook": (r.BOOK, lambda c: c.venue.order_book(INSTRUMENT, 5)),
     "/trades": ([r.TRADE], lambda c: c.venue.trades(INSTRUMENT, 5)),
     "/charts": ([r.CANDLE], lambda c: c.venue.candles(INSTRUMENT, pb.CANDLE_INTERVAL_1_DAY, 0, 9)),
-    "/newOrder": (r.ACK, lambda c: c.account.place(pb.Order(**ORDER))),
+    "/newOrder": (r.ACK, lambda c: c.account.place(pb.Order(**ORDER), UNCONDITIONAL)),
     "/openOrders": (page(r.ORDER), lambda c: c.account.open_orders()),
     "/fills": (page(r.FILL), lambda c: c.account.fills(Window(0), "")),
     "/accounts": ([r.BALANCE], lambda c: c.account.balances()),
     "/accountHistory": (page(r.ENTRY), lambda c: c.account.ledger(LedgerQuery("", None, None, 5, ()))),
-    "/withdraw": (r.WITHDRAWAL, lambda c: c.account.withdraw("ETH", "1", "vault")),
+    "/withdraw": (r.WITHDRAWAL, lambda c: c.account.withdraw("ETH", "1", "vault", UNCONDITIONAL)),
 }
 FRAMES = (r.TICKER_PUSH, r.TRADE_PUSH, r.BOOK_SNAPSHOT, r.CHART_SNAPSHOT, r.CHART_PUSH)
 
@@ -43,7 +44,7 @@ async def test_damaged_frame_is_a_typed_error_or_sound_events(canned, frame):
 @given(price=AMOUNTS, size=AMOUNTS, data=st.data())
 async def test_amounts_survive_the_round_trip_however_the_venue_writes_them(canned, price, size, data):
     canned.reply("/newOrder", r.ACK)
-    await canned.account.place(pb.Order(**ORDER, price=price, quantity=size))
+    await canned.account.place(pb.Order(**ORDER, price=price, quantity=size), UNCONDITIONAL)
     sent = canned.requests[-1].json
     echo = {"price": data.draw(spellings(price)), "size": data.draw(spellings(size))}
     canned.reply("/openOrders", page(r.ORDER | echo))

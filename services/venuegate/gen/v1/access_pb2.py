@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import descriptor_pb2 as google_dot_protobuf_dot_descriptor__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19venuegate/v1/access.proto\x12\x0cvenuegate.v1\x1a google/protobuf/descriptor.proto*d\n\x05Scope\x12\x15\n\x11SCOPE_UNSPECIFIED\x10\x00\x12\x0e\n\nSCOPE_READ\x10\x01\x12\x0f\n\x0bSCOPE_TRADE\x10\x02\x12\x12\n\x0eSCOPE_WITHDRAW\x10\x03\x12\x0f\n\x0bSCOPE_ADMIN\x10\x04:D\n\x05scope\x12\x1e.google.protobuf.MethodOptions\x18\xf4\x93\x03 \x01(\x0e\x32\x13.venuegate.v1.Scope:5\n\x0bvenue_level\x12\x1e.google.protobuf.MethodOptions\x18\xf5\x93\x03 \x01(\x08\x42J\n\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x19venuegate/v1/access.proto\x12\x0cvenuegate.v1\x1a google/protobuf/descriptor.proto*d\n\x05Scope\x12\x15\n\x11SCOPE_UNSPECIFIED\x10\x00\x12\x0e\n\nSCOPE_READ\x10\x01\x12\x0f\n\x0bSCOPE_TRADE\x10\x02\x12\x12\n\x0eSCOPE_WITHDRAW\x10\x03\x12\x0f\n\x0bSCOPE_ADMIN\x10\x04*T\n\x08\x43\x61llKind\x12\x19\n\x15\x43\x41LL_KIND_UNSPECIFIED\x10\x00\x12\x17\n\x13\x43\x41LL_KIND_PLACEMENT\x10\x01\x12\x14\n\x10\x43\x41LL_KIND_CANCEL\x10\x02:D\n\x05scope\x12\x1e.google.protobuf.MethodOptions\x18\xf4\x93\x03 \x01(\x0e\x32\x13.venuegate.v1.Scope:5\n\x0bvenue_level\x12\x1e.google.protobuf.MethodOptions\x18\xf5\x93\x03 \x01(\x08:K\n\tcall_kind\x12\x1e.google.protobuf.MethodOptions\x18\xf6\x93\x03 \x01(\x0e\x32\x16.venuegate.v1.CallKindBJ\n\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,4 +35,6 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._serialized_options = b'\n\017io.venuegate.v1P\001Z5venuegate.example/client/gen/venuegate/v1;venuegatev1'
   _globals['_SCOPE']._serialized_start=77
   _globals['_SCOPE']._serialized_end=177
+  _globals['_CALLKIND']._serialized_start=179
+  _globals['_CALLKIND']._serialized_end=263
 # @@protoc_insertion_point(module_scope)

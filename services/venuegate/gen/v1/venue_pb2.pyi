@@ -34,6 +34,7 @@ class Feature(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     FEATURE_WITHDRAW: _ClassVar[Feature]
     FEATURE_MARK_PRICE: _ClassVar[Feature]
     FEATURE_CANDLE_RANGE: _ClassVar[Feature]
+    FEATURE_ACCOUNT_MODES: _ClassVar[Feature]
 FEATURE_UNSPECIFIED: Feature
 FEATURE_CLIENT_ORDER_ID: Feature
 FEATURE_POST_ONLY: Feature
@@ -57,6 +58,7 @@ FEATURE_ADJUST_MARGIN: Feature
 FEATURE_WITHDRAW: Feature
 FEATURE_MARK_PRICE: Feature
 FEATURE_CANDLE_RANGE: Feature
+FEATURE_ACCOUNT_MODES: Feature
 
 class Capabilities(_message.Message):
     __slots__ = ("order_types", "times_in_force", "candle_intervals", "features", "no_proof_of_absence")

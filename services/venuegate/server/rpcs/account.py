@@ -5,6 +5,7 @@ from venuegate.adapter.protocol import AdjustMargin, Ledger, LedgerQuery, SetLev
 from venuegate.gen import pb
 from venuegate.kit import decimals, times
 from venuegate.kit.errors import GatewayError, invalid, quoted, unsupported
+from venuegate.kit.permit import Permit
 from venuegate.orders import feed
 from venuegate.orders.trader import Trader
 from venuegate.server.pages import Page
@@ -59,12 +60,13 @@ async def set_leverage(trader: Trader, request: pb.SetLeverageRequest) -> pb.Set
 async def adjust_margin(trader: Trader, request: pb.AdjustMarginRequest) -> pb.AdjustMarginResponse:
     _require(trader, pb.FEATURE_ADJUST_MARGIN, "AdjustMargin")
     amount, side = decimals.parse("amount", request.amount, signed=True), request.position_side
-    if not side and pb.FEATURE_POSITION_SIDE in trader.desk.features:
+    features = trader.desk.features
+    if not side and pb.FEATURE_POSITION_SIDE in features and pb.FEATURE_ACCOUNT_MODES not in features:
         raise invalid("position_side", "is required: this venue holds long and short apart")
     instrument = await _contract(trader, request.symbol)
 
-    async def send() -> str:
-        await cast(AdjustMargin, trader.desk.account).adjust_margin(instrument, side, amount)
+    async def send(permit: Permit) -> str:
+        await cast(AdjustMargin, trader.desk.account).adjust_margin(instrument, side, amount, permit)
         return ""
 
     what = pb.AdjustMarginRequest(symbol=instrument.symbol, position_side=side, amount=amount)
@@ -80,7 +82,7 @@ async def withdraw(trader: Trader, request: pb.WithdrawRequest) -> pb.WithdrawRe
     allowed = desk.settings.withdrawals
     asset = next((name for name in allowed.addresses if name.casefold() == request.asset.casefold()), request.asset)
 
-    def permit() -> None:
+    def allow() -> None:
         if not allowed.enabled:
             problem = f"withdrawals are off for {desk.name}; its configuration must enable them"
         elif request.address not in allowed.addresses.get(asset, ()):
@@ -89,11 +91,11 @@ async def withdraw(trader: Trader, request: pb.WithdrawRequest) -> pb.WithdrawRe
             return
         raise GatewayError(pb.ERROR_REASON_WITHDRAWAL_NOT_ALLOWED, problem)
 
-    async def send() -> str:
-        return await cast(Withdraw, desk.account).withdraw(asset, amount, request.address)
+    async def send(permit: Permit) -> str:
+        return await cast(Withdraw, desk.account).withdraw(asset, amount, request.address, permit)
 
     what = pb.WithdrawRequest(asset=asset.upper(), amount=amount, address=request.address)
-    return pb.WithdrawResponse(operation=await trader.operations.once(request.request_id, what, send, permit))
+    return pb.WithdrawResponse(operation=await trader.operations.once(request.request_id, what, send, allow))
 
 
 def watch_account(trader: Trader, request: pb.WatchAccountRequest) -> AsyncIterator[pb.WatchAccountResponse]:

@@ -2,14 +2,14 @@ from collections.abc import AsyncGenerator, Iterable, Iterator, Sequence
 from typing import TypeVar
 
 from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import alphanumeric_id, not_among
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
 from venuegate.gen import pb
-from venuegate.kit import context
-from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply, invalid
 from venuegate.kit.link import Link
 from venuegate.kit.paging import MAX_PAGES
+from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest, Signer
 from venuegate.kit.signing import Query, query_string
 from venuegate.kit.tasks import Shared
@@ -56,15 +56,17 @@ class AscendexAccount:
         user = await self.user()
         order.venue_order_id = parse.order_id(self._clock.now_ms(), user.uid, order.venue_client_order_id)
 
-    async def place(self, order: pb.Order) -> pb.Order:
+    async def place(self, order: pb.Order, permit: Permit) -> pb.Order:
         body = self._order_body(order) | {"respInst": parse.response_wanted(order)}
-        return parse.placed(await self._data(endpoints.PLACE, wire.Answer, body=body), order, self._catalog)
+        return parse.placed(
+            await self._data(endpoints.PLACE, wire.Answer, body=body, permit=permit), order, self._catalog
+        )
 
-    async def place_many(self, orders: Sequence[pb.Order]) -> list[pb.Order | GatewayError]:
+    async def place_many(self, orders: Sequence[pb.Order], permit: Permit) -> list[pb.Order | GatewayError]:
         by_id = {order.venue_client_order_id: order for order in orders}
 
         async def send(ids: list[str]) -> dict[str, pb.Order]:
-            acks = await self._batch(endpoints.PLACE_BATCH, [self._order_body(by_id[each]) for each in ids])
+            acks = await self._batch(endpoints.PLACE_BATCH, [self._order_body(by_id[each]) for each in ids], permit)
             return {ack.id: parse.acknowledged(ack, by_id[ack.id]) for ack in acks if ack.id in by_id}
 
         return await batch.send_sparing_the_innocent([order.venue_client_order_id for order in orders], send)
@@ -87,7 +89,7 @@ class AscendexAccount:
         body = present({"symbol": None if instrument is None else instrument.venue_symbol})
         parse.answered(await self._data(endpoints.CANCEL_ALL, wire.Answer, body=body))
 
-    async def open_orders(self) -> list[pb.Order]:
+    async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
         return [parse.order(row, self._catalog) for row in await self._data(endpoints.OPEN_ORDERS, list[wire.Order])]
 
     async def history(self, window: Window) -> list[pb.Order]:
@@ -114,7 +116,7 @@ class AscendexAccount:
     async def fills(self, window: Window, cursor: str) -> FillBatch:
         # Routine checks of an idle account would use up the calls that a real fill needs. The cursor stays,
         # so whatever the order lists have missed is read with the next fill, or when a caller asks.
-        if context.read_lane.get() is Lane.BACKGROUND and not await self._may_have_traded(window.since_ms):
+        if window.routine and not await self._may_have_traded(window.since_ms):
             return FillBatch([], cursor)
         return await self.balance_history.fills(window, cursor)
 
@@ -127,9 +129,9 @@ class AscendexAccount:
     async def margin_risk(self) -> wire.Risk:
         return await self._data(endpoints.MARGIN_RISK, wire.Risk)
 
-    async def transfer(self, asset: str, amount: str, destination: Category) -> None:
+    async def transfer(self, asset: str, amount: str, destination: Category, permit: Permit) -> None:
         body = {"asset": asset, "amount": amount, "fromAccount": self.category, "toAccount": destination}
-        await self._rest.call(endpoints.TRANSFER, wire.Success, body=body, path=await self._path())
+        await self._rest.call(endpoints.TRANSFER, wire.Success, body=body, path=await self._path(), permit=permit)
 
     async def watch(self) -> AsyncGenerator[AccountEvent]:
         async with stream.connect(self._link, self._ws_url, (await self.user()).account_group) as connection:
@@ -143,12 +145,22 @@ class AscendexAccount:
     async def _path(self) -> dict[str, str]:
         return {"group": str((await self.user()).account_group), "category": self.category}
 
-    async def _data(self, endpoint: Endpoint, shape: type[T], *, query: Query | None = None, body: object = None) -> T:
-        reply = await self._rest.exchange(endpoint, query=query, body=body, path=await self._path())
+    async def _data(
+        self,
+        endpoint: Endpoint,
+        shape: type[T],
+        *,
+        query: Query | None = None,
+        body: object = None,
+        permit: Permit | None = None,
+    ) -> T:
+        reply = await self._rest.exchange(endpoint, query=query, body=body, path=await self._path(), permit=permit)
         return decode(reply.payload, wire.data_of(shape)).data
 
-    async def _batch(self, endpoint: Endpoint, bodies: list[dict[str, object]]) -> list[wire.Ack]:
-        answer = await self._data(endpoint, wire.Answer, body={"orders": bodies})
+    async def _batch(
+        self, endpoint: Endpoint, bodies: list[dict[str, object]], permit: Permit | None = None
+    ) -> list[wire.Ack]:
+        answer = await self._data(endpoint, wire.Answer, body={"orders": bodies}, permit=permit)
         return decode(parse.answered(answer), list[wire.Ack])
 
     async def _finished(self, start: Query) -> list[wire.PastOrder]:

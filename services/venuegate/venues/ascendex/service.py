@@ -6,6 +6,7 @@ from venuegate.gen import pb
 from venuegate.gen.ascendex.v1 import ascendex_pb2 as own
 from venuegate.kit import decimals
 from venuegate.kit.errors import invalid, quoted
+from venuegate.kit.permit import Permit
 from venuegate.kit.times import timestamp
 from venuegate.kit.wire import inverted
 from venuegate.venues.ascendex import history, parse
@@ -58,8 +59,8 @@ async def transfer(request: own.TransferRequest, call: OwnCall) -> own.TransferR
     asset = await _asset(request.asset, call.venue.catalog)
     await account.user()  # First, so that a failure of this read cannot leave the transfer in doubt.
 
-    async def send() -> str:
-        await account.transfer(asset, amount, destination)
+    async def send(permit: Permit) -> str:
+        await account.transfer(asset, amount, destination, permit)
         return ""
 
     what = own.TransferRequest(asset=asset.upper(), amount=amount, destination=request.destination)

@@ -3,6 +3,7 @@ from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
 from typing import TypeVar
 
 from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import TRIGGERED, alphanumeric_id, not_among, numeric_id
 from venuegate.adapter.protocol import AccountEvent, FillBatch, Window
 from venuegate.gen import pb
@@ -10,6 +11,7 @@ from venuegate.kit import times
 from venuegate.kit.decimals import number
 from venuegate.kit.errors import GatewayError, bad_reply, invalid, quoted, venue_error
 from venuegate.kit.paging import MAX_PAGES
+from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
 from venuegate.venues.atnirex import endpoints, errors, parse, signing, stream, wire
@@ -67,9 +69,11 @@ class AtnirexAccount:
             problem = f"must be {'above' if rising else 'below'} the last price, {last}, for this side and type"
             raise invalid("trigger_price", problem, pb.ERROR_REASON_INVALID_PRICE)
 
-    async def place(self, order: pb.Order) -> pb.Order:
+    async def place(self, order: pb.Order, permit: Permit) -> pb.Order:
         query = parse.order_query(order, self._catalog.of(order.symbol))
-        return parse.order(await self._rest.call(endpoints.PLACE, wire.Order, query=query), self._catalog)
+        return parse.order(
+            await self._rest.call(endpoints.PLACE, wire.Order, query=query, permit=permit), self._catalog
+        )
 
     async def cancel(self, order: pb.Order) -> pb.Order:
         first, *other = _lists_for(order)
@@ -85,7 +89,7 @@ class AtnirexAccount:
         symbol = None if instrument is None else instrument.venue_symbol
         await _each(self._cancel_limit_orders(symbol), self._cancel_stop_orders(symbol))
 
-    async def open_orders(self) -> list[pb.Order]:
+    async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
         # Stop orders first: one that moves to the other list between the two reads is then in the second.
         rows = [row for kind in reversed(_LISTS) for row in await self._open(kind)]
         return [parse.order(row, self._catalog) for row in rows]
@@ -127,9 +131,11 @@ class AtnirexAccount:
         rows = await self._rest.call(endpoints.POSITIONS, list[wire.Position])
         return [parse.position(row, self._catalog) for row in rows]
 
-    async def adjust_margin(self, instrument: pb.Instrument, side: pb.PositionSide, amount: str) -> None:
+    async def adjust_margin(
+        self, instrument: pb.Instrument, side: pb.PositionSide, amount: str, permit: Permit
+    ) -> None:
         query = {"symbol": instrument.venue_symbol, "side": parse.POSITION_SIDE_NAMES[side], "amount": amount}
-        await self._rest.call(endpoints.MARGIN, wire.Margin, query=query)
+        await self._rest.call(endpoints.MARGIN, wire.Margin, query=query, permit=permit)
 
     async def risk_limits(self, instrument: pb.Instrument) -> list[wire.RiskLimit]:
         # One at a time: a list would need an escaped comma, and how the venue signs those is not documented.

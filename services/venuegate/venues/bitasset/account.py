@@ -3,12 +3,14 @@ from collections import deque
 from collections.abc import AsyncGenerator, Iterable, Sequence
 
 from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import FINAL, numeric_id
 from venuegate.adapter.protocol import AccountEvent, FillBatch, Window
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.clock import VenueClock
 from venuegate.kit.errors import GatewayError, bad_reply, unsupported
+from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Rest
 from venuegate.venues.bitasset import endpoints, fills, parse, wire
 
@@ -33,10 +35,10 @@ class BitAssetAccount:
     async def prepare(self, order: pb.Order) -> None:
         """Nothing need be read first."""
 
-    async def place(self, order: pb.Order) -> pb.Order:
+    async def place(self, order: pb.Order, permit: Permit) -> pb.Order:
         body = parse.order_body(order, self._catalog.of(order.symbol))
         try:
-            placed = await self._rest.call(endpoints.PLACE, wire.Placed, body=body)
+            placed = await self._rest.call(endpoints.PLACE, wire.Placed, body=body, permit=permit)
         except GatewayError as error:
             if error.reason == pb.ERROR_REASON_ORDER_NOT_FOUND:
                 error.reason = pb.ERROR_REASON_VENUE_FAILED  # "No order result" does not say that none was made.
@@ -69,7 +71,7 @@ class BitAssetAccount:
             if isinstance(result, BaseException) and not gone:
                 raise result
 
-    async def open_orders(self) -> list[pb.Order]:
+    async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
         try:
             return await self._active(None)
         except GatewayError as error:

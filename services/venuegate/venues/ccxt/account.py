@@ -4,6 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import PRICED, alphanumeric_id, not_among
 from venuegate.adapter.protocol import AccountEvent, FillBatch, Window
 from venuegate.gen import pb
@@ -11,6 +12,7 @@ from venuegate.kit import times
 from venuegate.kit.context import Lane
 from venuegate.kit.decimals import divide
 from venuegate.kit.errors import GatewayError, bad_reply, invalid, unsupported
+from venuegate.kit.permit import Permit
 from venuegate.kit.wire import inverted, present
 from venuegate.venues.ccxt import lists, parse, stream
 from venuegate.venues.ccxt.capabilities import Declared
@@ -55,7 +57,7 @@ class CcxtAccount:
     async def prepare(self, order: pb.Order) -> None:
         self._symbols.add(order.symbol)
 
-    async def place(self, order: pb.Order) -> pb.Order:
+    async def place(self, order: pb.Order, permit: Permit) -> pb.Order:
         instrument, side = self._catalog.of(order.symbol), _SIDES[order.side]
         quantity = venue_quantity(order, instrument)
         params = present(
@@ -76,7 +78,9 @@ class CcxtAccount:
             method, call = "create_order", (order.symbol, kind, side, quantity, order.price or None, params)
         amounts = {"quantity": quantity, "price": order.price}
         amounts |= {"quote_quantity": order.quote_quantity, "trigger_price": order.trigger_price}
-        placement = Placement({name: text for name, text in amounts.items() if text}, order.venue_client_order_id)
+        placement = Placement(
+            {name: text for name, text in amounts.items() if text}, order.venue_client_order_id, permit
+        )
         row = await self._session.call(method, *call, lane=Lane.PLACE, placement=placement)
         with parsing():
             placed = parse.order(row, instrument)
@@ -102,7 +106,7 @@ class CcxtAccount:
         for symbol in sorted({each.symbol for each in covered if self._catalog.lists(each.symbol)}):
             await self._unless_gone("cancel_all_orders", symbol, lane=Lane.CANCEL)
 
-    async def open_orders(self) -> list[pb.Order]:
+    async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
         return await self._open(None)
 
     async def history(self, window: Window) -> list[pb.Order]:

@@ -9,6 +9,7 @@ from urllib.parse import unquote, urlsplit
 from venuegate.adapter.orders import unsupported_option
 from venuegate.gen import pb
 from venuegate.kit.errors import Effect, GatewayError
+from venuegate.kit.permit import Permit
 
 _PLAIN_NUMBER = re.compile(r"(?<![\w.])[0-9]+(?:\.[0-9]+)?(?![\w.])")
 # For some exchanges ccxt finds these only as it parses. Any other error by then is ccxt's own.
@@ -21,6 +22,7 @@ class Placement:
 
     amounts: Mapping[str, str]  # By field, in the exchange's units.
     client_id: str
+    permit: Permit
     sent: bool = False
     answered: bool = False  # With a reply in which ccxt's error handler found nothing wrong.
     followed: bool = False  # ccxt went on to a further request, so an error is no longer about the write.

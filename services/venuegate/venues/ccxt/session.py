@@ -16,7 +16,8 @@ from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply, unsupported
 from venuegate.kit.link import Link, Spender
-from venuegate.kit.rest import clock_was_at_fault, refuse_if_outside_intent, send_once
+from venuegate.kit.permit import WithdrawnError
+from venuegate.kit.rest import clock_was_at_fault, send_once
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.tasks import Tasks
 from venuegate.venues.ccxt import limits
@@ -121,15 +122,19 @@ class Session:
         lane = context.read_lane.get() if call.lane is Lane.READ else call.lane
         costs = {limits.REQUESTS: limits.weight(cost)} | ({limits.ORDERS: 1} if call.placement else {})
         spender = Spender(self.login.credentials.api_key.reveal(), self.login.user) if self.login else Spender()
+        permit = call.placement.permit if call.placement and not call.placement.sent else None
         charges = link.charges(costs, lane, spender)
-        turn = await link.turn(charges, lane)
+        turn = await link.turn(charges, lane, permit.send_by if permit else None)
         name, sent, outcome, started = f"{method} {path}", False, "CANCELLED", time.monotonic()
         with telemetry.span(name, {"venuegate.venue": link.venue}, SpanKind.CLIENT) as span:
             try:
+                if permit is not None:
+                    await permit.confirm()
                 signed = sign()
                 outgoing = self._outgoing(signed)
+                if permit is not None:
+                    permit.check_signature(self.now_ms())
                 if call.placement is not None:
-                    refuse_if_outside_intent(self.site.clock)
                     call.placement.admit(signed["method"], signed["url"], signed["body"] or "")
                 sent = True
                 call.reply = await self._send(call, signed, outgoing, charges)
@@ -159,7 +164,9 @@ class Session:
             error = translate(failure, self.site.profile)
             if call.placement is not None:
                 error = call.placement.judge(error)
-            if not error.message.startswith(prefix := f"{self.site.link.venue}: "):
+            if not isinstance(error, WithdrawnError) and not error.message.startswith(
+                prefix := f"{self.site.link.venue}: "
+            ):
                 error.message = prefix + error.message
             raise error from None
         finally:

@@ -2,6 +2,7 @@ from collections.abc import AsyncGenerator, Callable, Hashable, Sequence
 from typing import TypeVar
 
 from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import alphanumeric_id, numeric_id
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
 from venuegate.adapter.scan import scan_for
@@ -10,6 +11,7 @@ from venuegate.kit import times
 from venuegate.kit.clock import VenueClock
 from venuegate.kit.errors import GatewayError, invalid
 from venuegate.kit.paging import read_pages
+from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
 from venuegate.venues.fairdesk import endpoints, errors, parse, signing, stream, wire
@@ -42,9 +44,9 @@ class FairdeskAccount:
     async def prepare(self, order: pb.Order) -> None:
         """Nothing need be read first."""
 
-    async def place(self, order: pb.Order) -> pb.Order:
+    async def place(self, order: pb.Order, permit: Permit) -> pb.Order:
         body = parse.order_body(order, self._catalog.of(order.symbol))
-        return parse.order(await self._rest.call(endpoints.PLACE, wire.Order, body=body), self._catalog)
+        return parse.order(await self._rest.call(endpoints.PLACE, wire.Order, body=body, permit=permit), self._catalog)
 
     async def cancel(self, order: pb.Order) -> pb.Order:
         body = {"symbol": self._catalog.of(order.symbol).venue_symbol, "orderId": numeric_id(order)}
@@ -61,7 +63,7 @@ class FairdeskAccount:
                 if error.reason != pb.ERROR_REASON_ORDER_NOT_OPEN:
                     raise
 
-    async def open_orders(self) -> list[pb.Order]:
+    async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
         rows = await self._rest.call(self._routes.open_orders, list[wire.Order])
         return [parse.order(row, self._catalog) for row in rows]
 
@@ -112,10 +114,12 @@ class FairdeskAccount:
                 raise
             return leverage
 
-    async def adjust_margin(self, instrument: pb.Instrument, side: pb.PositionSide, amount: str) -> None:
+    async def adjust_margin(
+        self, instrument: pb.Instrument, side: pb.PositionSide, amount: str, permit: Permit
+    ) -> None:
         position_side = parse.POSITION_SIDE_NAMES[side]
         body = {"symbol": instrument.venue_symbol, "positionSide": position_side, "changeAmount": amount}
-        await self._rest.exchange(endpoints.MARGIN, body=body)
+        await self._rest.exchange(endpoints.MARGIN, body=body, permit=permit)
 
     async def symbol_configs(self) -> list[wire.SymbolConfig]:
         return await self._rest.call(self._routes.symbol_configs, list[wire.SymbolConfig])

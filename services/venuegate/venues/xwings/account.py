@@ -1,12 +1,14 @@
 from collections.abc import AsyncGenerator, Callable, Sequence
 
 from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import alphanumeric_id
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
 from venuegate.adapter.scan import scan_for
 from venuegate.gen import pb
 from venuegate.kit.errors import unsupported
 from venuegate.kit.paging import read_pages
+from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
 from venuegate.kit.times import timestamp
@@ -35,9 +37,9 @@ class XwingsAccount:
     async def prepare(self, order: pb.Order) -> None:
         """Nothing need be read first."""
 
-    async def place(self, order: pb.Order) -> pb.Order:
+    async def place(self, order: pb.Order, permit: Permit) -> pb.Order:
         body = parse.order_body(order, self._catalog.of(order.symbol))
-        ack = await self._rest.call(endpoints.PLACE, wire.Ack, body=body)
+        ack = await self._rest.call(endpoints.PLACE, wire.Ack, body=body, permit=permit)
         return pb.Order(
             venue_order_id=ack.order_id,
             symbol=order.symbol,
@@ -52,7 +54,7 @@ class XwingsAccount:
         body = {} if instrument is None else {"instrumentId": instrument.venue_symbol}
         await self._rest.call(endpoints.CANCEL_ALL, wire.Cancelling, body=body)
 
-    async def open_orders(self) -> list[pb.Order]:
+    async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
         return await self._orders(endpoints.OPEN_ORDERS, {}, since_ms=0)
 
     async def history(self, window: Window) -> list[pb.Order]:
@@ -97,9 +99,9 @@ class XwingsAccount:
         too_old = rows and rows[-1].created_time < (query.start_ms or 0)
         return LedgerPage([parse.ledger_entry(row) for row in rows], () if too_old else cursor)
 
-    async def withdraw(self, asset: str, amount: str, address: str) -> str:
+    async def withdraw(self, asset: str, amount: str, address: str, permit: Permit) -> str:
         body = {"asset": asset, "amount": amount, "address": address}
-        return (await self._rest.call(endpoints.WITHDRAW, wire.Withdrawal, body=body)).withdraw_id
+        return (await self._rest.call(endpoints.WITHDRAW, wire.Withdrawal, body=body, permit=permit)).withdraw_id
 
     async def pnls(self) -> list[wire.Pnl]:
         if self._edition == "page":

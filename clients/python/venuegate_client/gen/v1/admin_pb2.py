@@ -27,7 +27,7 @@ from venuegate_client.gen.v1 import account_pb2 as venuegate_dot_v1_dot_account_
 from venuegate_client.gen.v1 import order_pb2 as venuegate_dot_v1_dot_order__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18venuegate/v1/admin.proto\x12\x0cvenuegate.v1\x1a\x19venuegate/v1/access.proto\x1a\x1avenuegate/v1/account.proto\x1a\x18venuegate/v1/order.proto\"\x9a\x01\n\x16SetTradingStateRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0b\n\x03\x61ll\x18\x03 \x01(\x08\x12)\n\x05state\x18\x04 \x01(\x0e\x32\x1a.venuegate.v1.TradingState\x12\x1a\n\x12\x63\x61ncel_open_orders\x18\x05 \x01(\x08\x12\x0c\n\x04note\x18\x06 \x01(\t\"b\n\x17SetTradingStateResponse\x12\x10\n\x08\x61\x63\x63ounts\x18\x01 \x03(\t\x12\x35\n\x0f\x63\x61ncel_failures\x18\x02 \x03(\x0b\x32\x1c.venuegate.v1.AccountFailure\"\xa2\x01\n\x13ResolveOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x18\n\x0evenue_order_id\x18\x04 \x01(\tH\x00\x12\x16\n\x0cnever_placed\x18\x05 \x01(\x08H\x00\x12\x12\n\x08\x63\x61nceled\x18\x06 \x01(\x08H\x00\x42\x0c\n\nresolution\":\n\x14ResolveOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order*\x80\x01\n\x0cTradingState\x12\x1d\n\x19TRADING_STATE_UNSPECIFIED\x10\x00\x12\x18\n\x14TRADING_STATE_ACTIVE\x10\x01\x12\x1d\n\x19TRADING_STATE_REDUCE_ONLY\x10\x02\x12\x18\n\x14TRADING_STATE_HALTED\x10\x03\x32\xd7\x01\n\x0c\x41\x64minService\x12g\n\x0fSetTradingState\x12$.venuegate.v1.SetTradingStateRequest\x1a%.venuegate.v1.SetTradingStateResponse\"\x07\x90\x02\x02\xa0\x9f\x19\x04\x12^\n\x0cResolveOrder\x12!.venuegate.v1.ResolveOrderRequest\x1a\".venuegate.v1.ResolveOrderResponse\"\x07\x90\x02\x02\xa0\x9f\x19\x04\x42J\n\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x18venuegate/v1/admin.proto\x12\x0cvenuegate.v1\x1a\x19venuegate/v1/access.proto\x1a\x1avenuegate/v1/account.proto\x1a\x18venuegate/v1/order.proto\"\x9a\x01\n\x16SetTradingStateRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0b\n\x03\x61ll\x18\x03 \x01(\x08\x12)\n\x05state\x18\x04 \x01(\x0e\x32\x1a.venuegate.v1.TradingState\x12\x1a\n\x12\x63\x61ncel_open_orders\x18\x05 \x01(\x08\x12\x0c\n\x04note\x18\x06 \x01(\t\"b\n\x17SetTradingStateResponse\x12\x10\n\x08\x61\x63\x63ounts\x18\x01 \x03(\t\x12\x35\n\x0f\x63\x61ncel_failures\x18\x02 \x03(\x0b\x32\x1c.venuegate.v1.AccountFailure\"\xa2\x01\n\x13ResolveOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x18\n\x0evenue_order_id\x18\x04 \x01(\tH\x00\x12\x16\n\x0cnever_placed\x18\x05 \x01(\x08H\x00\x12\x12\n\x08\x63\x61nceled\x18\x06 \x01(\x08H\x00\x42\x0c\n\nresolution\":\n\x14ResolveOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order*\x80\x01\n\x0cTradingState\x12\x1d\n\x19TRADING_STATE_UNSPECIFIED\x10\x00\x12\x18\n\x14TRADING_STATE_ACTIVE\x10\x01\x12\x1d\n\x19TRADING_STATE_REDUCE_ONLY\x10\x02\x12\x18\n\x14TRADING_STATE_HALTED\x10\x03\x32\xdb\x01\n\x0c\x41\x64minService\x12k\n\x0fSetTradingState\x12$.venuegate.v1.SetTradingStateRequest\x1a%.venuegate.v1.SetTradingStateResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x04\xb0\x9f\x19\x02\x12^\n\x0cResolveOrder\x12!.venuegate.v1.ResolveOrderRequest\x1a\".venuegate.v1.ResolveOrderResponse\"\x07\x90\x02\x02\xa0\x9f\x19\x04\x42J\n\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -36,7 +36,7 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'\n\017io.venuegate.v1P\001Z5venuegate.example/client/gen/venuegate/v1;venuegatev1'
   _globals['_ADMINSERVICE'].methods_by_name['SetTradingState']._loaded_options = None
-  _globals['_ADMINSERVICE'].methods_by_name['SetTradingState']._serialized_options = b'\220\002\002\240\237\031\004'
+  _globals['_ADMINSERVICE'].methods_by_name['SetTradingState']._serialized_options = b'\220\002\002\240\237\031\004\260\237\031\002'
   _globals['_ADMINSERVICE'].methods_by_name['ResolveOrder']._loaded_options = None
   _globals['_ADMINSERVICE'].methods_by_name['ResolveOrder']._serialized_options = b'\220\002\002\240\237\031\004'
   _globals['_TRADINGSTATE']._serialized_start=606
@@ -50,5 +50,5 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_RESOLVEORDERRESPONSE']._serialized_start=545
   _globals['_RESOLVEORDERRESPONSE']._serialized_end=603
   _globals['_ADMINSERVICE']._serialized_start=737
-  _globals['_ADMINSERVICE']._serialized_end=952
+  _globals['_ADMINSERVICE']._serialized_end=956
 # @@protoc_insertion_point(module_scope)

@@ -30,6 +30,7 @@ __all__ = [
     "BatchCancelOrdersResponse",
     "BatchPlaceOrdersRequest",
     "BatchPlaceOrdersResponse",
+    "CallKind",
     "CancelAllOrdersRequest",
     "CancelAllOrdersResponse",
     "CancelOrderRequest",
@@ -50,6 +51,7 @@ __all__ = [
     "GetTickerRequest",
     "GetTickerResponse",
     "Heartbeat",
+    "HistoryGap",
     "Instrument",
     "InstrumentKind",
     "LedgerEntry",
@@ -139,6 +141,17 @@ class Scope(codec.OpenEnum):
     """Moving funds out of an account."""
     ADMIN = 4
     """Halting trading and settling orders by hand."""
+
+
+class CallKind(codec.OpenEnum):
+    """The RPCs that are served apart from the rest when the gateway is busy."""
+
+    UNSPECIFIED = 0
+    """Any other."""
+    PLACEMENT = 1
+    """It places orders."""
+    CANCEL = 2
+    """It reduces risk, so it has room kept for it when the gateway is full."""
 
 
 class TradingState(codec.OpenEnum):
@@ -534,6 +547,8 @@ class Feature(codec.OpenEnum):
     """`WatchMarkPrice`."""
     CANDLE_RANGE = 22
     """`start_time` and `end_time` on `ListCandles`."""
+    ACCOUNT_MODES = 23
+    """Position mode and margin mode are settings of the account, which the gateway reads from the venue. An order that leaves `position_side` or `margin_mode` out follows them."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1948,6 +1963,22 @@ class ListFillsResponse:
     """When the venue's fills were last read to their end. Unset if they never were."""
     orders_missing_fills: Sequence[str] = ()
     """Venue ids of up to 100 orders that have filled more than their fills add up to: the venue has not shown the rest yet, or its history no longer reaches them."""
+    gaps: Sequence[HistoryGap] = ()
+    """The parts of the venue's history that could not be read, the latest 100 at most. Fills in them may be missing."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class HistoryGap:
+    """A row, a symbol or a stretch of time that could not be read at the venue."""
+
+    PROTO: typing.ClassVar[typing.Any] = trading_pb2.HistoryGap
+
+    problem: str = ""
+    """What is wrong, for people."""
+    symbol: str = ""
+    """Empty if it is not known."""
+    time: datetime.datetime | None = None
+    """When the missing rows are from, by the venue's clock. If that is not known, when the gap was first met."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)

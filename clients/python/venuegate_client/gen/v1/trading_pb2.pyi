@@ -219,13 +219,25 @@ class ListFillsRequest(_message.Message):
     def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., symbol: _Optional[str] = ..., client_order_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., journal_only: _Optional[bool] = ...) -> None: ...
 
 class ListFillsResponse(_message.Message):
-    __slots__ = ("fills", "next_page_token", "sync_time", "orders_missing_fills")
+    __slots__ = ("fills", "next_page_token", "sync_time", "orders_missing_fills", "gaps")
     FILLS_FIELD_NUMBER: _ClassVar[int]
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
     SYNC_TIME_FIELD_NUMBER: _ClassVar[int]
     ORDERS_MISSING_FILLS_FIELD_NUMBER: _ClassVar[int]
+    GAPS_FIELD_NUMBER: _ClassVar[int]
     fills: _containers.RepeatedCompositeFieldContainer[_order_pb2.Fill]
     next_page_token: str
     sync_time: _timestamp_pb2.Timestamp
     orders_missing_fills: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, fills: _Optional[_Iterable[_Union[_order_pb2.Fill, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., sync_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., orders_missing_fills: _Optional[_Iterable[str]] = ...) -> None: ...
+    gaps: _containers.RepeatedCompositeFieldContainer[HistoryGap]
+    def __init__(self, fills: _Optional[_Iterable[_Union[_order_pb2.Fill, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., sync_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., orders_missing_fills: _Optional[_Iterable[str]] = ..., gaps: _Optional[_Iterable[_Union[HistoryGap, _Mapping]]] = ...) -> None: ...
+
+class HistoryGap(_message.Message):
+    __slots__ = ("problem", "symbol", "time")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    SYMBOL_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    problem: str
+    symbol: str
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, problem: _Optional[str] = ..., symbol: _Optional[str] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
