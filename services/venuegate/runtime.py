@@ -10,7 +10,8 @@ from contextlib import AsyncExitStack, asynccontextmanager
 from typing import NamedTuple, TypeVar
 
 from venuegate.adapter.settings import SecretReference
-from venuegate.config.schema import Config, ConfigError, is_loopback, split_address
+from venuegate.config.schema import Config, ConfigError, split_address
+from venuegate.kit.hosts import is_loopback
 from venuegate.kit.secrets import Secret
 from venuegate.router.remote import Remote
 from venuegate.router.router import Router

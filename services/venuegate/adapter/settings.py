@@ -3,12 +3,15 @@
 import os
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from venuegate.kit.errors import GatewayError
+from venuegate.kit.hosts import is_loopback
 from venuegate.kit.secrets import Credentials, Secret
+from venuegate.kit.signing import KeyKind, signing_key
 
 Seconds = Annotated[float, Field(gt=0, le=86400)]
 Positive = Annotated[Decimal, Field(gt=0)]
@@ -101,6 +104,12 @@ class VenueSettings(Settings):
         """Each configured URL by its key."""
         raise NotImplementedError
 
+    @property
+    def production(self) -> bool:
+        """Whether orders may be for real money. In doubt they are: only this machine is known to be a sandbox."""
+        rest_url = self.urls().get("rest_url")
+        return rest_url is None or not is_loopback(urlsplit(rest_url).hostname or "")
+
 
 class HostedSettings(VenueSettings):
     """A venue whose hosts are given in the file. None is built in: a lapsed domain must never get a key."""
@@ -114,6 +123,74 @@ class HostedSettings(VenueSettings):
 
     def urls(self) -> dict[str, str]:
         return {"rest_url": self.rest_url} | ({"ws_url": self.ws_url} if self.ws_url else {})
+
+
+MarketType = Literal["spot", "linear"]
+
+
+class ExchangeSettings(VenueSettings):
+    """A live exchange, whose hosts are built in."""
+
+    environments: ClassVar[tuple[str, ...]] = ("testnet", "demo")  # Those that the exchange has.
+
+    market_type: MarketType | None = None
+    testnet: bool = False
+    demo: bool = False  # Some exchanges keep demo trading apart from their testnet.
+    # These take the place of the scheme and host in every built-in URL.
+    rest_url: RestUrl | None = None
+    ws_url: SocketUrl | None = None
+
+    @model_validator(mode="after")
+    def _is_one_place(self) -> Self:
+        if self.ws_url and not self.rest_url:
+            raise ValueError("has ws_url without rest_url, so orders would still go to the real exchange")
+        if self.testnet and self.demo:
+            raise ValueError("has both testnet and demo; choose one")
+        for name in ("testnet", "demo"):
+            if getattr(self, name) and name not in self.environments:
+                instead = "".join(f"; use {other}: true" for other in self.environments)
+                raise ValueError(f"has {name}, which this exchange does not offer{instead}")
+        return self
+
+    @property
+    def built_in_rest_url(self) -> str:
+        """The exchange's own, for the chosen environment and market."""
+        raise NotImplementedError
+
+    @property
+    def rest_base(self) -> str:
+        return self.rest_url or self.built_in_rest_url
+
+    @property
+    def host(self) -> str:
+        return urlsplit(self.rest_base).netloc
+
+    @property
+    def uses_sockets(self) -> bool:
+        return self.rest_url is None or self.ws_url is not None
+
+    @property
+    def production(self) -> bool:
+        """`testnet` and `demo` say nothing about a host that `rest_url` names."""
+        return super().production if self.rest_url else not (self.testnet or self.demo)
+
+    def serves(self, market_type: MarketType) -> bool:
+        return self.market_type in (None, market_type)
+
+    def urls(self) -> dict[str, str]:
+        return {key: url for key, url in (("rest_url", self.rest_url), ("ws_url", self.ws_url)) if url}
+
+    def socket_url(self, built_in: str) -> str:
+        return self.destination(built_in, socket=True)
+
+    def destination(self, url: str, *, socket: bool = False) -> str:
+        """Where a built-in URL leads. Once `rest_url` is set, nothing leads to a host that is not configured."""
+        if self.rest_url is None:
+            return url
+        base, parts = self.ws_url if socket else self.rest_url, urlsplit(url)
+        if base is None:
+            raise ValueError("rest_url is set and ws_url is not, so no socket may be opened")
+        return f"{base.rstrip('/')}/{parts.path.removeprefix('/')}" + (f"?{parts.query}" if parts.query else "")
 
 
 # Where a venue's API page and its later documents disagree, which of the two the host speaks.
@@ -140,6 +217,9 @@ class Withdrawals(Settings):
 
 
 class AccountSettings(Settings):
+    # What `api_secret` may be. Empty where the adapter reads it in a way of its own.
+    key_kinds: ClassVar[tuple[KeyKind, ...]] = ()
+
     venue: str
     api_key: SecretReference
     api_secret: SecretReference
@@ -157,4 +237,16 @@ class AccountSettings(Settings):
                 loaded[key] = (source := getattr(self, key)) and source.load()
             except ValueError as error:
                 raise ValueError(f"{key}: {error}") from None
-        return Credentials(**loaded)
+        credentials = Credentials(**loaded)
+        if self.key_kinds:
+            self._check_kind(credentials.api_secret)
+        return credentials
+
+    def _check_kind(self, api_secret: Secret) -> None:
+        try:
+            kind = signing_key(api_secret.reveal()).kind
+        except GatewayError as error:
+            raise ValueError(error.message) from None
+        if kind not in self.key_kinds:
+            taken = " or ".join(taken.value for taken in self.key_kinds)
+            raise ValueError(f"api_secret: is an {kind.value} key, and this exchange takes only {taken}")

@@ -15,8 +15,9 @@ from venuegate import venues
 from venuegate.adapter.protocol import Adapter
 from venuegate.adapter.settings import AccountSettings, VenueSettings
 from venuegate.config import document
-from venuegate.config.schema import DEFAULT_JOURNAL, Config, ConfigError, Gateway, Name, is_loopback
+from venuegate.config.schema import DEFAULT_JOURNAL, Config, ConfigError, Gateway, Name
 from venuegate.kit.errors import quoted
+from venuegate.kit.hosts import is_loopback
 from venuegate.kit.text import read_text
 
 Model = TypeVar("Model", bound=BaseModel)

@@ -1,6 +1,5 @@
 """The keys outside `venues` and `accounts`. Those two are each adapter's; see adapter/settings.py."""
 
-import ipaddress
 import re
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -21,13 +20,6 @@ def split_address(address: str) -> tuple[str, int]:
     if match is None or int(match[2]) > 65535:
         raise ValueError(f"must be HOST:PORT, such as {DEFAULT_LISTEN}")
     return match[1].strip("[]"), int(match[2])
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def token_hashes(text: str) -> list[str]:

@@ -13,6 +13,11 @@ Levels = Iterable[tuple[str, str]]  # Price and quantity, in plain form.
 STREAM_DEPTH = 100
 
 
+def is_crossed(book: pb.OrderBook) -> bool:
+    """A sure sign that a change was missed."""
+    return bool(book.bids and book.asks) and Decimal(book.bids[0].price) >= Decimal(book.asks[0].price)
+
+
 class Book:
     def __init__(self, symbol: str, bids: Levels = (), asks: Levels = ()) -> None:
         self._symbol = symbol
@@ -31,8 +36,7 @@ class Book:
 
     @property
     def crossed(self) -> bool:
-        """A sure sign that a change was missed."""
-        return bool(self._bids and self._asks) and max(self._bids) >= min(self._asks)
+        return is_crossed(self.top(1))
 
     def top(self, depth: int = STREAM_DEPTH, time_ms: int | None = None) -> pb.OrderBook:
         book = pb.OrderBook(symbol=self._symbol, time=timestamp(time_ms))

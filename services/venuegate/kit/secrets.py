@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,6 +15,7 @@ from venuegate.kit.text import read_text
 log = logging.getLogger(__name__)
 
 REDACTED = "[redacted]"
+PEM_START = "-----BEGIN "
 _RECHECK_SECONDS = 1.0
 _SHORTEST_REDACTED = 6  # Anything shorter would match ordinary words and numbers.
 _seen: set[str] = set()
@@ -48,7 +50,7 @@ def _spellings(value: str) -> set[str]:
 
 class Secret:
     def __init__(self, value: str, path: Path | None = None) -> None:
-        self._value = conceal(_one_line(value))
+        self._value = _admit(value)
         self._path = path
         self._checked = time.monotonic()
 
@@ -60,7 +62,7 @@ class Secret:
         if self._path is not None and time.monotonic() - self._checked > _RECHECK_SECONDS:
             self._checked = time.monotonic()
             try:
-                self._value = conceal(_one_line(read_text(self._path)))
+                self._value = _admit(read_text(self._path))
             except ValueError as error:
                 # A rotation can leave the file missing or empty for a moment.
                 log.warning("%s %s; keeping the secret read before", self._path, error)
@@ -70,13 +72,20 @@ class Secret:
         return REDACTED
 
 
-def _one_line(text: str) -> str:
+def _admit(text: str) -> str:
+    """The secret on one line, and concealed. A PEM key's line breaks are written as a backslash and an n."""
     value = text.strip()
     if not value:
         raise ValueError("is empty")
+    if PEM_START in value:
+        lines = [line.strip() for line in re.split(r"\r?\n|(?:\\r)?\\n", value)]
+        value = "\\n".join(lines)
+        for line in lines:
+            if "-----" not in line:
+                conceal(line)
     if not value.isprintable():
         raise ValueError("must be one line, without control characters")
-    return value
+    return conceal(value)
 
 
 @dataclass(frozen=True)

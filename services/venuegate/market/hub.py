@@ -2,12 +2,16 @@
 
 import asyncio
 import logging
+import math
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
 
 from venuegate.adapter.protocol import Channel, MarketSocket, Signal, Topic, Venue
+from venuegate.gen import pb
+from venuegate.kit.book import is_crossed
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.tasks import Backoff, Tasks
 from venuegate.market.feeds import Feed, Latest, Series
@@ -21,6 +25,36 @@ _FIRST_STATE_SECONDS = 3.0
 _CHANGES_GAP_SECONDS = 0.25  # Venues ban a socket that subscribes too often.
 
 
+class _Repair:
+    """Spaces out the new subscriptions of a topic that keeps breaking, such as a book that is crossed at the venue."""
+
+    def __init__(self) -> None:
+        self.timer: asyncio.TimerHandle | None = None
+        self._backoff = Backoff(_CHANGES_GAP_SECONDS, 60)
+        self._made = -math.inf
+
+    def schedule(self, subscribe: Callable[[], None]) -> None:
+        if self.timer is not None:
+            return
+        now, delay = time.monotonic(), 0.0
+        if now - self._made > _STEADY_SECONDS:
+            self._backoff.reset()
+        else:
+            delay = self._backoff.delay()
+        self._made = now + delay
+
+        def make() -> None:
+            self.timer = None
+            subscribe()
+
+        self.timer = asyncio.get_running_loop().call_later(delay, make)
+
+    def cancel(self) -> None:
+        if self.timer is not None:
+            self.timer.cancel()
+            self.timer = None
+
+
 class Hub:
     def __init__(self, name: str, venue: Venue, poll_interval: float, tasks: Tasks) -> None:
         self._name = name
@@ -32,6 +66,7 @@ class Hub:
         self._pollers: dict[Topic, asyncio.Task[None]] = {}
         self._socket: asyncio.Task[None] | None = None
         self._broken: set[Topic] = set()  # To be subscribed afresh.
+        self._repairs: dict[Topic, _Repair] = {}
         self._changed = asyncio.Event()
 
     @contextmanager
@@ -52,13 +87,14 @@ class Hub:
             poller = Poller(self._venue, topic, feed)
             self._pollers[topic] = self._tasks.spawn(poller.run(self._poll_interval), detached=True)
             return
-        self._broken.add(topic)
-        self._changed.set()
+        self._subscribe_afresh(topic)
         if self._socket is None:
             self._socket = self._tasks.spawn(self._stay_connected(), detached=True)
 
     def _close(self, topic: Topic) -> None:
         del self._feeds[topic], self._watchers[topic]
+        if repair := self._repairs.pop(topic, None):
+            repair.cancel()
         if poller := self._pollers.pop(topic, None):
             poller.cancel()
         elif self._socket is not None and not self._pushed():
@@ -97,6 +133,8 @@ class Hub:
 
     async def _keep_subscribed(self, socket: MarketSocket, group: asyncio.TaskGroup) -> None:
         subscribed: set[Topic] = set()
+        for repair in self._repairs.values():
+            repair.cancel()
         while True:
             self._changed.clear()
             wanted, broken, self._broken = self._pushed(), self._broken, set()
@@ -123,6 +161,9 @@ class Hub:
 
     def _break(self, topic: Topic, feed: Feed) -> None:
         feed.interrupt()
+        self._repairs.setdefault(topic, _Repair()).schedule(partial(self._subscribe_afresh, topic))
+
+    def _subscribe_afresh(self, topic: Topic) -> None:
         self._broken.add(topic)
         self._changed.set()
 
@@ -131,7 +172,11 @@ class Hub:
             for topic, event in await socket.receive():
                 if (feed := self._feeds.get(topic)) is None:
                     continue
-                if event is Signal.GAP:
+                if event is Signal.GAP or (isinstance(event, pb.OrderBook) and is_crossed(event)):
                     self._break(topic, feed)
-                else:
+                elif not (isinstance(event, pb.OrderBook) and self._awaits_repair(topic)):
                     feed.publish(event)
+
+    def _awaits_repair(self, topic: Topic) -> bool:
+        """A book that has lost a change stays wrong, even if it no longer crosses."""
+        return topic in self._broken or (topic in self._repairs and self._repairs[topic].timer is not None)
