@@ -7,13 +7,17 @@ from typing import Any, get_args, get_type_hints
 
 import msgspec
 from aiohttp import web
+from msgspec.structs import replace
 
 from venuegate.sandbox import messages as m
 from venuegate.sandbox.engine.account import Account
+from venuegate.sandbox.engine.checks import check_positive
 from venuegate.sandbox.engine.exchange import Exchange
 from venuegate.sandbox.engine.markets import Fees, Market
-from venuegate.sandbox.engine.records import Order, OrderRequest, PositionSide
+from venuegate.sandbox.engine.order_lists import symbol_key
+from venuegate.sandbox.engine.records import Amendment, Forced, Order, OrderRequest, PositionSide
 from venuegate.sandbox.engine.refusal import Refusal
+from venuegate.sandbox.lag import LISTS
 from venuegate.sandbox.server import VenueServer
 from venuegate.sandbox.sockets import Label
 
@@ -41,6 +45,8 @@ class _Actions:
         for server in [self._server(request.venue)] if request.venue else self._servers.values():
             context = server.context
             context.hub.faults.clear()
+            server.lags.clear()
+            context.limiter.lift_bans()
             context.clock.skew = 0
             context.exchange.hide_new_orders(0)
             context.exchange.release_cancels()
@@ -61,6 +67,13 @@ class _Actions:
 
     def hide_new_orders(self, request: m.Hide) -> None:
         self._exchange(request.venue).hide_new_orders(request.seconds)
+
+    def lag(self, request: m.Lag) -> None:
+        server = self._server(request.venue)
+        known = LISTS & {route.operation for route in server.simulator.routes}
+        if known.isdisjoint(request.operations) or not LISTS.issuperset(request.operations):
+            raise _BadRequest(f"{request.venue} can lag only {sorted(known)}, not {list(request.operations)}")
+        server.lags.set(request.operations, request.seconds)
 
     def hold_cancels(self, request: m.OnVenue) -> None:
         self._exchange(request.venue).holds_cancels = True
@@ -92,16 +105,82 @@ class _Actions:
 
     def fill(self, request: m.FillOrder) -> m.OrderTruth:
         exchange, account = self._account(request.account)
-        order = account.orders.get(request.order_id)
-        if order is None:
-            raise _BadRequest(f"{account.name} has no order {request.order_id!r}")
+        order = _order(exchange, account, request)
         quantities = [quantity / _unit(order.market) for quantity in request.quantities]
-        return _order_truth(exchange.fill(account.name, order.id, quantities or [order.remaining]))
+        return _order_truth(exchange.fill(account.name, order.key, quantities or [order.remaining]))
+
+    def amend(self, request: m.AmendOrder) -> m.OrderTruth:
+        exchange, account = self._account(request.account)
+        order = _order(exchange, account, request)
+        quantity = request.quantity and request.quantity / _unit(order.market)
+        amendment = Amendment(price=request.price, quantity=quantity, trigger_price=request.trigger_price)
+        return _order_truth(exchange.amend(order, amendment))
+
+    def cancel(self, request: m.OnOrder) -> m.OrderTruth:
+        exchange, account = self._account(request.account)
+        order = _order(exchange, account, request)
+        exchange.cancel(order)
+        return _order_truth(order)
+
+    def list_symbol(self, request: m.ListSymbol) -> str:
+        exchange = self._exchange(request.venue)
+        model = _market(exchange, request.like)
+        name = model.name.replace(model.base.upper(), request.base, 1)
+        name = name.replace(model.base.lower(), request.base.lower(), 1)
+        market = replace(model, name=name, base=request.base)
+        if any(market.symbol == each.symbol for each in exchange.rules.markets):
+            raise _BadRequest(f"{request.venue} already lists {market.symbol}")
+        exchange.list_market(market)
+        return market.symbol
+
+    def remove_symbol(self, request: m.OnSymbol) -> None:
+        exchange = self._exchange(request.venue)
+        exchange.remove_market(_market(exchange, request.symbol).symbol)
+
+    def change_rules(self, request: m.ChangeRules) -> None:
+        exchange = self._exchange(request.venue)
+        market = _market(exchange, request.symbol)
+        given = {"tick": request.tick, "step": request.step, "min_notional": request.min_notional}
+        changes = {name: value for name, value in given.items() if value is not None}
+        for name, value in changes.items():
+            check_positive(name, value)
+        if "step" in changes:
+            changes["step"] /= _unit(market)
+        exchange.list_market(replace(market, **changes))
+
+    def pay_funding(self, request: m.PayFunding) -> None:
+        if not request.rate.is_finite() or abs(request.rate) >= 1:
+            raise _BadRequest("a funding rate is a fraction between -1 and 1")
+        exchange = self._exchange(request.venue)
+        exchange.pay_funding(_market(exchange, request.symbol, contract=True).symbol, request.rate)
+
+    def liquidate(self, request: m.OnPosition) -> m.OrderTruth:
+        return self._force_close(request, "liquidation")
+
+    def deleverage(self, request: m.OnPosition) -> m.OrderTruth:
+        return self._force_close(request, "adl")
+
+    def set_position_mode(self, request: m.SetPositionMode) -> None:
+        exchange, account = self._account(request.account)
+        exchange.set_position_mode(account.name, request.mode == "hedge", [])
+
+    def set_margin_mode(self, request: m.SetMarginMode) -> None:
+        exchange, account = self._account(request.account)
+        exchange.set_margin_mode(account.name, request.mode == "isolated", [])
+
+    def set_leverage(self, request: m.SetLeverage) -> None:
+        exchange, account = self._account(request.account)
+        if not request.leverage.is_finite():
+            raise Refusal("malformed", "leverage")
+        symbol = _market(exchange, request.symbol, contract=True).symbol
+        for isolated in (False, True):
+            exchange.set_leverage(account.name, symbol, isolated, request.leverage)
 
     def place(self, request: m.PlaceOrder) -> m.OrderTruth:
         exchange, account = self._account(request.account)
         market = _market(exchange, request.symbol)
-        opens: PositionSide = "long" if request.side == "buy" else "short"
+        side: PositionSide = "long" if (request.side == "buy") != request.closes else "short"
+        hedged = exchange.hedged(account, market.symbol)
         order = OrderRequest(
             account=account.name,
             symbol=market.symbol,
@@ -109,8 +188,9 @@ class _Actions:
             quantity=request.quantity / _unit(market),
             price=request.price,
             client_id=request.client_id,
-            position_side=opens if market.settle and exchange.hedged(account) else "net",
-            isolated=bool(market.settle) and exchange.rules.isolated,
+            position_side=side if market.settle and hedged else "net",
+            reduce_only=bool(market.settle) and request.closes and not hedged,
+            isolated=bool(market.settle) and exchange.isolated(account, market.symbol),
         )
         return _order_truth(exchange.place(order))
 
@@ -119,7 +199,7 @@ class _Actions:
         exchange.deposit(account.name, request.asset, request.amount)
 
     def orders(self, request: m.OnAccount) -> list[m.OrderTruth]:
-        return [_order_truth(order) for order in self._account(request.account)[1].orders.values()]
+        return [_order_truth(order) for order in _all_orders(self._account(request.account)[1])]
 
     def fills(self, request: m.OnAccount) -> list[m.FillTruth]:
         exchange, account = self._account(request.account)
@@ -136,9 +216,18 @@ class _Actions:
                 fee_asset=fill.fee_asset,
                 maker=fill.maker,
                 time=fill.time,
+                realized=fill.realized,
             )
             for fill in account.all_fills.select().oldest_first()
         ]
+
+    def ledger(self, request: m.OnAccount) -> list[m.EntryTruth]:
+        rows = []
+        for entry in self._account(request.account)[1].ledger.select().oldest_first():
+            cause = entry.fill.order if entry.fill else entry.funding
+            symbol = cause.market.symbol if cause else ""
+            rows.append(m.EntryTruth(entry.kind, entry.asset, entry.amount, symbol, entry.time))
+        return rows
 
     def balances(self, request: m.OnAccount) -> dict[str, m.BalanceTruth]:
         exchange, account = self._account(request.account)
@@ -148,6 +237,7 @@ class _Actions:
         }
 
     def positions(self, request: m.OnAccount) -> list[m.PositionTruth]:
+        exchange, account = self._account(request.account)
         return [
             m.PositionTruth(
                 symbol=position.market.symbol,
@@ -157,8 +247,9 @@ class _Actions:
                 isolated=position.isolated,
                 margin=position.margin,
                 leverage=position.leverage,
+                liquidation_price=exchange.clearing.liquidation_price(account, position),
             )
-            for position in self._account(request.account)[1].open_positions()
+            for position in account.open_positions()
         ]
 
     def requests(self, request: m.ListRequests) -> list[m.RequestRecord]:
@@ -173,12 +264,29 @@ class _Actions:
         hub = server.context.hub
         return m.Stats(
             requests=dict(server.requests),
-            rate_limited=server.rate_limited,
+            rate_limited=server.context.limiter.refusals,
             faults=dict(hub.faults.strikes),
             connections=server.listener.connections,
             sockets=len(hub.sockets),
             sockets_opened=hub.opened,
             subscriptions=dict(hub.subscriptions()),
+        )
+
+    def _force_close(self, request: m.OnPosition, why: Forced) -> m.OrderTruth:
+        exchange, account = self._account(request.account)
+        market = _market(exchange, request.symbol, contract=True)
+        held = [
+            position
+            for position in account.open_positions()
+            if position.market.symbol == market.symbol
+            and request.side in (None, "long" if position.size > 0 else "short")
+        ]
+        if len(held) != 1:
+            advice = "; name the side" if held else ""
+            raise _BadRequest(f"{account.name} has {len(held)} such positions in {market.symbol}{advice}")
+        quantity = request.quantity and request.quantity / _unit(market)
+        return _order_truth(
+            exchange.force_close(account.name, market.symbol, held[0].side, held[0].isolated, why, quantity)
         )
 
     def _server(self, venue: str) -> VenueServer:
@@ -221,11 +329,30 @@ def _json(body: object, status: int = 200) -> web.Response:
     return web.Response(body=msgspec.json.encode(body), status=status, content_type="application/json")
 
 
-def _market(exchange: Exchange, symbol: str) -> Market:
-    for market in exchange.rules.markets:
+def _market(exchange: Exchange, symbol: str, *, contract: bool = False) -> Market:
+    markets = [market for market in exchange.rules.markets if market.settle or not contract]
+    for market in markets:
         if symbol in (market.symbol, market.name, market.base):
             return market
-    raise _BadRequest(f"no market {symbol!r}; there are {list(exchange.books)}")
+    kind = "perpetual" if contract else "market"
+    raise _BadRequest(f"no {kind} {symbol!r}; there are {[market.symbol for market in markets]}")
+
+
+def _all_orders(account: Account) -> list[Order]:
+    return sorted([*account.orders.values(), *account.stops.orders.values()], key=lambda order: order.number)
+
+
+def _order(exchange: Exchange, account: Account, request: m.OnOrder) -> Order:
+    symbols = [_market(exchange, request.symbol).symbol] if request.symbol else list(exchange.books)
+    keys = [request.order_id, *(symbol_key(symbol, request.order_id) for symbol in symbols)]
+    found = [lists.orders[key] for lists in (account, account.stops) for key in keys if key in lists.orders]
+    found = [order for order in found if order.live] or found[:1]
+    if len(found) != 1:
+        advice = "; name the symbol" if found else ""
+        raise _BadRequest(
+            f"{account.name} has {len(found) or 'no'} order{'s' * bool(found)} {request.order_id!r}{advice}"
+        )
+    return found[0]
 
 
 def _unit(market: Market) -> Decimal:
@@ -244,4 +371,10 @@ def _order_truth(order: Order) -> m.OrderTruth:
         filled=order.filled * _unit(order.market),
         status=order.status,
         cancel_pending=order.cancel_pending,
+        trigger_price=order.request.trigger.price if order.request.trigger else None,
+        separate=order.request.separate,
+        stop_id=order.stop.id if order.stop else "",
+        forced=order.request.forced,
+        created=order.created,
+        updated=order.updated,
     )

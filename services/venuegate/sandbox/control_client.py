@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Any
+from typing import Any, Literal
 
 import aiohttp
 import msgspec
@@ -40,7 +40,7 @@ class Control:
         await self._post("inject", fault)
 
     async def clear(self, venue: str | None = None) -> None:
-        """Ends every fault: skew, downtime, hiding, held cancels, truncation and silence too."""
+        """Ends every fault: skew, downtime, hiding, lag, held cancels, truncation and silence too."""
         await self._post("clear", m.Clear(venue))
 
     async def skew_clock(self, venue: str, seconds: float) -> None:
@@ -57,6 +57,10 @@ class Control:
     async def hide_new_orders(self, venue: str, seconds: float) -> None:
         """Each order placed from now on is missing from look-ups, cancels and lists for that long."""
         await self._post("hide_new_orders", m.Hide(venue, seconds))
+
+    async def lag(self, venue: str, seconds: float, *operations: str) -> None:
+        """The named reads, such as `positions` or `fills`, show each account as it was that long ago."""
+        await self._post("lag", m.Lag(venue, seconds, operations))
 
     async def hold_cancels(self, venue: str) -> None:
         """Cancels are acknowledged, but their orders stay on the book until `release_cancels`."""
@@ -83,10 +87,71 @@ class Control:
     async def set_fees(self, venue: str, maker: Amount, taker: Amount, asset: FeeAsset = "quote") -> None:
         await self._post("set_fees", m.SetFees(venue, Decimal(maker), Decimal(taker), asset))
 
-    async def fill(self, account: str, order_id: str, *quantities: Amount) -> m.OrderTruth:
+    async def fill(self, account: str, order_id: str, *quantities: Amount, symbol: str = "") -> m.OrderTruth:
         """Fills a resting order once for each quantity, all in one millisecond; with none, in full."""
-        reply = await self._post("fill", m.FillOrder(account, order_id, tuple(map(Decimal, quantities))))
+        reply = await self._post("fill", m.FillOrder(account, order_id, symbol, tuple(map(Decimal, quantities))))
         return msgspec.convert(reply, m.OrderTruth)
+
+    async def amend(
+        self,
+        account: str,
+        order_id: str,
+        *,
+        price: Amount | None = None,
+        quantity: Amount | None = None,
+        trigger_price: Amount | None = None,
+        symbol: str = "",
+    ) -> m.OrderTruth:
+        """Edits an order as if on the exchange's site. The quantity is the new total."""
+        edit = m.AmendOrder(account, order_id, symbol, _optional(price), _optional(quantity), _optional(trigger_price))
+        return msgspec.convert(await self._post("amend", edit), m.OrderTruth)
+
+    async def cancel(self, account: str, order_id: str, *, symbol: str = "") -> m.OrderTruth:
+        """Cancels an order as if on the exchange's site."""
+        return msgspec.convert(await self._post("cancel", m.OnOrder(account, order_id, symbol)), m.OrderTruth)
+
+    async def list_symbol(self, venue: str, base: str, like: str = "LINK") -> str:
+        """Lists a market for a new asset, with the rules and price of another, and returns its symbol."""
+        return str(await self._post("list_symbol", m.ListSymbol(venue, base, like)))
+
+    async def remove_symbol(self, venue: str, symbol: str) -> None:
+        """Its orders end, and the venue calls the symbol unknown from now on."""
+        await self._post("remove_symbol", m.OnSymbol(venue, symbol))
+
+    async def change_rules(
+        self,
+        venue: str,
+        symbol: str,
+        *,
+        tick: Amount | None = None,
+        step: Amount | None = None,
+        min_notional: Amount | None = None,
+    ) -> None:
+        await self._post("change_rules", m.ChangeRules(venue, symbol, *map(_optional, (tick, step, min_notional))))
+
+    async def pay_funding(self, venue: str, symbol: str, rate: Amount) -> None:
+        """Longs pay that fraction of their value at the mark price, and shorts receive it."""
+        await self._post("pay_funding", m.PayFunding(venue, symbol, Decimal(rate)))
+
+    async def liquidate(self, account: str, symbol: str, side: m.Direction | None = None) -> m.OrderTruth:
+        """Ends the account's orders in that symbol and closes the position at the mark price."""
+        return msgspec.convert(await self._post("liquidate", m.OnPosition(account, symbol, side)), m.OrderTruth)
+
+    async def deleverage(
+        self, account: str, symbol: str, quantity: Amount | None = None, side: m.Direction | None = None
+    ) -> m.OrderTruth:
+        """As `liquidate`, but as auto-deleveraging (ADL): without a fee, and for any part of the position."""
+        reply = await self._post("deleverage", m.OnPosition(account, symbol, side, _optional(quantity)))
+        return msgspec.convert(reply, m.OrderTruth)
+
+    async def set_position_mode(self, account: str, mode: Literal["one_way", "hedge"]) -> None:
+        await self._post("set_position_mode", m.SetPositionMode(account, mode))
+
+    async def set_margin_mode(self, account: str, mode: Literal["cross", "isolated"]) -> None:
+        await self._post("set_margin_mode", m.SetMarginMode(account, mode))
+
+    async def set_leverage(self, account: str, symbol: str, leverage: Amount) -> None:
+        await self._post("set_leverage", m.SetLeverage(account, symbol, Decimal(leverage)))
 
     async def place(
         self,
@@ -96,10 +161,10 @@ class Control:
         quantity: Amount,
         price: Amount | None = None,
         client_id: str = "",
+        closes: bool = False,
     ) -> m.OrderTruth:
         """Places an order as if another program had. Without a price it is a market order."""
-        limit = None if price is None else Decimal(price)
-        order = m.PlaceOrder(account, symbol, side, Decimal(quantity), limit, client_id)
+        order = m.PlaceOrder(account, symbol, side, Decimal(quantity), _optional(price), client_id, closes)
         return msgspec.convert(await self._post("place", order), m.OrderTruth)
 
     async def deposit(self, account: str, asset: str, amount: Amount) -> None:
@@ -111,6 +176,10 @@ class Control:
 
     async def fills(self, account: str) -> list[m.FillTruth]:
         return msgspec.convert(await self._post("fills", m.OnAccount(account)), list[m.FillTruth])
+
+    async def ledger(self, account: str) -> list[m.EntryTruth]:
+        """Every change of a balance, those that fills made included."""
+        return msgspec.convert(await self._post("ledger", m.OnAccount(account)), list[m.EntryTruth])
 
     async def balances(self, account: str) -> dict[str, m.BalanceTruth]:
         return msgspec.convert(await self._post("balances", m.OnAccount(account)), dict[str, m.BalanceTruth])
@@ -135,3 +204,7 @@ class Control:
         if reply.status != 200:
             raise ControlError(f"{action}: {body.decode(errors='replace')}")
         return msgspec.json.decode(body)
+
+
+def _optional(amount: Amount | None) -> Decimal | None:
+    return None if amount is None else Decimal(amount)

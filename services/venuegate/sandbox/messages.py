@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from venuegate.sandbox.engine.markets import FeeAsset
-from venuegate.sandbox.engine.records import Side, Status
+from venuegate.sandbox.engine.records import EntryKind, Forced, Side, Status
 
 FaultKind = Literal[
     "drop_request",  # Reset the connection without carrying the request out.
@@ -27,6 +27,7 @@ FaultKind = Literal[
     "repeat_push",
     "reorder_push",  # Hold a push until the next has gone, or for `seconds`.
 ]
+Direction = Literal["long", "short"]
 Seconds = Annotated[float, Meta(ge=0, le=86_400)]
 
 
@@ -84,9 +85,65 @@ class SetFees(OnVenue):
     asset: FeeAsset = "quote"
 
 
-class FillOrder(OnAccount):
+class Lag(OnVenue):
+    seconds: Seconds
+    operations: tuple[str, ...]
+
+
+class OnSymbol(OnVenue):
+    symbol: str
+
+
+class ListSymbol(OnVenue):
+    base: Annotated[str, Meta(pattern=r"^[A-Z0-9]{1,16}$")]
+    like: str = "LINK"
+
+
+class ChangeRules(OnSymbol):
+    tick: Decimal | None = None
+    step: Decimal | None = None
+    min_notional: Decimal | None = None
+
+
+class PayFunding(OnSymbol):
+    rate: Decimal
+
+
+class OnPosition(OnAccount):
+    symbol: str
+    side: Direction | None = None
+    """Needed only if the account holds both."""
+    quantity: Decimal | None = None
+    """None is all of it."""
+
+
+class SetPositionMode(OnAccount):
+    mode: Literal["one_way", "hedge"]
+
+
+class SetMarginMode(OnAccount):
+    mode: Literal["cross", "isolated"]
+
+
+class SetLeverage(OnAccount):
+    symbol: str
+    leverage: Decimal
+
+
+class OnOrder(OnAccount):
     order_id: str
+    symbol: str = ""
+    """Needed only if two of the account's orders share the id."""
+
+
+class FillOrder(OnOrder):
     quantities: tuple[Decimal, ...] = ()
+
+
+class AmendOrder(OnOrder):
+    price: Decimal | None = None
+    quantity: Decimal | None = None
+    trigger_price: Decimal | None = None
 
 
 class PlaceOrder(OnAccount):
@@ -95,6 +152,8 @@ class PlaceOrder(OnAccount):
     quantity: Decimal
     price: Decimal | None = None
     client_id: str = ""
+    closes: bool = False
+    """Whether it may only reduce a position."""
 
 
 class Deposit(OnAccount):
@@ -116,6 +175,14 @@ class OrderTruth(Struct):
     filled: Decimal
     status: Status
     cancel_pending: bool
+    trigger_price: Decimal | None = None
+    separate: bool = False
+    """Whether it is a stop of the venue's separate stop service."""
+    stop_id: str = ""
+    """The separate stop that made it."""
+    forced: Forced | None = None
+    created: int = 0
+    updated: int = 0
 
 
 class FillTruth(Struct):
@@ -131,6 +198,16 @@ class FillTruth(Struct):
     fee_asset: str
     maker: bool
     time: int
+    realized: Decimal = Decimal(0)
+
+
+class EntryTruth(Struct):
+    kind: EntryKind
+    asset: str
+    amount: Decimal
+    symbol: str
+    """Empty for a deposit, withdrawal or transfer."""
+    time: int
 
 
 class BalanceTruth(Struct):
@@ -142,12 +219,13 @@ class BalanceTruth(Struct):
 
 class PositionTruth(Struct):
     symbol: str
-    side: Literal["long", "short"]
+    side: Direction
     quantity: Decimal
     entry_price: Decimal
     isolated: bool
     margin: Decimal
     leverage: Decimal
+    liquidation_price: Decimal = Decimal(0)
 
 
 class RequestRecord(Struct):

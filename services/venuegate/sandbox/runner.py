@@ -6,6 +6,8 @@ from contextlib import AsyncExitStack
 from pathlib import Path
 from typing import Any, Self
 
+from msgspec.structs import replace
+
 from venuegate.sandbox.control import ControlApi
 from venuegate.sandbox.control_client import Control
 from venuegate.sandbox.engine.command_log import CommandLog
@@ -89,14 +91,17 @@ class Sandbox:
             self._state_dir.mkdir(parents=True, exist_ok=True)
             log = CommandLog(self._state_dir / f"{name}.jsonl", clock.now())
             stack.callback(log.close)
-        exchange = Exchange(venue.rules(options), clock.now, log)
+        rules = venue.rules(options)
+        if options.get("position_mode") == "hedge":
+            rules = replace(rules, hedged=True)
+        exchange = Exchange(rules, clock.now, log)
         users = int(self._options.get(name, {}).get("accounts", 1))
         suffixes = ["", *(f"-{number}" for number in range(2, users + 1))]
         logins = [login for suffix in suffixes for login in venue.logins(suffix)]
         for login in logins:
             if login.name not in exchange.accounts:
                 exchange.open_account(login.name, dict(login.funds), login.borrow_multiple, login.age_days * DAY)
-        context = Context(exchange, clock, Limiter(self._scale), Hub(Faults()), logins, options)
+        context = Context(exchange, clock, Limiter(self._scale, now=clock.now), Hub(Faults()), logins, options)
         port = self._base_port and self._base_port + PORT_OFFSETS[name]
         server = VenueServer(context, venue.simulator(context), self._host, port)
         stack.push_async_callback(server.close)

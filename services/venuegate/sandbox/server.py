@@ -5,13 +5,16 @@ import math
 import re
 import time
 from collections import Counter, deque
+from contextlib import suppress
 from dataclasses import replace
 from email.utils import formatdate
 from http import HTTPStatus
 
 from aiohttp import web
 
+from venuegate.sandbox.engine.command_log import StateError
 from venuegate.sandbox.engine.refusal import Refusal
+from venuegate.sandbox.lag import Lags
 from venuegate.sandbox.limits import Throttled
 from venuegate.sandbox.listener import Listener, reset
 from venuegate.sandbox.messages import Fault, RequestRecord
@@ -29,7 +32,7 @@ class VenueServer:
         self.simulator = simulator
         self.log: deque[RequestRecord] = deque(maxlen=_LOGGED_REQUESTS)
         self.requests = Counter[str]()
-        self.rate_limited = 0
+        self.lags = Lags(context.exchange)
         self._exact = {(route.method, route.path): route for route in simulator.routes}
         self._patterns = [
             (re.compile(re.sub(r"\{(\w+)\}", r"(?P<\1>[^/]+)", route.path)), route)
@@ -37,7 +40,9 @@ class VenueServer:
             if "{" in route.path
         ]
         self.listener = Listener(self._handle, host, port)
-        self._tasks: set[asyncio.Task[object]] = {asyncio.create_task(self._tick())}
+        self._tasks: set[asyncio.Task[object]] = {
+            asyncio.create_task(job) for job in (self._tick(), self._run_timers())
+        }
 
     async def close(self) -> None:
         await self.listener.close()
@@ -50,6 +55,12 @@ class VenueServer:
             await asyncio.sleep(1)
             if self.context.hub.sockets:
                 self.simulator.tick()
+
+    async def _run_timers(self) -> None:
+        with suppress(StateError):  # Every later request reports it.
+            while True:
+                await asyncio.sleep(0.1)
+                self.context.exchange.run_timers()
 
     async def _handle(self, request: web.BaseRequest) -> web.StreamResponse:
         arrived = time.monotonic()
@@ -91,16 +102,21 @@ class VenueServer:
     def _carry_out(self, call: Call, route: Route, record: RequestRecord) -> Reply | Upgrade:
         try:
             self.simulator.admit(call, route)
+            if call.signer:
+                call.signer = self.lags.view(route.operation, call.signer)
             result = route.handler(call)
         except Rejection as rejection:
             result = rejection.reply
         except Refusal as refusal:
             result = self.simulator.refused(refusal, call)
         except Throttled as throttled:
-            self.rate_limited += 1
+            self.context.limiter.refusals += 1
             result = self.simulator.throttled(throttled.limit)
         record.account = call.signer.name if call.signer else None
-        return result if isinstance(result, Reply | Upgrade) else Reply(result)
+        if isinstance(result, Upgrade):
+            return result
+        reply = result if isinstance(result, Reply) else Reply(result)
+        return replace(reply, headers={**call.reply_headers, **reply.headers}) if call.reply_headers else reply
 
     async def _misbehave(
         self, fault: Fault, request: web.BaseRequest, call: Call, route: Route, record: RequestRecord

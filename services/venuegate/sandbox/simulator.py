@@ -14,6 +14,8 @@ from venuegate.sandbox.sockets import Hub
 from venuegate.sandbox.wire import Call, Reply
 
 Options = Mapping[str, str]
+POSITION_MODES = ("one_way", "hedge")
+"""The values of the option `position_mode`, for a venue that declares it."""
 
 
 class Clock:

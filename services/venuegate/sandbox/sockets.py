@@ -1,6 +1,7 @@
 """WebSocket plumbing for every venue: topics, ordered sending and the socket faults."""
 
 import asyncio
+import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
@@ -37,8 +38,10 @@ class Socket:
         """In the order subscribed."""
         self.silent = False
         self.cut = cut
+        self.heard_at = self.pong_at = time.monotonic()
+        """When the client last sent anything, and when it last sent a pong frame."""
         self._hub = hub
-        self._outbox = asyncio.Queue[bytes | None]()
+        self._outbox = asyncio.Queue[tuple[WSMsgType, bytes] | None]()
         self._held: tuple[bytes, asyncio.TimerHandle] | None = None
 
     def subscribe(self, topic: str) -> None:
@@ -55,6 +58,13 @@ class Socket:
     def send(self, message: object) -> None:
         """A reply or a heartbeat, which the push faults leave alone."""
         self._enqueue(msgspec.json.encode(message))
+
+    def send_text(self, text: str) -> None:
+        """As `send`, for text that is not JSON."""
+        self._enqueue(text.encode())
+
+    def ping(self, payload: bytes = b"") -> None:
+        self._enqueue(payload, WSMsgType.PING)
 
     def push(self, label: Label, message: object) -> None:
         frame = msgspec.json.encode(message)
@@ -73,7 +83,7 @@ class Socket:
     async def drain(self, peer: web.WebSocketResponse) -> None:
         with suppress(ConnectionError):
             while (frame := await self._outbox.get()) is not None:
-                await peer.send_frame(frame, WSMsgType.TEXT)
+                await peer.send_frame(frame[1], frame[0])
             await peer.close()
 
     def _release(self) -> None:
@@ -82,11 +92,11 @@ class Socket:
             timer.cancel()
             self._enqueue(frame)
 
-    def _enqueue(self, frame: bytes | None) -> None:
+    def _enqueue(self, frame: bytes | None, kind: WSMsgType = WSMsgType.TEXT) -> None:
         if self._outbox.qsize() >= _BACKLOG:
             self.cut()
         elif not self.silent:
-            self._outbox.put_nowait(frame)
+            self._outbox.put_nowait(None if frame is None else (kind, frame))
 
 
 class Hub:
@@ -119,7 +129,10 @@ class Hub:
             async for frame in peer:
                 if socket.silent:
                     continue
-                if frame.type is WSMsgType.PING:
+                socket.heard_at = time.monotonic()
+                if frame.type is WSMsgType.PONG:
+                    socket.pong_at = socket.heard_at
+                elif frame.type is WSMsgType.PING:
                     await peer.pong(frame.data)
                 elif frame.type is WSMsgType.TEXT:
                     session.receive(frame.data)

@@ -130,6 +130,8 @@ class Call:
     path_values: dict[str, str] = field(default_factory=dict)
     signer: Account | None = None
     """Set by the simulator once the signature has passed."""
+    reply_headers: dict[str, str] = field(default_factory=dict)
+    """Added to whatever the venue answers, errors included."""
 
     @property
     def account(self) -> Account:

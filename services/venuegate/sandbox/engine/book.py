@@ -27,10 +27,22 @@ class Level(NamedTuple):
     orders: int
 
 
+class FundingRound(NamedTuple):
+    time: int
+    rate: Decimal
+    mark: Decimal
+
+
 class _Queue:
     def __init__(self) -> None:
         self.orders: dict[int, Order] = {}
+        self.icebergs: dict[int, Order] = {}
         self.quantity = ZERO
+
+    @property
+    def shown(self) -> Decimal:
+        hidden = (each.remaining - (each.request.display_quantity or ZERO) for each in self.icebergs.values())
+        return self.quantity - sum(max(amount, ZERO) for amount in hidden)
 
 
 class Book:
@@ -38,8 +50,12 @@ class Book:
 
     def __init__(self, market: Market) -> None:
         self.market = market
+        self.listed = True
         self.version = 1
         """Rises by one for each command that changes the depth."""
+        self.funding_rate = Decimal("0.0001")
+        """The latest that was paid."""
+        self.fundings: list[FundingRound] = []
         self._queues: dict[Side, dict[Decimal, _Queue]] = {"buy": {}, "sell": {}}
         self._prices: dict[Side, list[Decimal]] = {"buy": [], "sell": []}
         self._triggers: defaultdict[tuple[PriceSource, bool], list[tuple[Decimal, int, Order]]]
@@ -63,7 +79,7 @@ class Book:
     def depth(self, side: Side, limit: int) -> list[Level]:
         """Best first."""
         house = (Level(offer.price, offer.quantity, 1) for offer in self._house[side])
-        resting = (Level(price, queue.quantity, len(queue.orders)) for price, queue in self._walk(side))
+        resting = (Level(price, queue.shown, len(queue.orders)) for price, queue in self._walk(side))
         merged = heapq.merge(house, resting, key=_price, reverse=side == "buy")
         levels = []
         for price, group in islice(groupby(merged, _price), limit):
@@ -89,6 +105,8 @@ class Book:
         queue = self._queues[side][price]
         queue.orders[order.number] = order
         queue.quantity += order.remaining
+        if order.request.display_quantity:
+            queue.icebergs[order.number] = order
 
     def reduce(self, order: Order, quantity: Decimal) -> None:
         """Call before the order itself changes. Taking all that remains removes it."""
@@ -97,6 +115,7 @@ class Book:
         queue.quantity -= quantity
         if quantity == order.remaining:
             del queue.orders[order.number]
+            queue.icebergs.pop(order.number, None)
         if not queue.orders:
             del self._queues[side][price]
             del self._prices[side][bisect_left(self._prices[side], price)]

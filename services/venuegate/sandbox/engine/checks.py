@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from venuegate.sandbox.engine.book import Book
-from venuegate.sandbox.engine.markets import Market
+from venuegate.sandbox.engine.markets import ZERO, Market
 from venuegate.sandbox.engine.records import OrderRequest, Position
 from venuegate.sandbox.engine.refusal import Refusal
 
@@ -44,6 +44,10 @@ def check_order(book: Book, request: OrderRequest) -> None:
     notional = request.quote_quantity or market.value(request.price or book.mark, request.quantity or Decimal(0))
     if notional < market.min_notional and not request.closes:
         raise Refusal("too_small", "notional")
+    if request.display_quantity is not None:
+        check_grid("display_quantity", request.display_quantity, market.step, market.max_quantity)
+    if request.separate and not request.trigger:
+        raise Refusal("missing", "trigger_price")
     if request.leverage is not None:
         check_leverage(market, request.leverage)
 
@@ -57,10 +61,15 @@ def check_order(book: Book, request: OrderRequest) -> None:
         raise Refusal("would_trigger")
 
 
-def check_closing(position: Position, request: OrderRequest) -> None:
-    if not position.size or (position.size > 0) == (request.side == "buy"):
+def closing_quantity(position: Position, request: OrderRequest, trims: bool) -> Decimal:
+    """How much an order that only reduces may be for. A venue that `trims` cuts it down rather than refuse it."""
+    if trims and request.trigger:
+        return request.quantity or ZERO
+    if not position.shrinks_by(request.side):
         raise Refusal("no_position")
     may_rest = request.price is not None and request.time_in_force == "GTC" and not request.trigger
-    quantity = position.quantity if request.close_position else request.quantity or 0
-    if quantity > (position.closable if may_rest else position.quantity):
+    quantity = position.quantity if request.close_position else request.quantity or ZERO
+    most = position.closable if may_rest else position.quantity
+    if quantity > most and not (trims and most > 0):
         raise Refusal("position_too_small")
+    return min(quantity, most)

@@ -6,15 +6,19 @@ from decimal import Decimal
 from venuegate.sandbox.engine.account import Account
 from venuegate.sandbox.engine.book import Book
 from venuegate.sandbox.engine.events import FundsChanged
-from venuegate.sandbox.engine.markets import ZERO, Fees, divide
+from venuegate.sandbox.engine.markets import ZERO, Fees, Market, divide
 from venuegate.sandbox.engine.records import Balance, Entry, EntryKind, Fill, Order, Position
 
 
 class Clearing:
-    def __init__(self, books: Mapping[str, Book], fees: Fees) -> None:
+    def __init__(self, books: Mapping[str, Book], fees: Fees, contract_fees: Fees | None) -> None:
         self.fees = fees
+        self.contract_fees = contract_fees
         self.changes: dict[str, FundsChanged] = {}
         self._books = books
+
+    def fees_for(self, market: Market) -> Fees:
+        return self.contract_fees if market.settle and self.contract_fees else self.fees
 
     def price_of(self, asset: str) -> Decimal:
         """In USDT."""
@@ -23,10 +27,34 @@ class Clearing:
     def unrealized(self, position: Position) -> Decimal:
         return position.unrealized(self._books[position.market.symbol].mark)
 
+    def maintenance(self, position: Position) -> Decimal:
+        """The margin below which the position is liquidated."""
+        return position.cost * position.market.maintenance_rate
+
+    def together(self, account: Account, position: Position) -> list[Position]:
+        """The positions that are liquidated with this one: both cross sides of a hedged symbol."""
+        if position.isolated:
+            return [position]
+        cross = _cross(account, position.market.settle)
+        return [each for each in cross if each.market.symbol == position.market.symbol]
+
+    def liquidation_price(self, account: Account, position: Position) -> Decimal:
+        """The mark at which only the maintenance margin is left, if no other price moves. 0 means never."""
+        if position.isolated:
+            return position.liquidation_price
+        market, legs = position.market, self.together(account, position)
+        cushion = account.balance(market.settle or "").total
+        for each in account.open_positions():
+            if each.market.settle == market.settle:
+                cushion -= each.margin if each.isolated else self.maintenance(each)
+                cushion += ZERO if each.isolated or each in legs else self.unrealized(each)
+        size = sum((leg.size for leg in legs), ZERO)
+        cost = sum((leg.cost.copy_sign(leg.size) for leg in legs), ZERO)
+        return max(market.average_price(cost + cushion if market.inverse else cost - cushion, size), ZERO)
+
     def free(self, account: Account, asset: str) -> Decimal:
         """What can back a new order: the available balance, less what cross positions are losing."""
-        cross = (each for each in account.open_positions() if each.market.settle == asset and not each.isolated)
-        return account.balance(asset).available + min(ZERO, sum(map(self.unrealized, cross), ZERO))
+        return account.balance(asset).available + min(ZERO, sum(map(self.unrealized, _cross(account, asset)), ZERO))
 
     def can_spend(self, account: Account, asset: str, amount: Decimal) -> bool:
         if amount <= 0 or amount <= self.free(account, asset):
@@ -76,9 +104,12 @@ class Clearing:
         """Moves the funds, and writes the fee and the realised profit on the fill."""
         order, market = fill.order, fill.order.market
         value = market.value(fill.price, fill.quantity)
-        fill.fee_asset = self.fee_asset(order)
+        fees = self.fees_for(market)
+        rate = ZERO if order.request.forced == "adl" else fees.maker if fill.maker else fees.taker
+        rebate = rate < 0 and fees.rebate_in_spent
+        fill.fee_asset = _lock_asset(order) if rebate else self.fee_asset(order)
         in_base = not market.settle and fill.fee_asset == market.base
-        fill.fee = (fill.quantity if in_base else value) * (self.fees.maker if fill.maker else self.fees.taker)
+        fill.fee = (fill.quantity if in_base else value) * rate
         legs: list[tuple[EntryKind, str, Decimal]]
         if market.settle:
             fill.realized = self._move_position(account, fill, value)
@@ -117,11 +148,15 @@ class Clearing:
             position.leverage = order.leverage
             self.add_margin(account, position, divide(value, order.leverage), fill.time)
         position.size += sign * fill.quantity
+        fill.closed, fill.position = closed, position.size
         return realized
 
     def _needed(self, order: Order) -> Decimal:
         market, request = order.market, order.request
-        rate = max(self.fees.taker, self.fees.maker, ZERO)
+        if order.waiting and (request.separate or request.unfunded):
+            return ZERO
+        fees = self.fees_for(market)
+        rate = max(fees.taker, fees.maker, ZERO)
         if market.settle:
             value = ZERO if request.closes else market.value(order.lock_price, order.remaining)
             return divide(value, order.leverage) + value * rate
@@ -141,6 +176,10 @@ class Clearing:
         balance = account.balances.setdefault(asset, Balance())
         balance.updated = now
         return balance
+
+
+def _cross(account: Account, asset: str | None) -> list[Position]:
+    return [each for each in account.open_positions() if each.market.settle == asset and not each.isolated]
 
 
 def _lock_asset(order: Order) -> str:

@@ -7,7 +7,8 @@ from typing import Any
 
 import msgspec
 
-_FORMAT = 1
+_FORMAT = 2
+"""Format 1 has the same lines. It tells a venue whose rules have changed since to keep its old ones."""
 _Command = tuple[int, str, list[Any]]
 
 
@@ -25,6 +26,7 @@ class CommandLog:
 
     def __init__(self, path: Path, now: int) -> None:
         self.path = path
+        self.format = _FORMAT
         self._lines: list[bytes] = []
         self._failure: OSError | None = None
         self._file = path.open("a+b", buffering=0)
@@ -80,6 +82,7 @@ class CommandLog:
             header = msgspec.json.decode(self._lines.pop(0), type=_Header)
         except msgspec.DecodeError as error:
             raise StateError(f"{self.path} is not a sandbox's state: {error}") from error
-        if header.format != _FORMAT:
-            raise StateError(f"{self.path} has format {header.format}; this release reads format {_FORMAT}")
+        if not 1 <= header.format <= _FORMAT:
+            raise StateError(f"{self.path} has format {header.format}; this release reads 1 to {_FORMAT}")
+        self.format = header.format
         return header.opened

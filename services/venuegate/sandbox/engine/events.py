@@ -12,6 +12,7 @@ class OrderChanged(Struct, frozen=True):
     order: Order
     """A copy, as it stood at this change."""
     fill: Fill | None
+    amended: bool = False
 
 
 class FundsChanged(Struct, frozen=True):

@@ -1,24 +1,49 @@
 """One venue's engine, as simulators and the control API use it."""
 
 import functools
+import heapq
+import time
 from collections.abc import Callable, Sequence
 from decimal import Decimal, localcontext
-from typing import Any, Concatenate, ParamSpec, TypeVar, get_type_hints
+from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, get_type_hints
 
 import msgspec
+from msgspec.structs import replace
 
+from venuegate.sandbox.engine import amending, perpetuals
 from venuegate.sandbox.engine.account import Account
+from venuegate.sandbox.engine.book import Book
 from venuegate.sandbox.engine.checks import check_grid, check_leverage, check_positive
 from venuegate.sandbox.engine.command_log import CommandLog, StateError
 from venuegate.sandbox.engine.events import Event
 from venuegate.sandbox.engine.markets import ARITHMETIC, Fees, Market, divide
 from venuegate.sandbox.engine.matcher import Matcher, Rules
-from venuegate.sandbox.engine.records import Entry, EntryKind, Order, OrderRequest, Position, PositionSide
+from venuegate.sandbox.engine.records import (
+    Amendment,
+    Countdown,
+    EndReason,
+    Entry,
+    EntryKind,
+    Forced,
+    Order,
+    OrderRequest,
+    Position,
+    PositionSide,
+)
 from venuegate.sandbox.engine.refusal import Refusal
+from venuegate.sandbox.engine.tape import Tape
 
 P = ParamSpec("P")
 R = TypeVar("R")
 _COMMANDS: dict[str, tuple[Callable[..., object], Any]] = {}
+
+
+class Command(NamedTuple):
+    done_at: float
+    """By `time.monotonic`. 0 marks what the venue started with."""
+    time: int
+    name: str
+    arguments: Sequence[object]
 
 
 def _command(method: Callable[Concatenate["Exchange", P], R]) -> Callable[Concatenate["Exchange", P], R]:
@@ -36,6 +61,8 @@ def _command(method: Callable[Concatenate["Exchange", P], R]) -> Callable[Concat
         self._matcher.now = self.now()
         with localcontext(ARITHMETIC):
             result = method(self, *args, **kwargs)
+        done_at = 0 if method.__name__ == "open_account" else time.monotonic()
+        self.commands.append(Command(done_at, self._matcher.now, method.__name__, args))
         if self._log:
             self._log.append(self._matcher.now, method.__name__, args)
         for event in self._matcher.take_events():
@@ -50,14 +77,18 @@ class Exchange:
     """Markets go by their neutral symbol and accounts by name. A command that raises has changed nothing."""
 
     def __init__(self, rules: Rules, now: Callable[[], int], log: CommandLog | None = None) -> None:
-        self.rules = rules
+        if log and log.format == 1 and rules.released:
+            rules = replace(rules.released, hedged=rules.hedged)
+        self.first_rules = rules
         self.now = now
+        self.commands: list[Command] = []
         self.listeners: list[Callable[[Event], None]] = []
         self.holds_cancels = False
         self._log = log
         self._matcher = Matcher(rules, log.opened if log else now())
-        self._held: list[Order] = []
-        self._by_name = {market.name: market for market in rules.markets}
+        self._held: list[tuple[Order, EndReason]] = []
+        self._expiries: list[tuple[int, int]] = []
+        self._countdowns: dict[tuple[str, str, str], tuple[int, Countdown]] = {}
         self.accounts = self._matcher.accounts
         self.books = self._matcher.books
         self.tapes = self._matcher.tapes
@@ -65,19 +96,28 @@ class Exchange:
         if log:
             self._replay(log)
 
-    def market(self, name: str) -> Market:
-        """By the venue's own spelling."""
-        if name not in self._by_name:
-            raise Refusal("unknown_symbol")
-        return self._by_name[name]
+    @property
+    def rules(self) -> Rules:
+        """With the markets that are listed now."""
+        return self._matcher.rules
+
+    def market(self, name: str, contract: bool | None = None) -> Market:
+        """By the venue's own spelling. `contract` chooses where a spot pair and a perpetual share one."""
+        for market in self.rules.markets:
+            if market.name == name and contract in (None, bool(market.settle)):
+                return market
+        raise Refusal("unknown_symbol")
 
     def assets(self) -> list[str]:
-        pairs = ((each.settle,) if each.settle else (each.quote, each.base) for each in self.rules.markets)
+        markets = (book.market for book in self.books.values())
+        pairs = ((each.settle,) if each.settle else (each.quote, each.base) for each in markets)
         return list(dict.fromkeys(asset for pair in pairs for asset in pair))
 
-    def hedged(self, account: Account) -> bool:
-        """A venue that can switch modes remembers `position_mode` as "hedged" or "net"."""
-        return account.settings.get("position_mode", "hedged" if self.rules.hedged else "net") == "hedged"
+    def hedged(self, account: Account, symbol: str = "") -> bool:
+        return _mode(account, "position_mode", symbol, "hedged" if self.rules.hedged else "net") == "hedged"
+
+    def isolated(self, account: Account, symbol: str = "") -> bool:
+        return _mode(account, "margin_mode", symbol, "isolated" if self.rules.isolated else "cross") == "isolated"
 
     def open_interest(self, symbol: str) -> Decimal:
         held = (position for account in self.accounts.values() for position in account.open_positions())
@@ -95,27 +135,55 @@ class Exchange:
     def would_take(self, request: OrderRequest) -> bool:
         return any(self._matcher.reachable(request))
 
-    def cancel(self, order: Order) -> None:
+    def cancel(self, order: Order, reason: EndReason = "user") -> None:
         """While cancels are held, this only marks the order."""
         if not order.live:
             raise Refusal("order_finished")
         if order.cancel_pending:
             raise Refusal("cancel_pending")
-        self._cancel(order.request.account, order.id, self.holds_cancels)
+        self._end(order.number, reason, self.holds_cancels)
 
-    def cancel_all(self, orders: Sequence[Order]) -> list[Order]:
+    def cancel_all(self, orders: Sequence[Order], reason: EndReason = "user") -> list[Order]:
         """Returns those that were neither finished nor already being cancelled."""
         reached = [order for order in orders if order.live and not order.cancel_pending]
         for order in reached:
-            self.cancel(order)
+            self.cancel(order, reason)
         return reached
 
     def release_cancels(self) -> None:
         self.holds_cancels = False
         held, self._held = self._held, []
-        for order in held:
+        for order, reason in held:
             if order.live:
-                self._cancel(order.request.account, order.id, False)
+                self._end(order.number, reason, False)
+
+    def amend(self, order: Order, amendment: Amendment) -> Order:
+        """The order keeps its ids. It keeps its place in the queue only if it just gets smaller."""
+        self._amend(order.number, amendment)
+        return order
+
+    def run_timers(self) -> None:
+        """Ends the orders whose own time, or whose account's countdown, has run out."""
+        now = self.now()
+        while self._expiries and self._expiries[0][0] <= now:
+            _, number = heapq.heappop(self._expiries)
+            if self._matcher.orders[number - 1].live:
+                self._end(number, "time", False)
+        for (name, symbol, tag), (deadline, countdown) in list(self._countdowns.items()):
+            if deadline <= now:
+                account = self.accounts[name]
+                reach = account.live_orders_and_stops if countdown.stops else account.live_orders
+                for order in reach(symbol or None):
+                    if not tag or order.request.extra.get("tag") == tag:
+                        self._end(order.number, "countdown", False)
+                self.count_down(name, replace(countdown, ms=0))
+
+    def repeat(self, command: Command) -> None:
+        """Carries out what another engine did, or this one before a restart. Listeners are not told."""
+        self._matcher.now = command.time
+        with localcontext(ARITHMETIC):
+            _COMMANDS[command.name][0](self, *command.arguments)
+        self._matcher.take_events()
 
     @_command
     def open_account(self, name: str, funds: dict[str, Decimal], borrow_multiple: Decimal, age: int, /) -> None:
@@ -129,12 +197,32 @@ class Exchange:
         order = self._matcher.draft(request)
         self._matcher.accept(order)
         self._matcher.come_to_rest(request.symbol)
+        if request.expire_time is not None:
+            heapq.heappush(self._expiries, (request.expire_time, order.number))
         return order
 
     @_command
-    def fill(self, account: str, order_id: str, quantities: list[Decimal], /) -> Order:
+    def reject(self, request: OrderRequest, /) -> Order:
+        """Records an order that the venue acknowledged and then refused."""
+        order = self._matcher.new_order(request)
+        order.waiting = False
+        self._matcher.register(order)
+        self._matcher.finish(order, "rejected")
+        return order
+
+    @_command
+    def count_down(self, account: str, countdown: Countdown, /) -> int:
+        """Restarts the timer for that symbol and tag, and returns its deadline. 0 ms stops it."""
+        key, deadline = (account, countdown.symbol, countdown.tag), self._matcher.now + countdown.ms
+        self._countdowns.pop(key, None)
+        if countdown.ms:
+            self._countdowns[key] = (deadline, countdown)
+        return deadline
+
+    @_command
+    def fill(self, account: str, key: str, quantities: list[Decimal], /) -> Order:
         """The house takes from a resting order, at its price: one fill for each quantity."""
-        order = self.accounts[account].orders.get(order_id)
+        order = self.accounts[account].orders.get(key)
         if order is None or order.waiting or order.request.price is None:
             raise Refusal("unknown_order")
         if not order.live:
@@ -155,10 +243,55 @@ class Exchange:
             raise Refusal("too_small", "price")
         self._matcher.move_price(symbol, price)
         self._matcher.come_to_rest(symbol)
+        if self.rules.liquidates and market.settle:
+            perpetuals.liquidate_breached(self._matcher, symbol)
+
+    @_command
+    def pay_funding(self, symbol: str, rate: Decimal, /) -> None:
+        """At a positive rate, longs pay and shorts receive."""
+        perpetuals.pay_funding(self._matcher, symbol, rate)
+
+    @_command
+    def force_close(
+        self, account: str, symbol: str, side: PositionSide, isolated: bool, why: Forced, quantity: Decimal | None, /
+    ) -> Order:
+        """Liquidates or deleverages a position at the mark price. Without a quantity it closes all of it."""
+        owner, book = self.accounts[account], self.books[symbol]
+        position = owner.positions.get((symbol, side, isolated))
+        if position is None or not position.size:
+            raise Refusal("no_position")
+        if quantity is not None:
+            check_grid("quantity", quantity, book.market.step, position.quantity)
+        return perpetuals.force_close(self._matcher, owner, position, why, book.mark, quantity or position.quantity)
+
+    @_command
+    def list_market(self, market: Market, /) -> None:
+        """Lists a new market, lists one again, or changes one's rules. Resting orders stay as they are."""
+        if market.symbol not in self.books:
+            self.books[market.symbol], self.tapes[market.symbol] = Book(market), Tape(market, self._matcher.now)
+        self.books[market.symbol].market = market
+        self._set_listed(market.symbol, True)
+
+    @_command
+    def remove_market(self, symbol: str, /) -> None:
+        """Its orders end. Its positions, and what it has left in the accounts' histories, stay."""
+        for account in self.accounts.values():
+            for order in account.live_orders_and_stops(symbol):
+                self._matcher.finish(order, "delisted")
+        self._set_listed(symbol, False)
 
     @_command
     def set_fees(self, fees: Fees, /) -> None:
-        self.clearing.fees = fees
+        self.clearing.fees, self.clearing.contract_fees = fees, None
+
+    @_command
+    def set_position_mode(self, account: str, hedged: bool, symbols: list[str], /) -> None:
+        """No symbols means the whole account, as in `set_margin_mode`."""
+        _set_mode(self.accounts[account], "position_mode", "hedged" if hedged else "net", symbols)
+
+    @_command
+    def set_margin_mode(self, account: str, isolated: bool, symbols: list[str], /) -> None:
+        _set_mode(self.accounts[account], "margin_mode", "isolated" if isolated else "cross", symbols)
 
     @_command
     def set_leverage(self, account: str, symbol: str, isolated: bool, leverage: Decimal, /) -> None:
@@ -201,13 +334,28 @@ class Exchange:
 
     @_command
     def _cancel(self, account: str, order_id: str, hold: bool, /) -> None:
-        order = self.accounts[account].orders[order_id]
+        """How state files of format 1 spell a cancel."""
+        self._finish_or_hold(self.accounts[account].orders[order_id], "user", hold)
+
+    @_command
+    def _end(self, number: int, reason: EndReason, hold: bool, /) -> None:
+        self._finish_or_hold(self._matcher.orders[number - 1], reason, hold)
+
+    @_command
+    def _amend(self, number: int, amendment: Amendment, /) -> None:
+        amending.amend(self._matcher, self._matcher.orders[number - 1], amendment)
+
+    def _finish_or_hold(self, order: Order, reason: EndReason, hold: bool) -> None:
         if hold:
             order.cancel_pending = True
-            self._held.append(order)
+            self._held.append((order, reason))
             self._matcher.announce(order)
         else:
-            self._matcher.finish(order, "user")
+            self._matcher.finish(order, reason)
+
+    def _set_listed(self, symbol: str, listed: bool) -> None:
+        self.books[symbol].listed = listed
+        self._matcher.rules = replace(self.rules, markets=[book.market for book in self.books.values() if book.listed])
 
     def _check_amount(self, asset: str, amount: Decimal) -> None:
         if asset not in self.assets():
@@ -225,13 +373,29 @@ class Exchange:
         return self.clearing.post(self.accounts[account], kind, asset, amount, sequence, at)
 
     def _replay(self, log: CommandLog) -> None:
-        with localcontext(ARITHMETIC):
-            for line, (self._matcher.now, name, arguments) in enumerate(log.read(), 2):
-                try:
-                    method, types = _COMMANDS[name]
-                    method(self, *msgspec.convert(arguments, types))
-                except (KeyError, Refusal, msgspec.ValidationError) as error:
-                    raise StateError(f"{log.path}, line {line}, cannot be replayed: {error}") from error
-                self._matcher.take_events()
+        for line, (at, name, arguments) in enumerate(log.read(), 2):
+            try:
+                command = Command(0, at, name, msgspec.convert(arguments, _COMMANDS[name][1]))
+                self.repeat(command)
+            except (LookupError, Refusal, msgspec.ValidationError) as error:
+                raise StateError(f"{log.path}, line {line}, cannot be replayed: {error}") from error
+            self.commands.append(command)
         # Faults end with the process, and these cancels were acknowledged.
         self.release_cancels()
+
+
+def _mode(account: Account, name: str, symbol: str, default: str) -> str:
+    return account.settings.get(f"{name} {symbol}") or account.settings.get(name, default)
+
+
+def _set_mode(account: Account, name: str, value: str, symbols: list[str]) -> None:
+    def covers(market: Market) -> bool:
+        return bool(market.settle) and (not symbols or market.symbol in symbols)
+
+    if any(covers(order.market) for order in account.live_orders_and_stops()):
+        raise Refusal("orders_open")
+    if any(covers(position.market) for position in account.open_positions()):
+        raise Refusal("position_open")
+    if not symbols:
+        account.settings = {key: kept for key, kept in account.settings.items() if not key.startswith(f"{name} ")}
+    account.settings |= dict.fromkeys([f"{name} {symbol}" for symbol in symbols] or [name], value)

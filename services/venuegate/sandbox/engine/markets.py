@@ -24,6 +24,8 @@ class Fees(Struct, frozen=True):
     maker: Decimal
     taker: Decimal
     asset: FeeAsset = "quote"
+    rebate_in_spent: bool = False
+    """Whether a spot rebate is paid in the asset given away."""
 
 
 class Market(Struct, frozen=True, kw_only=True):
@@ -88,12 +90,13 @@ SPOT_FUNDS = {
 CONTRACT_FUNDS = {"USDT": Decimal(100_000_000)}
 
 
-def standard_markets(name: Callable[[str], str], settle: str | None = None) -> list[Market]:
-    """BTC, ETH, LINK and kPEPE against USDT. `name` spells a base asset's market as the venue does."""
+def standard_markets(name: Callable[[str], str], settle: str | None = None, quote: str = "USDT") -> list[Market]:
+    """BTC, ETH, LINK and kPEPE against `quote`. `name` spells a base asset's market as the venue does."""
     return [
         Market(
             name=name(base),
             base=base,
+            quote=quote,
             settle=settle,
             tick=Decimal(tick),
             step=Decimal(step),

@@ -2,19 +2,22 @@
 
 import copy
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from decimal import Decimal
 from itertools import count, takewhile
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from venuegate.sandbox.engine.account import Account
 from venuegate.sandbox.engine.book import Book, Offer
-from venuegate.sandbox.engine.checks import check_closing, check_order
+from venuegate.sandbox.engine.checks import check_order, closing_quantity
 from venuegate.sandbox.engine.clearing import Clearing
 from venuegate.sandbox.engine.events import BookChanged, Event, OrderChanged
 from venuegate.sandbox.engine.markets import ZERO, Fees, Market
-from venuegate.sandbox.engine.records import EndReason, Fill, Order, OrderRequest, Position, Side
+from venuegate.sandbox.engine.order_lists import symbol_key
+from venuegate.sandbox.engine.records import EndReason, Fill, Forced, Order, OrderRequest, Position, Side
 from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.engine.tape import FIRST_TRADE_ID, Tape, Trade
 
@@ -26,16 +29,33 @@ class Rules(Struct, frozen=True, kw_only=True):
 
     markets: Sequence[Market]
     fees: Fees
+    contract_fees: Fees | None = None
+    """Where perpetuals pay other rates than spot."""
     order_id: Callable[[int, OrderRequest, int], str]
     """From the order's number, its request and the time, unless the request brings an id."""
     fill_id: Callable[[Fill], str] = lambda fill: str(fill.trade_id)
     """As the wire shows it."""
+    per_symbol_ids: bool = False
+    """Whether each symbol numbers its own orders and trades."""
+    stop_id: Callable[[int, OrderRequest, int], str] = lambda number, *_: str(9_000_000_000 + number)
+    """As `order_id`, for the separate stop service."""
+    child_client_id: Callable[[Order], str] = lambda _: ""
+    """Of the order that a separate stop makes."""
+    forced_client_id: Callable[[Forced, int], str] = lambda *_: ""
+    liquidates: bool = False
+    """Whether a move of the price past a position's liquidation price closes it."""
+    liquidation_fee: Decimal = ZERO
+    """The fraction of a liquidated position's value that goes to the insurance fund."""
+    trims_closing: bool = False
+    """Whether a reduce-only order is cut down to the position, and a reduce-only stop may wait for one."""
     hedged: bool = False
     """Whether accounts start with separate long and short positions."""
     isolated: bool = False
-    """The margin mode of orders that the control API places."""
+    """The margin mode that accounts start in."""
     expires: bool = False
     """Whether an order that the venue itself ends is called expired rather than canceled."""
+    released: "Rules | None" = None
+    """The rules under which a state file of format 1 goes on, if they were different."""
 
 
 class Matcher:
@@ -45,11 +65,13 @@ class Matcher:
         self.accounts: dict[str, Account] = {}
         self.books = {market.symbol: Book(market) for market in rules.markets}
         self.tapes = {market.symbol: Tape(market, opened) for market in rules.markets}
-        self.clearing = Clearing(self.books, rules.fees)
+        self.clearing = Clearing(self.books, rules.fees, rules.contract_fees)
         self.sequence = count(1)
         self.hide_for = 0.0
-        self._orders = 0
-        self._trade_ids = count(FIRST_TRADE_ID)
+        self.orders: list[Order] = []
+        """Every account's, so that order number n is at index n - 1."""
+        self._symbol_orders = Counter[str]()
+        self._trades = Counter[str]()
         self._events: list[Event] = []
         self._changed_books: dict[str, Book] = {}
 
@@ -63,35 +85,49 @@ class Matcher:
     def draft(self, request: OrderRequest) -> Order:
         """The order that a request would make, checked in full. Nothing changes."""
         account, book = self.accounts[request.account], self.books.get(request.symbol)
-        if book is None:
+        if book is None or not book.listed:
             raise Refusal("unknown_symbol")
         check_order(book, request)
-        order = self._new_order(request)
-        if order.id in account.orders:
+        order = self.new_order(request)
+        if order.key in account.lists_of(request).orders:
             raise Refusal("duplicate_order_id")
-        if position := self._closed_by(order):
-            check_closing(position, request)
-        self._size(order)
+        if position := self.closed_by(order):
+            order.quantity = closing_quantity(position, request, self.rules.trims_closing)
+        self.size(order)
         if not self.clearing.can_afford(account, order):
             raise Refusal("insufficient_funds")
         return order
 
-    def accept(self, order: Order) -> None:
-        self._orders = order.number
-        if position := self._closed_by(order):
+    def register(self, order: Order) -> None:
+        """Gives a new order its number for good."""
+        self.orders.append(order)
+        if not order.request.separate:
+            self._symbol_orders[order.request.symbol] += 1
+        if position := self.closed_by(order):
             position.closers[order.number] = order
+
+    def accept(self, order: Order) -> None:
+        self.register(order)
         self.announce(order)
+        self.start(order)
+
+    def start(self, order: Order) -> None:
+        """Sets an order waiting for its trigger, or sends it to the book."""
         if order.waiting:
             self.books[order.request.symbol].arm(order)
         else:
             self._execute(order)
 
-    def finish(self, order: Order, reason: EndReason) -> None:
+    def lift(self, order: Order) -> None:
+        """Takes an order off the book, or from among the waiting triggers."""
         if order.waiting:
             self.books[order.request.symbol].disarm(order)
         elif order.rested:
-            self._changed_book(order.request.symbol).reduce(order, order.remaining)
-        order.status = "expired" if self.rules.expires and reason != "user" else "canceled"
+            self.changed_book(order.request.symbol).reduce(order, order.remaining)
+
+    def finish(self, order: Order, reason: EndReason) -> None:
+        self.lift(order)
+        order.status = "expired" if self.rules.expires and reason not in ("user", "countdown") else "canceled"
         order.end_reason = reason
         self.announce(order)
 
@@ -102,7 +138,7 @@ class Matcher:
         taker_side = OPPOSITE[request.side] if maker else request.side
         trade = self._print(request.symbol, price, quantity, taker_side)
         if maker:
-            self._changed_book(request.symbol).reduce(maker, quantity)
+            self.changed_book(request.symbol).reduce(maker, quantity)
         for order in parties:
             self._fill(order, trade, maker=order is maker)
         for order in parties:
@@ -111,7 +147,7 @@ class Matcher:
                 self._trim(self.accounts[order.request.account].position_for(order.market, order.request))
 
     def move_price(self, symbol: str, price: Decimal) -> None:
-        book = self._changed_book(symbol)
+        book = self.changed_book(symbol)
         side: Side = "buy" if price >= book.mark else "sell"
         book.quote_around(price)
         self._sweep(book, lambda _: price)
@@ -128,18 +164,18 @@ class Matcher:
                 return
             self._fire(order)
 
-    def announce(self, order: Order, fill: Fill | None = None) -> None:
+    def announce(self, order: Order, fill: Fill | None = None, *, amended: bool = False) -> None:
         """Every change to an order ends here."""
         account = self.accounts[order.request.account]
         order.sequence = fill.sequence if fill else next(self.sequence)
         order.updated = self.now
         if not order.live:
             order.cancel_pending = False
-            if position := self._closed_by(order):
+            if position := self.closed_by(order):
                 del position.closers[order.number]
         self.clearing.relock(account, order, self.now)
-        account.index(order)
-        self._events.append(OrderChanged(account, copy.copy(order), fill))
+        account.lists_of(order.request).index(order)
+        self._events.append(OrderChanged(account, copy.copy(order), fill, amended))
 
     def reachable(self, request: OrderRequest) -> Iterator[Offer]:
         offers = self.books[request.symbol].offers(OPPOSITE[request.side])
@@ -148,12 +184,20 @@ class Matcher:
             return offers
         return takewhile(lambda offer: _reaches(request.side, limit, offer.price), offers)
 
-    def _new_order(self, request: OrderRequest) -> Order:
-        number = self._orders + 1
+    def new_order(self, request: OrderRequest) -> Order:
+        number = len(self.orders) + 1
         account = self.accounts[request.account]
+        if request.separate:
+            order_id = key = self.rules.stop_id(number, request, self.now)
+        elif self.rules.per_symbol_ids:
+            order_id = self.rules.order_id(self._symbol_orders[request.symbol] + 1, request, self.now)
+            key = symbol_key(request.symbol, order_id)
+        else:
+            order_id = key = request.order_id or self.rules.order_id(number, request, self.now)
         order = Order(
             number=number,
-            id=request.order_id or self.rules.order_id(number, request, self.now),
+            id=order_id,
+            key=key,
             request=request,
             market=self.books[request.symbol].market,
             quantity=request.quantity or ZERO,
@@ -166,12 +210,9 @@ class Matcher:
         order.fee_asset = self.clearing.fee_asset(order)
         return order
 
-    def _size(self, order: Order) -> None:
-        """Fixes the quantity and the price to lock funds at, by the book and the position as they are now."""
+    def size(self, order: Order) -> None:
+        """Fixes the price to lock funds at, and the quantity of an order sized by value, by the book as it is now."""
         request = order.request
-        if position := self._closed_by(order):
-            whole = request.close_position
-            order.quantity = position.quantity if whole else min(order.quantity, position.quantity)
         if order.waiting and request.trigger:
             order.lock_price = request.price or request.trigger.price
             return
@@ -229,23 +270,38 @@ class Matcher:
         if request.price is None or request.time_in_force != "GTC":
             return self.finish(order, "no_liquidity")
         order.rested = True
-        self._changed_book(request.symbol).add(order, request.price)
-        if position := self._closed_by(order):
+        self.changed_book(request.symbol).add(order, request.price)
+        if position := self.closed_by(order):
             self._trim(position)
         return None
 
     def _fire(self, order: Order) -> None:
-        self.books[order.request.symbol].disarm(order)
-        order.waiting = False
+        request = order.request
+        self.lift(order)
+        order.waiting, order.triggered_at = False, self.now
         for other in order.parent.exits if order.parent else ():
             if other.live and other is not order:
                 self.finish(other, "position")
-        self._size(order)
-        if self.clearing.can_afford(self.accounts[order.request.account], order):
+        if position := self.closed_by(order):
+            if not position.shrinks_by(request.side):
+                return self.finish(order, "position")
+            order.quantity = position.quantity if request.close_position else min(order.quantity, position.quantity)
+        fired = self._child_of(order) if request.separate else order
+        self.size(fired)
+        if not self.clearing.can_afford(self.accounts[request.account], fired):
+            return self.finish(order, "funds")
+        if fired is order:
             self.announce(order)
-            self._execute(order)
-        else:
-            self.finish(order, "funds")
+            return self._execute(order)
+        order.status, order.child, fired.stop = "triggered", fired, order
+        self.announce(order)
+        return self.accept(fired)
+
+    def _child_of(self, stop: Order) -> Order:
+        client_id = self.rules.child_client_id(stop)
+        child = self.new_order(replace(stop.request, trigger=None, separate=False, client_id=client_id))
+        child.quantity = stop.quantity
+        return child
 
     def _sweep(self, book: Book, bound: Callable[[Side], Decimal]) -> None:
         for side in OPPOSITE:
@@ -253,7 +309,9 @@ class Matcher:
                 self.trade(best.order, None, best.price, best.quantity)
 
     def _print(self, symbol: str, price: Decimal, quantity: Decimal, taker_side: Side) -> Trade:
-        trade = Trade(next(self._trade_ids), symbol, self.now, price, quantity, taker_side)
+        series = symbol if self.rules.per_symbol_ids else ""
+        self._trades[series] += 1
+        trade = Trade(FIRST_TRADE_ID + self._trades[series] - 1, symbol, self.now, price, quantity, taker_side)
         self.books[symbol].last = price
         self.tapes[symbol].add(trade)
         self._events.append(trade)
@@ -303,7 +361,7 @@ class Matcher:
                     reduce_only=True,
                     isolated=request.isolated,
                 )
-                child = self._new_order(closing)
+                child = self.new_order(closing)
                 child.parent = order
                 order.exits.append(child)
                 self.accept(child)
@@ -312,17 +370,16 @@ class Matcher:
         """Ends, newest first, the closing orders that the position can no longer honour."""
         excess = -position.closable
         for order in list(reversed(position.closers.values())):
-            pointless = not position.size or (position.size > 0) == (order.request.side == "buy")
-            if pointless or (order.rested and excess > 0):
+            if not position.shrinks_by(order.request.side) or (order.rested and excess > 0):
                 excess -= order.remaining if order.rested else 0
                 self.finish(order, "position")
 
-    def _closed_by(self, order: Order) -> Position | None:
+    def closed_by(self, order: Order) -> Position | None:
         if order.market.settle and order.request.closes:
             return self.accounts[order.request.account].position_for(order.market, order.request)
         return None
 
-    def _changed_book(self, symbol: str) -> Book:
+    def changed_book(self, symbol: str) -> Book:
         return self._changed_books.setdefault(symbol, self.books[symbol])
 
 

@@ -12,11 +12,25 @@ PositionSide = Literal["long", "short", "net"]
 TimeInForce = Literal["GTC", "IOC", "FOK"]
 SelfTrade = Literal["allow", "cancel_resting", "cancel_incoming", "cancel_both"]
 PriceSource = Literal["last", "mark"]
-Status = Literal["open", "partially_filled", "filled", "canceled", "expired"]
+Status = Literal["open", "partially_filled", "filled", "canceled", "expired", "triggered"]
 EndReason = Literal[
-    "user", "no_liquidity", "fill_or_kill", "post_only", "self_trade", "quote_too_small", "funds", "position"
+    "user",
+    "no_liquidity",
+    "fill_or_kill",
+    "post_only",
+    "self_trade",
+    "quote_too_small",
+    "funds",
+    "position",
+    "countdown",
+    "time",
+    "liquidation",
+    "adl",
+    "delisted",
+    "rejected",
 ]
-EntryKind = Literal["deposit", "withdrawal", "transfer", "trade", "fee", "pnl"]
+Forced = Literal["liquidation", "adl"]
+EntryKind = Literal["deposit", "withdrawal", "transfer", "trade", "fee", "pnl", "funding", "insurance"]
 
 
 class Trigger(Struct, frozen=True):
@@ -43,6 +57,15 @@ class OrderRequest(Struct, frozen=True, kw_only=True, omit_defaults=True):
     post_only: bool = False
     self_trade: SelfTrade = "allow"
     trigger: Trigger | None = None
+    separate: bool = False
+    """A stop of the venue's separate stop service. It holds no funds, and makes another order when it fires."""
+    unfunded: bool = False
+    """Holds no funds while it waits for its trigger."""
+    expire_time: int | None = None
+    display_quantity: Decimal | None = None
+    """The most that the book shows of an iceberg order."""
+    forced: Forced | None = None
+    """Set by the engine on the orders with which it closes a position."""
     take_profit: Trigger | None = None
     stop_loss: Trigger | None = None
     position_side: PositionSide = "net"
@@ -64,10 +87,35 @@ class OrderRequest(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return against or self.reduce_only or self.close_position
 
 
+class Amendment(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """New terms for a live order. None keeps the old one."""
+
+    price: Decimal | None = None
+    quantity: Decimal | None = None
+    """The new total, counting what has filled."""
+    trigger_price: Decimal | None = None
+    client_id: str | None = None
+    extra: dict[str, str] = {}
+
+
+class Countdown(Struct, frozen=True):
+    """Cancels an account's orders unless it is set again in time. An empty symbol or tag means any."""
+
+    ms: int
+    symbol: str = ""
+    tag: str = ""
+    """Compared with `OrderRequest.extra["tag"]`."""
+    stops: bool = False
+    """Whether it reaches the separate stop service."""
+
+
 class Order(Struct, kw_only=True, eq=False):
     number: int
     id: str
+    key: str
+    """Unique in its account, even where each symbol numbers its own orders."""
     request: OrderRequest
+    """Its latest terms."""
     market: Market
     quantity: Decimal
     leverage: Decimal
@@ -79,6 +127,8 @@ class Order(Struct, kw_only=True, eq=False):
     end_reason: EndReason | None = None
     waiting: bool = False
     """For its trigger."""
+    triggered_at: int = 0
+    amendments: int = 0
     rested: bool = False
     cancel_pending: bool = False
     filled: Decimal = ZERO
@@ -92,6 +142,10 @@ class Order(Struct, kw_only=True, eq=False):
     parent: "Order | None" = None
     """The order to which this take-profit or stop-loss was attached."""
     exits: "list[Order]" = []
+    child: "Order | None" = None
+    """The order that this separate stop made."""
+    stop: "Order | None" = None
+    """The separate stop that made this order."""
     fills: "list[Fill]" = []
     hidden_until: float = 0.0
 
@@ -121,6 +175,21 @@ class Fill(Struct, kw_only=True, eq=False):
     """Positive when paid."""
     fee_asset: str = ""
     realized: Decimal = ZERO
+    closed: Decimal = ZERO
+    """The part of its quantity that reduced a position."""
+    position: Decimal = ZERO
+    """The position's signed size after it."""
+
+
+class Funding(Struct, frozen=True, kw_only=True):
+    """What one funding payment was worked out from."""
+
+    market: Market
+    side: PositionSide
+    isolated: bool
+    size: Decimal
+    rate: Decimal
+    mark: Decimal
 
 
 class Entry(Struct, kw_only=True, eq=False):
@@ -135,6 +204,7 @@ class Entry(Struct, kw_only=True, eq=False):
     balance: Decimal
     available: Decimal
     fill: Fill | None = None
+    funding: Funding | None = None
 
 
 class Balance(Struct):
@@ -186,9 +256,12 @@ class Position(Struct, kw_only=True, eq=False):
     def unrealized(self, mark: Decimal) -> Decimal:
         return self.gain(self.cost, self.market.value(mark, self.quantity))
 
+    def shrinks_by(self, side: Side) -> bool:
+        return bool(self.size) and (self.size > 0) != (side == "buy")
+
     @property
     def liquidation_price(self) -> Decimal:
-        """Where its own margin would fall to the maintenance rate. The engine never liquidates."""
+        """Where its own margin would fall to the maintenance rate. `Clearing` also counts a cross wallet."""
         cushion = self.margin - self.cost * self.market.maintenance_rate
         value = self.cost - self.gain(ZERO, cushion)
         return self.market.average_price(max(value, ZERO), self.quantity)

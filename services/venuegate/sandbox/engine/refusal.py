@@ -19,6 +19,8 @@ Reason = Literal[
     "no_position",
     "position_too_small",
     "margin_too_low",
+    "orders_open",
+    "position_open",
 ]
 
 

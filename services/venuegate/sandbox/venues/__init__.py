@@ -18,5 +18,5 @@ PORT_OFFSETS = {
 def load_venue(name: str) -> Venue:
     if name not in PORT_OFFSETS:
         raise ValueError(f"the sandbox has no venue {name!r}; it has {list(PORT_OFFSETS)}")
-    venue: Venue = import_module(f"{__name__}.{name}").VENUE
+    venue: Venue = import_module(f"{__name__}.{name.replace('-', '_')}").VENUE
     return venue

@@ -36,7 +36,7 @@ def double(amount: Decimal) -> Raw:
 
 
 def contract_id(exchange: Exchange, market: Market) -> int:
-    return exchange.rules.markets.index(market) + 1
+    return list(exchange.books).index(market.symbol) + 1
 
 
 def contract(exchange: Exchange, fields: Fields) -> Market:
