@@ -18,7 +18,9 @@ from venuegate.sandbox.engine.order_lists import symbol_key
 from venuegate.sandbox.engine.records import Amendment, Forced, Order, OrderRequest, PositionSide
 from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.lag import LISTS
+from venuegate.sandbox.limits import EVERYONE
 from venuegate.sandbox.server import VenueServer
+from venuegate.sandbox.simulator import Announcer
 from venuegate.sandbox.sockets import Label
 
 
@@ -85,6 +87,15 @@ class _Actions:
         _, account = self._account(request.account)
         for newest_forgotten in account.all_fills.select().page(request.keep + 1, 1):
             account.forgotten_fills = newest_forgotten.sequence
+
+    def ban(self, request: m.Ban) -> None:
+        self._server(request.venue).context.limiter.ban(EVERYONE, request.seconds)
+
+    def notice(self, request: m.Notice) -> None:
+        simulator = self._server(request.venue).simulator
+        if not isinstance(simulator, Announcer):
+            raise _BadRequest(f"{request.venue} sends no notices")
+        simulator.notice(request.name)
 
     def cut_sockets(self, request: m.OnVenue) -> None:
         for socket in list(self._server(request.venue).context.hub.sockets):
@@ -178,21 +189,12 @@ class _Actions:
 
     def place(self, request: m.PlaceOrder) -> m.OrderTruth:
         exchange, account = self._account(request.account)
-        market = _market(exchange, request.symbol)
-        side: PositionSide = "long" if (request.side == "buy") != request.closes else "short"
-        hedged = exchange.hedged(account, market.symbol)
-        order = OrderRequest(
-            account=account.name,
-            symbol=market.symbol,
-            side=request.side,
-            quantity=request.quantity / _unit(market),
-            price=request.price,
-            client_id=request.client_id,
-            position_side=side if market.settle and hedged else "net",
-            reduce_only=bool(market.settle) and request.closes and not hedged,
-            isolated=bool(market.settle) and exchange.isolated(account, market.symbol),
-        )
-        return _order_truth(exchange.place(order))
+        return _order_truth(exchange.place(_order_request(exchange, account, request)))
+
+    def block_trade(self, request: m.PlaceOrder) -> m.OrderTruth:
+        exchange, account = self._account(request.account)
+        order = replace(_order_request(exchange, account, request), extra={"block": "true"})
+        return _order_truth(exchange.trade_off_book(order))
 
     def deposit(self, request: m.Deposit) -> None:
         exchange, account = self._account(request.account)
@@ -338,6 +340,23 @@ def _market(exchange: Exchange, symbol: str, *, contract: bool = False) -> Marke
     raise _BadRequest(f"no {kind} {symbol!r}; there are {[market.symbol for market in markets]}")
 
 
+def _order_request(exchange: Exchange, account: Account, request: m.PlaceOrder) -> OrderRequest:
+    market = _market(exchange, request.symbol)
+    side: PositionSide = "long" if (request.side == "buy") != request.closes else "short"
+    hedged = exchange.hedged(account, market.symbol)
+    return OrderRequest(
+        account=account.name,
+        symbol=market.symbol,
+        side=request.side,
+        quantity=request.quantity / _unit(market),
+        price=request.price,
+        client_id=request.client_id,
+        position_side=side if market.settle and hedged else "net",
+        reduce_only=bool(market.settle) and request.closes and not hedged,
+        isolated=bool(market.settle) and exchange.isolated(account, market.symbol),
+    )
+
+
 def _all_orders(account: Account) -> list[Order]:
     return sorted([*account.orders.values(), *account.stops.orders.values()], key=lambda order: order.number)
 
@@ -347,11 +366,10 @@ def _order(exchange: Exchange, account: Account, request: m.OnOrder) -> Order:
     keys = [request.order_id, *(symbol_key(symbol, request.order_id) for symbol in symbols)]
     found = [lists.orders[key] for lists in (account, account.stops) for key in keys if key in lists.orders]
     found = [order for order in found if order.live] or found[:1]
-    if len(found) != 1:
-        advice = "; name the symbol" if found else ""
-        raise _BadRequest(
-            f"{account.name} has {len(found) or 'no'} order{'s' * bool(found)} {request.order_id!r}{advice}"
-        )
+    if not found:
+        raise _BadRequest(f"{account.name} has no order {request.order_id!r}")
+    if len(found) > 1:
+        raise _BadRequest(f"{account.name} has {len(found)} orders {request.order_id!r}; name the symbol")
     return found[0]
 
 

@@ -40,7 +40,7 @@ class Control:
         await self._post("inject", fault)
 
     async def clear(self, venue: str | None = None) -> None:
-        """Ends every fault: skew, downtime, hiding, lag, held cancels, truncation and silence too."""
+        """Ends every fault: skew, downtime, bans, hiding, lag, held cancels, truncation and silence too."""
         await self._post("clear", m.Clear(venue))
 
     async def skew_clock(self, venue: str, seconds: float) -> None:
@@ -72,6 +72,14 @@ class Control:
     async def truncate_fills(self, account: str, keep: int = 0) -> None:
         """The venue's history forgets all but the newest `keep` fills. Later fills show as usual."""
         await self._post("truncate_fills", m.TruncateFills(account, keep))
+
+    async def ban(self, venue: str, seconds: float) -> None:
+        """Bans every caller, on a venue that has bans: Binance and Bybit."""
+        await self._post("ban", m.Ban(venue, seconds))
+
+    async def notice(self, venue: str, name: str) -> None:
+        """Sends one of the venue's own notices, such as the end of a stream, on its sockets."""
+        await self._post("notice", m.Notice(venue, name))
 
     async def cut_sockets(self, venue: str) -> None:
         await self._post("cut_sockets", m.OnVenue(venue))
@@ -166,6 +174,11 @@ class Control:
         """Places an order as if another program had. Without a price it is a market order."""
         order = m.PlaceOrder(account, symbol, side, Decimal(quantity), _optional(price), client_id, closes)
         return msgspec.convert(await self._post("place", order), m.OrderTruth)
+
+    async def block_trade(self, account: str, symbol: str, side: Side, quantity: Amount, price: Amount) -> m.OrderTruth:
+        """Trades with the house at an agreed price, away from the book."""
+        order = m.PlaceOrder(account, symbol, side, Decimal(quantity), Decimal(price))
+        return msgspec.convert(await self._post("block_trade", order), m.OrderTruth)
 
     async def deposit(self, account: str, asset: str, amount: Amount) -> None:
         await self._post("deposit", m.Deposit(account, asset, Decimal(amount)))

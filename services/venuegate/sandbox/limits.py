@@ -6,6 +6,9 @@ from collections import defaultdict, deque
 from collections.abc import Callable
 from typing import NamedTuple
 
+EVERYONE = "*"
+"""A ban on this scope is a ban on all."""
+
 
 class Limit(NamedTuple):
     name: str
@@ -87,7 +90,8 @@ class Limiter:
 
     def banned_for(self, scope: str) -> float:
         """In seconds. The simulator does the refusing."""
-        return max(self._bans[scope] - self._monotonic(), 0) if scope in self._bans else 0
+        ends = [self._bans[each] for each in (scope, EVERYONE) if each in self._bans]
+        return max(max(ends) - self._monotonic(), 0) if ends else 0
 
     def lift_bans(self) -> None:
         self._bans.clear()

@@ -90,6 +90,14 @@ class Lag(OnVenue):
     operations: tuple[str, ...]
 
 
+class Ban(OnVenue):
+    seconds: Seconds
+
+
+class Notice(OnVenue):
+    name: str
+
+
 class OnSymbol(OnVenue):
     symbol: str
 

@@ -1,5 +1,6 @@
 """Starts and stops the simulated venues and their control API."""
 
+import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from contextlib import AsyncExitStack
@@ -14,10 +15,11 @@ from venuegate.sandbox.engine.command_log import CommandLog
 from venuegate.sandbox.engine.exchange import Exchange
 from venuegate.sandbox.engine.tape import DAY
 from venuegate.sandbox.faults import Faults
+from venuegate.sandbox.keys import demo_secret
 from venuegate.sandbox.limits import Limiter
 from venuegate.sandbox.listener import Listener
 from venuegate.sandbox.server import VenueServer
-from venuegate.sandbox.simulator import Clock, Context, Venue
+from venuegate.sandbox.simulator import Clock, Context, Timers, Venue
 from venuegate.sandbox.sockets import Hub
 from venuegate.sandbox.venues import PORT_OFFSETS, load_venue
 
@@ -94,14 +96,20 @@ class Sandbox:
         rules = venue.rules(options)
         if options.get("position_mode") == "hedge":
             rules = replace(rules, hedged=True)
-        exchange = Exchange(rules, clock.now, log)
+        timers = Timers()
+        stack.callback(timers.stop)
+        exchange = Exchange(rules, clock.now, log, timers.later)
         users = int(self._options.get(name, {}).get("accounts", 1))
         suffixes = ["", *(f"-{number}" for number in range(2, users + 1))]
         logins = [login for suffix in suffixes for login in venue.logins(suffix)]
+        if key_type := options.get("key_type"):
+            logins = [dataclasses.replace(each, api_secret=demo_secret(each.api_secret, key_type)) for each in logins]
         for login in logins:
             if login.name not in exchange.accounts:
                 exchange.open_account(login.name, dict(login.funds), login.borrow_multiple, login.age_days * DAY)
-        context = Context(exchange, clock, Limiter(self._scale, now=clock.now), Hub(Faults()), logins, options)
+        context = Context(
+            exchange, clock, Limiter(self._scale, now=clock.now), Hub(Faults()), logins, options, timers.later
+        )
         port = self._base_port and self._base_port + PORT_OFFSETS[name]
         server = VenueServer(context, venue.simulator(context), self._host, port)
         stack.push_async_callback(server.close)

@@ -1,10 +1,11 @@
 """What a simulated venue provides, and what it is given."""
 
+import asyncio
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 from venuegate.sandbox.engine.exchange import Exchange
 from venuegate.sandbox.engine.matcher import Rules
@@ -27,6 +28,19 @@ class Clock:
     def now(self) -> int:
         """Epoch milliseconds."""
         return int((time.time() + self.skew) * 1000)
+
+
+class Timers:
+    """Delayed work, which is dropped when the sandbox stops."""
+
+    def __init__(self) -> None:
+        self._stopped = False
+
+    def later(self, seconds: float, callback: Callable[[], object]) -> None:
+        asyncio.get_running_loop().call_later(seconds, lambda: self._stopped or callback())
+
+    def stop(self) -> None:
+        self._stopped = True
 
 
 @dataclass(frozen=True)
@@ -66,6 +80,8 @@ class Context:
     logins: Sequence[Login]
     options: Options
     """Each declared option, with its default filled in."""
+    later: Callable[[float, Callable[[], object]], None]
+    """Runs the callback after that many seconds, unless the sandbox has stopped."""
 
 
 class Simulator(Protocol):
@@ -83,6 +99,14 @@ class Simulator(Protocol):
 
     def tick(self) -> None:
         """Called each second while sockets are open, for timed pushes and heartbeats."""
+
+
+@runtime_checkable
+class Announcer(Protocol):
+    """A simulator whose venue sends notices on its sockets."""
+
+    def notice(self, name: str) -> None:
+        """Raises `Refusal` for a name that the venue does not have."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -38,6 +38,7 @@ class Socket:
         """In the order subscribed."""
         self.silent = False
         self.cut = cut
+        self.on_close: Callable[[], object] = lambda: None
         self.heard_at = self.pong_at = time.monotonic()
         """When the client last sent anything, and when it last sent a pong frame."""
         self._hub = hub
@@ -141,3 +142,4 @@ class Hub:
             self.sockets.remove(socket)
             for topic in list(socket.topics):
                 socket.unsubscribe(topic)
+            socket.on_close()

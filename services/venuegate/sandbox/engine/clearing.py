@@ -11,11 +11,12 @@ from venuegate.sandbox.engine.records import Balance, Entry, EntryKind, Fill, Or
 
 
 class Clearing:
-    def __init__(self, books: Mapping[str, Book], fees: Fees, contract_fees: Fees | None) -> None:
+    def __init__(self, books: Mapping[str, Book], fees: Fees, contract_fees: Fees | None, nets_margin: bool) -> None:
         self.fees = fees
         self.contract_fees = contract_fees
         self.changes: dict[str, FundsChanged] = {}
         self._books = books
+        self._nets_margin = nets_margin
 
     def fees_for(self, market: Market) -> Fees:
         return self.contract_fees if market.settle and self.contract_fees else self.fees
@@ -40,14 +41,20 @@ class Clearing:
 
     def liquidation_price(self, account: Account, position: Position) -> Decimal:
         """The mark at which only the maintenance margin is left, if no other price moves. 0 means never."""
-        if position.isolated:
-            return position.liquidation_price
+        backed = [position] if position.isolated else _cross(account, position.market.settle)
+        return self._price_leaving(account, position, sum(map(self.maintenance, backed), ZERO))
+
+    def bankruptcy_price(self, account: Account, position: Position) -> Decimal:
+        return self._price_leaving(account, position, ZERO)
+
+    def _price_leaving(self, account: Account, position: Position, left: Decimal) -> Decimal:
         market, legs = position.market, self.together(account, position)
-        cushion = account.balance(market.settle or "").total
-        for each in account.open_positions():
-            if each.market.settle == market.settle:
-                cushion -= each.margin if each.isolated else self.maintenance(each)
-                cushion += ZERO if each.isolated or each in legs else self.unrealized(each)
+        cushion = position.margin - left
+        if not position.isolated:
+            cushion = account.balance(market.settle or "").total - left
+            for each in account.open_positions():
+                if each.market.settle == market.settle and each not in legs:
+                    cushion += -each.margin if each.isolated else self.unrealized(each)
         size = sum((leg.size for leg in legs), ZERO)
         cost = sum((leg.cost.copy_sign(leg.size) for leg in legs), ZERO)
         return max(market.average_price(cost + cushion if market.inverse else cost - cushion, size), ZERO)
@@ -69,11 +76,11 @@ class Clearing:
         return debt <= worth * account.borrow_multiple
 
     def can_afford(self, account: Account, order: Order) -> bool:
-        return self.can_spend(account, _lock_asset(order), self._needed(order) - order.locked)
+        return self.can_spend(account, _lock_asset(order), self._needed(account, order) - order.locked)
 
     def relock(self, account: Account, order: Order, now: int) -> None:
         """Makes the order's lock match what is left of it."""
-        needed = self._needed(order) if order.live else ZERO
+        needed = self._needed(account, order) if order.live else ZERO
         if needed != order.locked:
             self._touch(account, _lock_asset(order), now).locked += needed - order.locked
             order.locked = needed
@@ -151,14 +158,17 @@ class Clearing:
         fill.closed, fill.position = closed, position.size
         return realized
 
-    def _needed(self, order: Order) -> Decimal:
+    def _needed(self, account: Account, order: Order) -> Decimal:
         market, request = order.market, order.request
         if order.waiting and (request.separate or request.unfunded):
             return ZERO
         fees = self.fees_for(market)
         rate = max(fees.taker, fees.maker, ZERO)
         if market.settle:
-            value = ZERO if request.closes else market.value(order.lock_price, order.remaining)
+            opening = ZERO if request.closes else order.remaining
+            if self._nets_margin and (position := account.position_for(market, request)).shrinks_by(request.side):
+                opening = max(opening - position.quantity, ZERO)
+            value = market.value(order.lock_price, opening)
             return divide(value, order.leverage) + value * rate
         if request.side == "sell":
             spent = order.remaining

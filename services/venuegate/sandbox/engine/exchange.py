@@ -76,7 +76,13 @@ def _command(method: Callable[Concatenate["Exchange", P], R]) -> Callable[Concat
 class Exchange:
     """Markets go by their neutral symbol and accounts by name. A command that raises has changed nothing."""
 
-    def __init__(self, rules: Rules, now: Callable[[], int], log: CommandLog | None = None) -> None:
+    def __init__(
+        self,
+        rules: Rules,
+        now: Callable[[], int],
+        log: CommandLog | None = None,
+        later: Callable[[float, Callable[[], object]], object] = lambda _, work: work(),
+    ) -> None:
         if log and log.format == 1 and rules.released:
             rules = replace(rules.released, hedged=rules.hedged)
         self.first_rules = rules
@@ -85,8 +91,9 @@ class Exchange:
         self.listeners: list[Callable[[Event], None]] = []
         self.holds_cancels = False
         self._log = log
+        self._later = later
         self._matcher = Matcher(rules, log.opened if log else now())
-        self._held: list[tuple[Order, EndReason]] = []
+        self._held: dict[int, EndReason] = {}
         self._expiries: list[tuple[int, int]] = []
         self._countdowns: dict[tuple[str, str, str], tuple[int, Countdown]] = {}
         self.accounts = self._matcher.accounts
@@ -135,13 +142,15 @@ class Exchange:
     def would_take(self, request: OrderRequest) -> bool:
         return any(self._matcher.reachable(request))
 
-    def cancel(self, order: Order, reason: EndReason = "user") -> None:
-        """While cancels are held, this only marks the order."""
+    def cancel(self, order: Order, reason: EndReason = "user", after: float = 0) -> None:
+        """While cancels are held, and for `after` seconds, this only marks the order."""
         if not order.live:
             raise Refusal("order_finished")
         if order.cancel_pending:
             raise Refusal("cancel_pending")
-        self._end(order.number, reason, self.holds_cancels)
+        self._end(order.number, reason, self.holds_cancels or after > 0)
+        if after > 0:
+            self._later(after, lambda: self._release(order.number))
 
     def cancel_all(self, orders: Sequence[Order], reason: EndReason = "user") -> list[Order]:
         """Returns those that were neither finished nor already being cancelled."""
@@ -152,10 +161,8 @@ class Exchange:
 
     def release_cancels(self) -> None:
         self.holds_cancels = False
-        held, self._held = self._held, []
-        for order, reason in held:
-            if order.live:
-                self._end(order.number, reason, False)
+        for number in list(self._held):
+            self._release(number)
 
     def amend(self, order: Order, amendment: Amendment) -> Order:
         """The order keeps its ids. It keeps its place in the queue only if it just gets smaller."""
@@ -199,6 +206,15 @@ class Exchange:
         self._matcher.come_to_rest(request.symbol)
         if request.expire_time is not None:
             heapq.heappush(self._expiries, (request.expire_time, order.number))
+        return order
+
+    @_command
+    def trade_off_book(self, request: OrderRequest, /) -> Order:
+        """A block trade: the house takes the whole order at its price."""
+        if request.price is None:
+            raise Refusal("missing", "price")
+        order = self._matcher.draft(request)
+        self._matcher.trade_off_book(order, request.price)
         return order
 
     @_command
@@ -300,6 +316,14 @@ class Exchange:
         self.accounts[account].leverages[symbol, isolated] = leverage
 
     @_command
+    def remargin(self, account: str, symbol: str, side: PositionSide | None, leverage: Decimal, /) -> None:
+        """Gives the open positions of a symbol, or of one side of it, the margin of a new leverage."""
+        check_leverage(self.books[symbol].market, leverage)
+        owner = self.accounts[account]
+        held = [each for each in owner.open_positions() if each.market.symbol == symbol and side in (None, each.side)]
+        perpetuals.remargin(self._matcher, owner, held, leverage)
+
+    @_command
     def adjust_margin(self, account: str, symbol: str, side: PositionSide, amount: Decimal, /) -> Position:
         """Adds to an isolated position's margin; a negative amount takes back down to the initial margin."""
         owner = self.accounts[account]
@@ -348,10 +372,18 @@ class Exchange:
     def _finish_or_hold(self, order: Order, reason: EndReason, hold: bool) -> None:
         if hold:
             order.cancel_pending = True
-            self._held.append((order, reason))
+            self._held[order.number] = reason
             self._matcher.announce(order)
         else:
             self._matcher.finish(order, reason)
+
+    def _release(self, number: int) -> None:
+        if (
+            not self.holds_cancels
+            and (reason := self._held.pop(number, None))
+            and self._matcher.orders[number - 1].live
+        ):
+            self._end(number, reason, False)
 
     def _set_listed(self, symbol: str, listed: bool) -> None:
         self.books[symbol].listed = listed

@@ -37,6 +37,8 @@ class Rules(Struct, frozen=True, kw_only=True):
     """As the wire shows it."""
     per_symbol_ids: bool = False
     """Whether each symbol numbers its own orders and trades."""
+    per_symbol_trade_ids: bool = False
+    """Whether it does so for its trades alone."""
     stop_id: Callable[[int, OrderRequest, int], str] = lambda number, *_: str(9_000_000_000 + number)
     """As `order_id`, for the separate stop service."""
     child_client_id: Callable[[Order], str] = lambda _: ""
@@ -44,10 +46,14 @@ class Rules(Struct, frozen=True, kw_only=True):
     forced_client_id: Callable[[Forced, int], str] = lambda *_: ""
     liquidates: bool = False
     """Whether a move of the price past a position's liquidation price closes it."""
+    liquidates_at_bankruptcy: bool = False
+    """Whether it then closes where no margin is left, rather than at its liquidation price."""
     liquidation_fee: Decimal = ZERO
     """The fraction of a liquidated position's value that goes to the insurance fund."""
     trims_closing: bool = False
     """Whether a reduce-only order is cut down to the position, and a reduce-only stop may wait for one."""
+    nets_margin: bool = False
+    """Whether the part of a one-way order that would only reduce the position needs no margin."""
     hedged: bool = False
     """Whether accounts start with separate long and short positions."""
     isolated: bool = False
@@ -65,7 +71,7 @@ class Matcher:
         self.accounts: dict[str, Account] = {}
         self.books = {market.symbol: Book(market) for market in rules.markets}
         self.tapes = {market.symbol: Tape(market, opened) for market in rules.markets}
-        self.clearing = Clearing(self.books, rules.fees, rules.contract_fees)
+        self.clearing = Clearing(self.books, rules.fees, rules.contract_fees, rules.nets_margin)
         self.sequence = count(1)
         self.hide_for = 0.0
         self.orders: list[Order] = []
@@ -145,6 +151,15 @@ class Matcher:
             if order.market.settle:
                 self._attach_exits(order, quantity)
                 self._trim(self.accounts[order.request.account].position_for(order.market, order.request))
+
+    def trade_off_book(self, order: Order, price: Decimal) -> None:
+        """The house takes all of a new order at that price. The last price stays."""
+        book = self.books[order.request.symbol]
+        self.register(order)
+        self.announce(order)
+        last = book.last
+        self.trade(None, order, price, order.quantity)
+        book.last = last
 
     def move_price(self, symbol: str, price: Decimal) -> None:
         book = self.changed_book(symbol)
@@ -309,7 +324,7 @@ class Matcher:
                 self.trade(best.order, None, best.price, best.quantity)
 
     def _print(self, symbol: str, price: Decimal, quantity: Decimal, taker_side: Side) -> Trade:
-        series = symbol if self.rules.per_symbol_ids else ""
+        series = symbol if self.rules.per_symbol_ids or self.rules.per_symbol_trade_ids else ""
         self._trades[series] += 1
         trade = Trade(FIRST_TRADE_ID + self._trades[series] - 1, symbol, self.now, price, quantity, taker_side)
         self.books[symbol].last = price

@@ -4,9 +4,10 @@ from decimal import Decimal
 
 from venuegate.sandbox.engine.account import Account
 from venuegate.sandbox.engine.book import FundingRound
-from venuegate.sandbox.engine.markets import divide
+from venuegate.sandbox.engine.markets import ZERO, divide
 from venuegate.sandbox.engine.matcher import Matcher
 from venuegate.sandbox.engine.records import Forced, Funding, Order, OrderRequest, Position
+from venuegate.sandbox.engine.refusal import Refusal
 
 
 def pay_funding(matcher: Matcher, symbol: str, rate: Decimal) -> None:
@@ -23,6 +24,15 @@ def pay_funding(matcher: Matcher, symbol: str, rate: Decimal) -> None:
             )
 
 
+def remargin(matcher: Matcher, account: Account, positions: list[Position], leverage: Decimal) -> None:
+    extra = [divide(position.cost, leverage) - position.margin for position in positions]
+    if positions and not matcher.clearing.can_spend(account, positions[0].market.settle or "", sum(extra, ZERO)):
+        raise Refusal("insufficient_funds")
+    for position, amount in zip(positions, extra, strict=True):
+        position.leverage = leverage
+        matcher.clearing.add_margin(account, position, amount, matcher.now)
+
+
 def liquidate_breached(matcher: Matcher, symbol: str) -> None:
     """Positions close at their liquidation price, however far past it the mark has jumped."""
     book, clearing = matcher.books[symbol], matcher.clearing
@@ -31,6 +41,8 @@ def liquidate_breached(matcher: Matcher, symbol: str) -> None:
         legs = clearing.together(account, position)
         long = sum(leg.size for leg in legs) > 0
         if position.size and price and (book.mark <= price if long else book.mark >= price):
+            if matcher.rules.liquidates_at_bankruptcy:
+                price = clearing.bankruptcy_price(account, position)
             on_grid = max(divide(price, book.market.tick, 0), Decimal(1)) * book.market.tick
             for leg in legs:
                 force_close(matcher, account, leg, "liquidation", on_grid, leg.quantity)
@@ -57,13 +69,7 @@ def force_close(
         client_id=matcher.rules.forced_client_id(why, len(matcher.orders) + 1),
     )
     order = matcher.new_order(request)
-    matcher.register(order)
-    matcher.announce(order)
-    # The house takes the position over off the book, so the last price stays.
-    book = matcher.books[market.symbol]
-    last = book.last
-    matcher.trade(None, order, price, quantity)
-    book.last = last
+    matcher.trade_off_book(order, price)
     if why == "liquidation" and (fee := order.value * matcher.rules.liquidation_fee):
         fill = order.fills[0]
         matcher.clearing.post(account, "insurance", market.settle or "", -fee, next(matcher.sequence), fill.time, fill)

@@ -40,10 +40,10 @@ def contract_id(exchange: Exchange, market: Market) -> int:
 
 
 def contract(exchange: Exchange, fields: Fields) -> Market:
-    markets, wanted = exchange.rules.markets, fields.integer("contractId")
-    if not 1 <= wanted <= len(markets):
+    books, wanted = list(exchange.books.values()), fields.integer("contractId")
+    if not 1 <= wanted <= len(books) or not books[wanted - 1].listed:
         raise Refusal("unknown_symbol")
-    return markets[wanted - 1]
+    return books[wanted - 1].market
 
 
 def _terms(exchange: Exchange, order: Order) -> Json:

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import TypeVar
 
-from venuegate.sandbox.engine.account import Range
 from venuegate.sandbox.engine.exchange import Exchange
 from venuegate.sandbox.engine.history import Selection
 from venuegate.sandbox.engine.markets import ZERO, divide
+from venuegate.sandbox.engine.order_lists import Range
 from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.venues.fairdesk import shapes
 from venuegate.sandbox.venues.fairdesk.errors import ok, reject

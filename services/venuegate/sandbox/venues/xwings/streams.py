@@ -34,6 +34,7 @@ _CANCEL_REASONS = {
     "self_trade": "SELF_TRADE",
     "quote_too_small": "INSUFFICIENT_QUOTE_AMOUNT",
     "funds": "EXCEED_BALANCE",
+    "delisted": "ADMIN_CANCEL",
 }
 
 
