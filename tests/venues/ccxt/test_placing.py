@@ -60,7 +60,7 @@ def test_request_whose_amount_differs_in_its_last_digit_is_stopped(units):
 
 
 def test_second_write_for_one_order_is_stopped_and_leaves_it_in_doubt():
-    placement = Placement({"price": "5"}, "id")
+    placement = Placement({"price": "5"}, "id", UNCONDITIONAL)
     placement.admit("POST", "http://127.0.0.1/order", "px=5&client=id")
     with pytest.raises(GatewayError) as raised:
         placement.admit("POST", "http://127.0.0.1/order", "px=5&client=id")
@@ -73,7 +73,7 @@ def test_error_of_ccxts_own_after_an_accepted_write_leaves_the_order_in_doubt():
 
 
 def test_throttled_read_after_the_write_does_not_free_the_key():
-    placement = Placement({"price": "5"}, "")
+    placement = Placement({"price": "5"}, "", UNCONDITIONAL)
     placement.admit("POST", "http://127.0.0.1/order", "px=5")
     placement.begin()
     assert placement.judge(GatewayError(pb.ERROR_REASON_RATE_LIMITED, "slow down")).effect is Effect.UNKNOWN

@@ -83,6 +83,59 @@ func (Scope) EnumDescriptor() ([]byte, []int) {
 	return file_venuegate_v1_access_proto_rawDescGZIP(), []int{0}
 }
 
+// The RPCs that are served apart from the rest when the gateway is busy.
+type CallKind int32
+
+const (
+	// Any other.
+	CallKind_CALL_KIND_UNSPECIFIED CallKind = 0
+	// It places orders.
+	CallKind_CALL_KIND_PLACEMENT CallKind = 1
+	// It reduces risk, so it has room kept for it when the gateway is full.
+	CallKind_CALL_KIND_CANCEL CallKind = 2
+)
+
+// Enum value maps for CallKind.
+var (
+	CallKind_name = map[int32]string{
+		0: "CALL_KIND_UNSPECIFIED",
+		1: "CALL_KIND_PLACEMENT",
+		2: "CALL_KIND_CANCEL",
+	}
+	CallKind_value = map[string]int32{
+		"CALL_KIND_UNSPECIFIED": 0,
+		"CALL_KIND_PLACEMENT":   1,
+		"CALL_KIND_CANCEL":      2,
+	}
+)
+
+func (x CallKind) Enum() *CallKind {
+	p := new(CallKind)
+	*p = x
+	return p
+}
+
+func (x CallKind) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (CallKind) Descriptor() protoreflect.EnumDescriptor {
+	return file_venuegate_v1_access_proto_enumTypes[1].Descriptor()
+}
+
+func (CallKind) Type() protoreflect.EnumType {
+	return &file_venuegate_v1_access_proto_enumTypes[1]
+}
+
+func (x CallKind) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use CallKind.Descriptor instead.
+func (CallKind) EnumDescriptor() ([]byte, []int) {
+	return file_venuegate_v1_access_proto_rawDescGZIP(), []int{1}
+}
+
 var file_venuegate_v1_access_proto_extTypes = []protoimpl.ExtensionInfo{
 	{
 		ExtendedType:  (*descriptorpb.MethodOptions)(nil),
@@ -100,6 +153,14 @@ var file_venuegate_v1_access_proto_extTypes = []protoimpl.ExtensionInfo{
 		Tag:           "varint,51701,opt,name=venue_level",
 		Filename:      "venuegate/v1/access.proto",
 	},
+	{
+		ExtendedType:  (*descriptorpb.MethodOptions)(nil),
+		ExtensionType: (*CallKind)(nil),
+		Field:         51702,
+		Name:          "venuegate.v1.call_kind",
+		Tag:           "varint,51702,opt,name=call_kind,enum=venuegate.v1.CallKind",
+		Filename:      "venuegate/v1/access.proto",
+	},
 }
 
 // Extension fields to descriptorpb.MethodOptions.
@@ -112,6 +173,10 @@ var (
 	//
 	// optional bool venue_level = 51701;
 	E_VenueLevel = &file_venuegate_v1_access_proto_extTypes[1]
+	// What kind of call this is.
+	//
+	// optional venuegate.v1.CallKind call_kind = 51702;
+	E_CallKind = &file_venuegate_v1_access_proto_extTypes[2]
 )
 
 var File_venuegate_v1_access_proto protoreflect.FileDescriptor
@@ -125,10 +190,15 @@ const file_venuegate_v1_access_proto_rawDesc = "" +
 	"SCOPE_READ\x10\x01\x12\x0f\n" +
 	"\vSCOPE_TRADE\x10\x02\x12\x12\n" +
 	"\x0eSCOPE_WITHDRAW\x10\x03\x12\x0f\n" +
-	"\vSCOPE_ADMIN\x10\x04:K\n" +
+	"\vSCOPE_ADMIN\x10\x04*T\n" +
+	"\bCallKind\x12\x19\n" +
+	"\x15CALL_KIND_UNSPECIFIED\x10\x00\x12\x17\n" +
+	"\x13CALL_KIND_PLACEMENT\x10\x01\x12\x14\n" +
+	"\x10CALL_KIND_CANCEL\x10\x02:K\n" +
 	"\x05scope\x12\x1e.google.protobuf.MethodOptions\x18\xf4\x93\x03 \x01(\x0e2\x13.venuegate.v1.ScopeR\x05scope:A\n" +
 	"\vvenue_level\x12\x1e.google.protobuf.MethodOptions\x18\xf5\x93\x03 \x01(\bR\n" +
-	"venueLevelBJ\n" +
+	"venueLevel:U\n" +
+	"\tcall_kind\x12\x1e.google.protobuf.MethodOptions\x18\xf6\x93\x03 \x01(\x0e2\x16.venuegate.v1.CallKindR\bcallKindBJ\n" +
 	"\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3"
 
 var (
@@ -143,19 +213,22 @@ func file_venuegate_v1_access_proto_rawDescGZIP() []byte {
 	return file_venuegate_v1_access_proto_rawDescData
 }
 
-var file_venuegate_v1_access_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_venuegate_v1_access_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
 var file_venuegate_v1_access_proto_goTypes = []any{
 	(Scope)(0),                         // 0: venuegate.v1.Scope
-	(*descriptorpb.MethodOptions)(nil), // 1: google.protobuf.MethodOptions
+	(CallKind)(0),                      // 1: venuegate.v1.CallKind
+	(*descriptorpb.MethodOptions)(nil), // 2: google.protobuf.MethodOptions
 }
 var file_venuegate_v1_access_proto_depIdxs = []int32{
-	1, // 0: venuegate.v1.scope:extendee -> google.protobuf.MethodOptions
-	1, // 1: venuegate.v1.venue_level:extendee -> google.protobuf.MethodOptions
-	0, // 2: venuegate.v1.scope:type_name -> venuegate.v1.Scope
-	3, // [3:3] is the sub-list for method output_type
-	3, // [3:3] is the sub-list for method input_type
-	2, // [2:3] is the sub-list for extension type_name
-	0, // [0:2] is the sub-list for extension extendee
+	2, // 0: venuegate.v1.scope:extendee -> google.protobuf.MethodOptions
+	2, // 1: venuegate.v1.venue_level:extendee -> google.protobuf.MethodOptions
+	2, // 2: venuegate.v1.call_kind:extendee -> google.protobuf.MethodOptions
+	0, // 3: venuegate.v1.scope:type_name -> venuegate.v1.Scope
+	1, // 4: venuegate.v1.call_kind:type_name -> venuegate.v1.CallKind
+	5, // [5:5] is the sub-list for method output_type
+	5, // [5:5] is the sub-list for method input_type
+	3, // [3:5] is the sub-list for extension type_name
+	0, // [0:3] is the sub-list for extension extendee
 	0, // [0:0] is the sub-list for field type_name
 }
 
@@ -169,9 +242,9 @@ func file_venuegate_v1_access_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_v1_access_proto_rawDesc), len(file_venuegate_v1_access_proto_rawDesc)),
-			NumEnums:      1,
+			NumEnums:      2,
 			NumMessages:   0,
-			NumExtensions: 2,
+			NumExtensions: 3,
 			NumServices:   0,
 		},
 		GoTypes:           file_venuegate_v1_access_proto_goTypes,

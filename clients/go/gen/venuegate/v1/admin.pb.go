@@ -431,9 +431,9 @@ const file_venuegate_v1_admin_proto_rawDesc = "" +
 	"\x19TRADING_STATE_UNSPECIFIED\x10\x00\x12\x18\n" +
 	"\x14TRADING_STATE_ACTIVE\x10\x01\x12\x1d\n" +
 	"\x19TRADING_STATE_REDUCE_ONLY\x10\x02\x12\x18\n" +
-	"\x14TRADING_STATE_HALTED\x10\x032\xd7\x01\n" +
-	"\fAdminService\x12g\n" +
-	"\x0fSetTradingState\x12$.venuegate.v1.SetTradingStateRequest\x1a%.venuegate.v1.SetTradingStateResponse\"\a\xa0\x9f\x19\x04\x90\x02\x02\x12^\n" +
+	"\x14TRADING_STATE_HALTED\x10\x032\xdb\x01\n" +
+	"\fAdminService\x12k\n" +
+	"\x0fSetTradingState\x12$.venuegate.v1.SetTradingStateRequest\x1a%.venuegate.v1.SetTradingStateResponse\"\v\xa0\x9f\x19\x04\xb0\x9f\x19\x02\x90\x02\x02\x12^\n" +
 	"\fResolveOrder\x12!.venuegate.v1.ResolveOrderRequest\x1a\".venuegate.v1.ResolveOrderResponse\"\a\xa0\x9f\x19\x04\x90\x02\x02BJ\n" +
 	"\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3"
 

@@ -1297,8 +1297,10 @@ type ListFillsResponse struct {
 	// Venue ids of up to 100 orders that have filled more than their fills add up to: the venue has not
 	// shown the rest yet, or its history no longer reaches them.
 	OrdersMissingFills []string `protobuf:"bytes,4,rep,name=orders_missing_fills,json=ordersMissingFills,proto3" json:"orders_missing_fills,omitempty"`
-	unknownFields      protoimpl.UnknownFields
-	sizeCache          protoimpl.SizeCache
+	// The parts of the venue's history that could not be read, the latest 100 at most. Fills in them may be missing.
+	Gaps          []*HistoryGap `protobuf:"bytes,5,rep,name=gaps,proto3" json:"gaps,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ListFillsResponse) Reset() {
@@ -1355,6 +1357,77 @@ func (x *ListFillsResponse) GetSyncTime() *timestamppb.Timestamp {
 func (x *ListFillsResponse) GetOrdersMissingFills() []string {
 	if x != nil {
 		return x.OrdersMissingFills
+	}
+	return nil
+}
+
+func (x *ListFillsResponse) GetGaps() []*HistoryGap {
+	if x != nil {
+		return x.Gaps
+	}
+	return nil
+}
+
+// A row, a symbol or a stretch of time that could not be read at the venue.
+type HistoryGap struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What is wrong, for people.
+	Problem string `protobuf:"bytes,1,opt,name=problem,proto3" json:"problem,omitempty"`
+	// Empty if it is not known.
+	Symbol string `protobuf:"bytes,2,opt,name=symbol,proto3" json:"symbol,omitempty"`
+	// When the missing rows are from, by the venue's clock. If that is not known, when the gap was first met.
+	Time          *timestamppb.Timestamp `protobuf:"bytes,3,opt,name=time,proto3" json:"time,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *HistoryGap) Reset() {
+	*x = HistoryGap{}
+	mi := &file_venuegate_v1_trading_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *HistoryGap) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*HistoryGap) ProtoMessage() {}
+
+func (x *HistoryGap) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_trading_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use HistoryGap.ProtoReflect.Descriptor instead.
+func (*HistoryGap) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *HistoryGap) GetProblem() string {
+	if x != nil {
+		return x.Problem
+	}
+	return ""
+}
+
+func (x *HistoryGap) GetSymbol() string {
+	if x != nil {
+		return x.Symbol
+	}
+	return ""
+}
+
+func (x *HistoryGap) GetTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Time
 	}
 	return nil
 }
@@ -1460,19 +1533,25 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\n" +
 	"page_token\x18\t \x01(\tR\tpageToken\x12!\n" +
 	"\fjournal_only\x18\n" +
-	" \x01(\bR\vjournalOnly\"\xd0\x01\n" +
+	" \x01(\bR\vjournalOnly\"\xfe\x01\n" +
 	"\x11ListFillsResponse\x12(\n" +
 	"\x05fills\x18\x01 \x03(\v2\x12.venuegate.v1.FillR\x05fills\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x127\n" +
 	"\tsync_time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\bsyncTime\x120\n" +
-	"\x14orders_missing_fills\x18\x04 \x03(\tR\x12ordersMissingFills2\x8d\x06\n" +
-	"\x0eTradingService\x12X\n" +
+	"\x14orders_missing_fills\x18\x04 \x03(\tR\x12ordersMissingFills\x12,\n" +
+	"\x04gaps\x18\x05 \x03(\v2\x18.venuegate.v1.HistoryGapR\x04gaps\"n\n" +
 	"\n" +
-	"PlaceOrder\x12\x1f.venuegate.v1.PlaceOrderRequest\x1a .venuegate.v1.PlaceOrderResponse\"\a\xa0\x9f\x19\x02\x90\x02\x02\x12j\n" +
-	"\x10BatchPlaceOrders\x12%.venuegate.v1.BatchPlaceOrdersRequest\x1a&.venuegate.v1.BatchPlaceOrdersResponse\"\a\xa0\x9f\x19\x02\x90\x02\x02\x12[\n" +
-	"\vCancelOrder\x12 .venuegate.v1.CancelOrderRequest\x1a!.venuegate.v1.CancelOrderResponse\"\a\xa0\x9f\x19\x02\x90\x02\x02\x12m\n" +
-	"\x11BatchCancelOrders\x12&.venuegate.v1.BatchCancelOrdersRequest\x1a'.venuegate.v1.BatchCancelOrdersResponse\"\a\xa0\x9f\x19\x02\x90\x02\x02\x12d\n" +
-	"\x0fCancelAllOrders\x12$.venuegate.v1.CancelAllOrdersRequest\x1a%.venuegate.v1.CancelAllOrdersResponse\"\x04\xa0\x9f\x19\x02\x12R\n" +
+	"HistoryGap\x12\x18\n" +
+	"\aproblem\x18\x01 \x01(\tR\aproblem\x12\x16\n" +
+	"\x06symbol\x18\x02 \x01(\tR\x06symbol\x12.\n" +
+	"\x04time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\x04time2\xa1\x06\n" +
+	"\x0eTradingService\x12\\\n" +
+	"\n" +
+	"PlaceOrder\x12\x1f.venuegate.v1.PlaceOrderRequest\x1a .venuegate.v1.PlaceOrderResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x90\x02\x02\x12n\n" +
+	"\x10BatchPlaceOrders\x12%.venuegate.v1.BatchPlaceOrdersRequest\x1a&.venuegate.v1.BatchPlaceOrdersResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x90\x02\x02\x12_\n" +
+	"\vCancelOrder\x12 .venuegate.v1.CancelOrderRequest\x1a!.venuegate.v1.CancelOrderResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x90\x02\x02\x12q\n" +
+	"\x11BatchCancelOrders\x12&.venuegate.v1.BatchCancelOrdersRequest\x1a'.venuegate.v1.BatchCancelOrdersResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x90\x02\x02\x12h\n" +
+	"\x0fCancelAllOrders\x12$.venuegate.v1.CancelAllOrdersRequest\x1a%.venuegate.v1.CancelAllOrdersResponse\"\b\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12R\n" +
 	"\bGetOrder\x12\x1d.venuegate.v1.GetOrderRequest\x1a\x1e.venuegate.v1.GetOrderResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01\x12X\n" +
 	"\n" +
 	"ListOrders\x12\x1f.venuegate.v1.ListOrdersRequest\x1a .venuegate.v1.ListOrdersResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01\x12U\n" +
@@ -1491,7 +1570,7 @@ func file_venuegate_v1_trading_proto_rawDescGZIP() []byte {
 	return file_venuegate_v1_trading_proto_rawDescData
 }
 
-var file_venuegate_v1_trading_proto_msgTypes = make([]protoimpl.MessageInfo, 17)
+var file_venuegate_v1_trading_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
 var file_venuegate_v1_trading_proto_goTypes = []any{
 	(*PlaceOrderRequest)(nil),         // 0: venuegate.v1.PlaceOrderRequest
 	(*PlaceOrderResponse)(nil),        // 1: venuegate.v1.PlaceOrderResponse
@@ -1510,69 +1589,72 @@ var file_venuegate_v1_trading_proto_goTypes = []any{
 	(*ListOrdersResponse)(nil),        // 14: venuegate.v1.ListOrdersResponse
 	(*ListFillsRequest)(nil),          // 15: venuegate.v1.ListFillsRequest
 	(*ListFillsResponse)(nil),         // 16: venuegate.v1.ListFillsResponse
-	(Side)(0),                         // 17: venuegate.v1.Side
-	(OrderType)(0),                    // 18: venuegate.v1.OrderType
-	(TimeInForce)(0),                  // 19: venuegate.v1.TimeInForce
-	(PositionSide)(0),                 // 20: venuegate.v1.PositionSide
-	(MarginMode)(0),                   // 21: venuegate.v1.MarginMode
-	(*AttachedTrigger)(nil),           // 22: venuegate.v1.AttachedTrigger
-	(SelfTradePrevention)(0),          // 23: venuegate.v1.SelfTradePrevention
-	(PriceType)(0),                    // 24: venuegate.v1.PriceType
-	(TriggerSource)(0),                // 25: venuegate.v1.TriggerSource
-	(*Order)(nil),                     // 26: venuegate.v1.Order
-	(*Failure)(nil),                   // 27: venuegate.v1.Failure
-	(OrderStatus)(0),                  // 28: venuegate.v1.OrderStatus
-	(*timestamppb.Timestamp)(nil),     // 29: google.protobuf.Timestamp
-	(*Fill)(nil),                      // 30: venuegate.v1.Fill
+	(*HistoryGap)(nil),                // 17: venuegate.v1.HistoryGap
+	(Side)(0),                         // 18: venuegate.v1.Side
+	(OrderType)(0),                    // 19: venuegate.v1.OrderType
+	(TimeInForce)(0),                  // 20: venuegate.v1.TimeInForce
+	(PositionSide)(0),                 // 21: venuegate.v1.PositionSide
+	(MarginMode)(0),                   // 22: venuegate.v1.MarginMode
+	(*AttachedTrigger)(nil),           // 23: venuegate.v1.AttachedTrigger
+	(SelfTradePrevention)(0),          // 24: venuegate.v1.SelfTradePrevention
+	(PriceType)(0),                    // 25: venuegate.v1.PriceType
+	(TriggerSource)(0),                // 26: venuegate.v1.TriggerSource
+	(*Order)(nil),                     // 27: venuegate.v1.Order
+	(*Failure)(nil),                   // 28: venuegate.v1.Failure
+	(OrderStatus)(0),                  // 29: venuegate.v1.OrderStatus
+	(*timestamppb.Timestamp)(nil),     // 30: google.protobuf.Timestamp
+	(*Fill)(nil),                      // 31: venuegate.v1.Fill
 }
 var file_venuegate_v1_trading_proto_depIdxs = []int32{
-	17, // 0: venuegate.v1.PlaceOrderRequest.side:type_name -> venuegate.v1.Side
-	18, // 1: venuegate.v1.PlaceOrderRequest.type:type_name -> venuegate.v1.OrderType
-	19, // 2: venuegate.v1.PlaceOrderRequest.time_in_force:type_name -> venuegate.v1.TimeInForce
-	20, // 3: venuegate.v1.PlaceOrderRequest.position_side:type_name -> venuegate.v1.PositionSide
-	21, // 4: venuegate.v1.PlaceOrderRequest.margin_mode:type_name -> venuegate.v1.MarginMode
-	22, // 5: venuegate.v1.PlaceOrderRequest.take_profit:type_name -> venuegate.v1.AttachedTrigger
-	22, // 6: venuegate.v1.PlaceOrderRequest.stop_loss:type_name -> venuegate.v1.AttachedTrigger
-	23, // 7: venuegate.v1.PlaceOrderRequest.self_trade_prevention:type_name -> venuegate.v1.SelfTradePrevention
-	24, // 8: venuegate.v1.PlaceOrderRequest.price_type:type_name -> venuegate.v1.PriceType
-	25, // 9: venuegate.v1.PlaceOrderRequest.trigger_source:type_name -> venuegate.v1.TriggerSource
-	26, // 10: venuegate.v1.PlaceOrderResponse.order:type_name -> venuegate.v1.Order
+	18, // 0: venuegate.v1.PlaceOrderRequest.side:type_name -> venuegate.v1.Side
+	19, // 1: venuegate.v1.PlaceOrderRequest.type:type_name -> venuegate.v1.OrderType
+	20, // 2: venuegate.v1.PlaceOrderRequest.time_in_force:type_name -> venuegate.v1.TimeInForce
+	21, // 3: venuegate.v1.PlaceOrderRequest.position_side:type_name -> venuegate.v1.PositionSide
+	22, // 4: venuegate.v1.PlaceOrderRequest.margin_mode:type_name -> venuegate.v1.MarginMode
+	23, // 5: venuegate.v1.PlaceOrderRequest.take_profit:type_name -> venuegate.v1.AttachedTrigger
+	23, // 6: venuegate.v1.PlaceOrderRequest.stop_loss:type_name -> venuegate.v1.AttachedTrigger
+	24, // 7: venuegate.v1.PlaceOrderRequest.self_trade_prevention:type_name -> venuegate.v1.SelfTradePrevention
+	25, // 8: venuegate.v1.PlaceOrderRequest.price_type:type_name -> venuegate.v1.PriceType
+	26, // 9: venuegate.v1.PlaceOrderRequest.trigger_source:type_name -> venuegate.v1.TriggerSource
+	27, // 10: venuegate.v1.PlaceOrderResponse.order:type_name -> venuegate.v1.Order
 	0,  // 11: venuegate.v1.BatchPlaceOrdersRequest.orders:type_name -> venuegate.v1.PlaceOrderRequest
-	26, // 12: venuegate.v1.OrderResult.order:type_name -> venuegate.v1.Order
-	27, // 13: venuegate.v1.OrderResult.failure:type_name -> venuegate.v1.Failure
+	27, // 12: venuegate.v1.OrderResult.order:type_name -> venuegate.v1.Order
+	28, // 13: venuegate.v1.OrderResult.failure:type_name -> venuegate.v1.Failure
 	3,  // 14: venuegate.v1.BatchPlaceOrdersResponse.results:type_name -> venuegate.v1.OrderResult
-	26, // 15: venuegate.v1.CancelOrderResponse.order:type_name -> venuegate.v1.Order
+	27, // 15: venuegate.v1.CancelOrderResponse.order:type_name -> venuegate.v1.Order
 	5,  // 16: venuegate.v1.BatchCancelOrdersRequest.orders:type_name -> venuegate.v1.CancelOrderRequest
 	3,  // 17: venuegate.v1.BatchCancelOrdersResponse.results:type_name -> venuegate.v1.OrderResult
-	26, // 18: venuegate.v1.CancelAllOrdersResponse.orders:type_name -> venuegate.v1.Order
-	26, // 19: venuegate.v1.GetOrderResponse.order:type_name -> venuegate.v1.Order
-	28, // 20: venuegate.v1.ListOrdersRequest.status:type_name -> venuegate.v1.OrderStatus
-	26, // 21: venuegate.v1.ListOrdersResponse.orders:type_name -> venuegate.v1.Order
-	29, // 22: venuegate.v1.ListFillsRequest.start_time:type_name -> google.protobuf.Timestamp
-	29, // 23: venuegate.v1.ListFillsRequest.end_time:type_name -> google.protobuf.Timestamp
-	30, // 24: venuegate.v1.ListFillsResponse.fills:type_name -> venuegate.v1.Fill
-	29, // 25: venuegate.v1.ListFillsResponse.sync_time:type_name -> google.protobuf.Timestamp
-	0,  // 26: venuegate.v1.TradingService.PlaceOrder:input_type -> venuegate.v1.PlaceOrderRequest
-	2,  // 27: venuegate.v1.TradingService.BatchPlaceOrders:input_type -> venuegate.v1.BatchPlaceOrdersRequest
-	5,  // 28: venuegate.v1.TradingService.CancelOrder:input_type -> venuegate.v1.CancelOrderRequest
-	7,  // 29: venuegate.v1.TradingService.BatchCancelOrders:input_type -> venuegate.v1.BatchCancelOrdersRequest
-	9,  // 30: venuegate.v1.TradingService.CancelAllOrders:input_type -> venuegate.v1.CancelAllOrdersRequest
-	11, // 31: venuegate.v1.TradingService.GetOrder:input_type -> venuegate.v1.GetOrderRequest
-	13, // 32: venuegate.v1.TradingService.ListOrders:input_type -> venuegate.v1.ListOrdersRequest
-	15, // 33: venuegate.v1.TradingService.ListFills:input_type -> venuegate.v1.ListFillsRequest
-	1,  // 34: venuegate.v1.TradingService.PlaceOrder:output_type -> venuegate.v1.PlaceOrderResponse
-	4,  // 35: venuegate.v1.TradingService.BatchPlaceOrders:output_type -> venuegate.v1.BatchPlaceOrdersResponse
-	6,  // 36: venuegate.v1.TradingService.CancelOrder:output_type -> venuegate.v1.CancelOrderResponse
-	8,  // 37: venuegate.v1.TradingService.BatchCancelOrders:output_type -> venuegate.v1.BatchCancelOrdersResponse
-	10, // 38: venuegate.v1.TradingService.CancelAllOrders:output_type -> venuegate.v1.CancelAllOrdersResponse
-	12, // 39: venuegate.v1.TradingService.GetOrder:output_type -> venuegate.v1.GetOrderResponse
-	14, // 40: venuegate.v1.TradingService.ListOrders:output_type -> venuegate.v1.ListOrdersResponse
-	16, // 41: venuegate.v1.TradingService.ListFills:output_type -> venuegate.v1.ListFillsResponse
-	34, // [34:42] is the sub-list for method output_type
-	26, // [26:34] is the sub-list for method input_type
-	26, // [26:26] is the sub-list for extension type_name
-	26, // [26:26] is the sub-list for extension extendee
-	0,  // [0:26] is the sub-list for field type_name
+	27, // 18: venuegate.v1.CancelAllOrdersResponse.orders:type_name -> venuegate.v1.Order
+	27, // 19: venuegate.v1.GetOrderResponse.order:type_name -> venuegate.v1.Order
+	29, // 20: venuegate.v1.ListOrdersRequest.status:type_name -> venuegate.v1.OrderStatus
+	27, // 21: venuegate.v1.ListOrdersResponse.orders:type_name -> venuegate.v1.Order
+	30, // 22: venuegate.v1.ListFillsRequest.start_time:type_name -> google.protobuf.Timestamp
+	30, // 23: venuegate.v1.ListFillsRequest.end_time:type_name -> google.protobuf.Timestamp
+	31, // 24: venuegate.v1.ListFillsResponse.fills:type_name -> venuegate.v1.Fill
+	30, // 25: venuegate.v1.ListFillsResponse.sync_time:type_name -> google.protobuf.Timestamp
+	17, // 26: venuegate.v1.ListFillsResponse.gaps:type_name -> venuegate.v1.HistoryGap
+	30, // 27: venuegate.v1.HistoryGap.time:type_name -> google.protobuf.Timestamp
+	0,  // 28: venuegate.v1.TradingService.PlaceOrder:input_type -> venuegate.v1.PlaceOrderRequest
+	2,  // 29: venuegate.v1.TradingService.BatchPlaceOrders:input_type -> venuegate.v1.BatchPlaceOrdersRequest
+	5,  // 30: venuegate.v1.TradingService.CancelOrder:input_type -> venuegate.v1.CancelOrderRequest
+	7,  // 31: venuegate.v1.TradingService.BatchCancelOrders:input_type -> venuegate.v1.BatchCancelOrdersRequest
+	9,  // 32: venuegate.v1.TradingService.CancelAllOrders:input_type -> venuegate.v1.CancelAllOrdersRequest
+	11, // 33: venuegate.v1.TradingService.GetOrder:input_type -> venuegate.v1.GetOrderRequest
+	13, // 34: venuegate.v1.TradingService.ListOrders:input_type -> venuegate.v1.ListOrdersRequest
+	15, // 35: venuegate.v1.TradingService.ListFills:input_type -> venuegate.v1.ListFillsRequest
+	1,  // 36: venuegate.v1.TradingService.PlaceOrder:output_type -> venuegate.v1.PlaceOrderResponse
+	4,  // 37: venuegate.v1.TradingService.BatchPlaceOrders:output_type -> venuegate.v1.BatchPlaceOrdersResponse
+	6,  // 38: venuegate.v1.TradingService.CancelOrder:output_type -> venuegate.v1.CancelOrderResponse
+	8,  // 39: venuegate.v1.TradingService.BatchCancelOrders:output_type -> venuegate.v1.BatchCancelOrdersResponse
+	10, // 40: venuegate.v1.TradingService.CancelAllOrders:output_type -> venuegate.v1.CancelAllOrdersResponse
+	12, // 41: venuegate.v1.TradingService.GetOrder:output_type -> venuegate.v1.GetOrderResponse
+	14, // 42: venuegate.v1.TradingService.ListOrders:output_type -> venuegate.v1.ListOrdersResponse
+	16, // 43: venuegate.v1.TradingService.ListFills:output_type -> venuegate.v1.ListFillsResponse
+	36, // [36:44] is the sub-list for method output_type
+	28, // [28:36] is the sub-list for method input_type
+	28, // [28:28] is the sub-list for extension type_name
+	28, // [28:28] is the sub-list for extension extendee
+	0,  // [0:28] is the sub-list for field type_name
 }
 
 func init() { file_venuegate_v1_trading_proto_init() }
@@ -1593,7 +1675,7 @@ func file_venuegate_v1_trading_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_v1_trading_proto_rawDesc), len(file_venuegate_v1_trading_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   17,
+			NumMessages:   18,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -72,6 +72,9 @@ const (
 	Feature_FEATURE_MARK_PRICE Feature = 21
 	// `start_time` and `end_time` on `ListCandles`.
 	Feature_FEATURE_CANDLE_RANGE Feature = 22
+	// Position mode and margin mode are settings of the account, which the gateway reads from the venue.
+	// An order that leaves `position_side` or `margin_mode` out follows them.
+	Feature_FEATURE_ACCOUNT_MODES Feature = 23
 )
 
 // Enum value maps for Feature.
@@ -100,6 +103,7 @@ var (
 		20: "FEATURE_WITHDRAW",
 		21: "FEATURE_MARK_PRICE",
 		22: "FEATURE_CANDLE_RANGE",
+		23: "FEATURE_ACCOUNT_MODES",
 	}
 	Feature_value = map[string]int32{
 		"FEATURE_UNSPECIFIED":            0,
@@ -125,6 +129,7 @@ var (
 		"FEATURE_WITHDRAW":               20,
 		"FEATURE_MARK_PRICE":             21,
 		"FEATURE_CANDLE_RANGE":           22,
+		"FEATURE_ACCOUNT_MODES":          23,
 	}
 )
 
@@ -327,7 +332,7 @@ const file_venuegate_v1_venue_proto_rawDesc = "" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aadapter\x18\x02 \x01(\tR\aadapter\x12>\n" +
 	"\fcapabilities\x18\x03 \x01(\v2\x1a.venuegate.v1.CapabilitiesR\fcapabilities\x12\x18\n" +
-	"\aservice\x18\x04 \x01(\tR\aservice*\xfe\x04\n" +
+	"\aservice\x18\x04 \x01(\tR\aservice*\x99\x05\n" +
 	"\aFeature\x12\x17\n" +
 	"\x13FEATURE_UNSPECIFIED\x10\x00\x12\x1b\n" +
 	"\x17FEATURE_CLIENT_ORDER_ID\x10\x01\x12\x15\n" +
@@ -352,7 +357,8 @@ const file_venuegate_v1_venue_proto_rawDesc = "" +
 	"\x15FEATURE_ADJUST_MARGIN\x10\x13\x12\x14\n" +
 	"\x10FEATURE_WITHDRAW\x10\x14\x12\x16\n" +
 	"\x12FEATURE_MARK_PRICE\x10\x15\x12\x18\n" +
-	"\x14FEATURE_CANDLE_RANGE\x10\x16BJ\n" +
+	"\x14FEATURE_CANDLE_RANGE\x10\x16\x12\x19\n" +
+	"\x15FEATURE_ACCOUNT_MODES\x10\x17BJ\n" +
 	"\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3"
 
 var (

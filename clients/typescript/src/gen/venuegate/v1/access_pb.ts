@@ -11,7 +11,7 @@ import { file_google_protobuf_descriptor } from "@bufbuild/protobuf/wkt";
  * Describes the file venuegate/v1/access.proto.
  */
 export const file_venuegate_v1_access: GenFile = /*@__PURE__*/
-  fileDesc("Chl2ZW51ZWdhdGUvdjEvYWNjZXNzLnByb3RvEgx2ZW51ZWdhdGUudjEqZAoFU2NvcGUSFQoRU0NPUEVfVU5TUEVDSUZJRUQQABIOCgpTQ09QRV9SRUFEEAESDwoLU0NPUEVfVFJBREUQAhISCg5TQ09QRV9XSVRIRFJBVxADEg8KC1NDT1BFX0FETUlOEAQ6SwoFc2NvcGUSHi5nb29nbGUucHJvdG9idWYuTWV0aG9kT3B0aW9ucxj0kwMgASgOMhMudmVudWVnYXRlLnYxLlNjb3BlUgVzY29wZTpBCgt2ZW51ZV9sZXZlbBIeLmdvb2dsZS5wcm90b2J1Zi5NZXRob2RPcHRpb25zGPWTAyABKAhSCnZlbnVlTGV2ZWxCSgoPaW8udmVudWVnYXRlLnYxUAFaNXZlbnVlZ2F0ZS5leGFtcGxlL2NsaWVudC9nZW4vdmVudWVnYXRlL3YxO3ZlbnVlZ2F0ZXYxYgZwcm90bzM", [file_google_protobuf_descriptor]);
+  fileDesc("Chl2ZW51ZWdhdGUvdjEvYWNjZXNzLnByb3RvEgx2ZW51ZWdhdGUudjEqZAoFU2NvcGUSFQoRU0NPUEVfVU5TUEVDSUZJRUQQABIOCgpTQ09QRV9SRUFEEAESDwoLU0NPUEVfVFJBREUQAhISCg5TQ09QRV9XSVRIRFJBVxADEg8KC1NDT1BFX0FETUlOEAQqVAoIQ2FsbEtpbmQSGQoVQ0FMTF9LSU5EX1VOU1BFQ0lGSUVEEAASFwoTQ0FMTF9LSU5EX1BMQUNFTUVOVBABEhQKEENBTExfS0lORF9DQU5DRUwQAjpLCgVzY29wZRIeLmdvb2dsZS5wcm90b2J1Zi5NZXRob2RPcHRpb25zGPSTAyABKA4yEy52ZW51ZWdhdGUudjEuU2NvcGVSBXNjb3BlOkEKC3ZlbnVlX2xldmVsEh4uZ29vZ2xlLnByb3RvYnVmLk1ldGhvZE9wdGlvbnMY9ZMDIAEoCFIKdmVudWVMZXZlbDpVCgljYWxsX2tpbmQSHi5nb29nbGUucHJvdG9idWYuTWV0aG9kT3B0aW9ucxj2kwMgASgOMhYudmVudWVnYXRlLnYxLkNhbGxLaW5kUghjYWxsS2luZEJKCg9pby52ZW51ZWdhdGUudjFQAVo1dmVudWVnYXRlLmV4YW1wbGUvY2xpZW50L2dlbi92ZW51ZWdhdGUvdjE7dmVudWVnYXRldjFiBnByb3RvMw", [file_google_protobuf_descriptor]);
 
 /**
  * What a caller must be granted to use an RPC.
@@ -62,6 +62,40 @@ export const ScopeSchema: GenEnum<Scope> = /*@__PURE__*/
   enumDesc(file_venuegate_v1_access, 0);
 
 /**
+ * The RPCs that are served apart from the rest when the gateway is busy.
+ *
+ * @generated from enum venuegate.v1.CallKind
+ */
+export enum CallKind {
+  /**
+   * Any other.
+   *
+   * @generated from enum value: CALL_KIND_UNSPECIFIED = 0;
+   */
+  UNSPECIFIED = 0,
+
+  /**
+   * It places orders.
+   *
+   * @generated from enum value: CALL_KIND_PLACEMENT = 1;
+   */
+  PLACEMENT = 1,
+
+  /**
+   * It reduces risk, so it has room kept for it when the gateway is full.
+   *
+   * @generated from enum value: CALL_KIND_CANCEL = 2;
+   */
+  CANCEL = 2,
+}
+
+/**
+ * Describes the enum venuegate.v1.CallKind.
+ */
+export const CallKindSchema: GenEnum<CallKind> = /*@__PURE__*/
+  enumDesc(file_venuegate_v1_access, 1);
+
+/**
  * The scope that this RPC needs.
  *
  * @generated from extension: venuegate.v1.Scope scope = 51700;
@@ -76,4 +110,12 @@ export const scope: GenExtension<MethodOptions, Scope> = /*@__PURE__*/
  */
 export const venue_level: GenExtension<MethodOptions, boolean> = /*@__PURE__*/
   extDesc(file_venuegate_v1_access, 1);
+
+/**
+ * What kind of call this is.
+ *
+ * @generated from extension: venuegate.v1.CallKind call_kind = 51702;
+ */
+export const call_kind: GenExtension<MethodOptions, CallKind> = /*@__PURE__*/
+  extDesc(file_venuegate_v1_access, 2);
 
