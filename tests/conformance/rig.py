@@ -5,7 +5,7 @@ from functools import partial
 
 import grpc
 
-from tests.support.client import eventually, refusal
+from tests.support.client import eventually, limit_order, refusal
 from venuegate.config.load import build
 from venuegate.gen import pb
 from venuegate.kit.budget.memory import MemoryStore
@@ -26,12 +26,14 @@ _FOR_CONTRACTS = {
     pb.FEATURE_CLOSE_POSITION,
     pb.FEATURE_MARGIN_MODE,
     pb.FEATURE_MARK_PRICE,
+    pb.FEATURE_MARK_PRICE_TRIGGER,
     pb.FEATURE_ORDER_LEVERAGE,
     pb.FEATURE_POSITION_SIDE,
     pb.FEATURE_POSITIONS,
     pb.FEATURE_REDUCE_ONLY,
     pb.FEATURE_SET_LEVERAGE,
 }
+_FOR_SPOT = {pb.FEATURE_MARKET_BUY_BY_QUOTE, pb.FEATURE_MARKET_SELL_BY_QUOTE}
 
 
 class Rig:
@@ -60,6 +62,11 @@ class Rig:
         self.capabilities = listed.capabilities
         self.btc = await self.instrument("BTC")
         self.symbol, self.contract = self.btc.symbol, self.btc.kind != pb.INSTRUMENT_KIND_SPOT
+        # Whether long and short are held apart.
+        if self.has(pb.FEATURE_ACCOUNT_MODES):
+            self.hedged = self.contract and self.target.options.get("position_mode") == "hedge"
+        else:
+            self.hedged = self.has(pb.FEATURE_POSITION_SIDE)
         await self.world.caught_up(self.account)
         return self
 
@@ -78,18 +85,18 @@ class Rig:
         return partial(getattr(self.world.client, rpc), account=self.account)
 
     async def instrument(self, base):
-        [found] = (await self.ListInstruments(symbol=f"{base}/USDT")).instruments
+        [found] = (await self.ListInstruments(symbol=self.target.symbol(base))).instruments
         return found
 
     def has(self, feature):
-        return feature in self.capabilities.features and (self.contract or feature not in _FOR_CONTRACTS)
+        return feature in self.capabilities.features and feature not in (_FOR_SPOT if self.contract else _FOR_CONTRACTS)
 
     async def offers(self, feature, attempt):
         """Whether the feature is declared. If it is not, `attempt()` must be refused with nothing sent."""
         if not self.has(feature):
-            # A venue with both kinds of market declares what its contracts have, and refuses it on spot.
-            on_spot = ["INVALID_ARGUMENT"] if feature in self.capabilities.features else []
-            await self.refuses(attempt, "UNSUPPORTED_OPTION", "UNSUPPORTED_OPERATION", *on_spot)
+            # A venue with both kinds of market declares what either has, and refuses it on the other.
+            other_kind = ["INVALID_ARGUMENT"] if feature in self.capabilities.features else []
+            await self.refuses(attempt, "UNSUPPORTED_OPTION", "UNSUPPORTED_OPERATION", *other_kind)
         return self.has(feature)
 
     async def refuses(self, attempt, *reasons):
@@ -111,8 +118,12 @@ class Rig:
         sent = (await self.writes("place"))[-1]
         return f"{sent.query} {sent.body}"
 
-    def limit(self, key, **changes):
-        return self.world.client.limit(self.account, key, **changes)
+    def limit(self, key, base="BTC", **changes):
+        return self.world.client.limit(self.account, key, **{"symbol": self.target.symbol(base)} | changes)
+
+    def item(self, key, **changes):
+        """The same order, as an item of a batch."""
+        return limit_order(key, **{"symbol": self.symbol} | changes)
 
     async def take(self, key, side=SELL, **changes):
         """Trade 0.01 BTC at once. Not every venue has market orders, so this is a limit through the book."""
@@ -132,7 +143,7 @@ class Rig:
         return self.control.move_price(self.venue, self.symbol, price)
 
     def fill(self, order, *quantities):
-        return self.control.fill(self.account, order.venue_order_id, *quantities)
+        return self.control.fill(self.account, order.venue_order_id, *quantities, symbol=order.symbol)
 
     def stats(self):
         return self.control.stats(self.venue)
@@ -141,7 +152,10 @@ class Rig:
         return self.control.orders(self.account)
 
     async def true_order(self, order):
-        [truth] = [each for each in await self.true_orders() if each.order_id == order.venue_order_id]
+        """For a stop that has fired in a separate stop service, this is the order that it made."""
+        truths = [each for each in await self.true_orders() if each.symbol.casefold() == order.symbol.casefold()]
+        made = [each for each in truths if each.stop_id == order.venue_order_id]
+        [truth] = made or [each for each in truths if each.order_id == order.venue_order_id]
         return truth
 
     async def true_open_ids(self):
@@ -154,10 +168,10 @@ class Rig:
         """These are exactly the venue's fills, each once."""
         truths = await self.control.fills(self.account)
         assert sorted(fill.fill_id for fill in fills) == sorted(truth.fill_id for truth in truths)
-        by_id = {(truth.fill_id, truth.order_id): truth for truth in truths}
+        by_id = {(truth.symbol.casefold(), truth.fill_id, truth.order_id): truth for truth in truths}
         for fill in fills:
-            truth = by_id[fill.fill_id, fill.venue_order_id]
-            assert (fill.symbol.casefold(), fill.side) == (truth.symbol.casefold(), SIDES[truth.side])
+            truth = by_id[fill.symbol.casefold(), fill.fill_id, fill.venue_order_id]
+            assert fill.side == SIDES[truth.side]
             assert amounts(fill.price, fill.quantity, fill.fee) == (truth.price, truth.quantity, truth.fee)
             # What a venue does not report stays unset.
             assert fill.fee_asset in ("", truth.fee_asset)

@@ -15,6 +15,21 @@ class Target:
     too_small_reason: str = "ORDER_TOO_SMALL"
     sockets: bool = True
     options: dict = field(default_factory=dict)
+    # On a venue that serves spot and perpetuals together, the settlement asset of the perpetuals to trade.
+    settle: str = ""
+    exhaustive: bool = False  # Left out of the default run.
+
+    def symbol(self, base):
+        """Where a venue lists only contracts, BTC/USDT resolves to the perpetual."""
+        return f"{base}/{self.settle}:{self.settle}" if self.settle else f"{base}/USDT"
+
+    def variant(self, name, **options):
+        """The same under other options of the sandbox, for the exhaustive run."""
+        return replace(self, name=f"{self.name}-{name}", options=self.options | options, exhaustive=True)
+
+    def param(self, *values, suffix=""):
+        marks = [pytest.mark.exhaustive] if self.exhaustive else []
+        return pytest.param(self, *values, id=self.name + suffix, marks=marks)
 
 
 _ASCENDEX = Target(
@@ -43,7 +58,7 @@ TARGETS = tuple(sorted((*VENUES, *VARIANTS), key=lambda target: target.name))
 
 
 def on(targets):
-    return pytest.mark.parametrize("target", targets, ids=lambda target: target.name)
+    return pytest.mark.parametrize("target", [target.param() for target in targets])
 
 
 every_target = on(TARGETS)
@@ -53,8 +68,8 @@ every_socket = on([target for target in VENUES if target.sockets])
 every_link = pytest.mark.parametrize(
     ("target", "link"),
     [
-        *(pytest.param(target, {}, id=f"{target.name}-together") for target in TARGETS),
-        *(pytest.param(target, {"topology": "apart"}, id=f"{target.name}-apart") for target in VENUES),
-        *(pytest.param(target, {"sockets": False}, id=f"{target.name}-polled") for target in VENUES if target.sockets),
+        *(target.param({}, suffix="-together") for target in TARGETS),
+        *(target.param({"topology": "apart"}, suffix="-apart") for target in VENUES),
+        *(target.param({"sockets": False}, suffix="-polled") for target in VENUES if target.sockets),
     ],
 )

@@ -42,7 +42,10 @@ async def test_balances_positions_and_portfolio_are_the_venues_and_a_wrong_secre
     assert {total.asset: total.total for total in portfolio.totals} == {b.asset: b.total for b in balances}
     assert (failed.account, failed.failure.reason) == (broken, pb.ERROR_REASON_CREDENTIALS_REFUSED)
 
-    for call in (partial(rig.world.client.limit, broken, "k"), partial(rig.ListBalances, account=broken)):
+    for call in (
+        partial(rig.world.client.limit, broken, "k", symbol=rig.symbol),
+        partial(rig.ListBalances, account=broken),
+    ):
         error = await refusal(call())
         assert (error.code, error.reason) == (grpc.StatusCode.FAILED_PRECONDITION, "CREDENTIALS_REFUSED")
         assert WRONG_SECRET not in f"{error.message}{error.metadata}"

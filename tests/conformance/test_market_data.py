@@ -20,7 +20,12 @@ async def test_instruments_ticker_book_and_trades_are_the_venues(rig):
     listed = await rig.everything("ListInstruments", "instruments", page_size=3)
     assert sorted(item.venue_symbol for item in listed) == sorted(market.name for market in markets)
     for market in markets:
-        [item] = (await rig.ListInstruments(symbol=market.name)).instruments
+        spelling = market.name
+        if namesakes := [other for other in markets if other.name == market.name and other is not market]:
+            error = await rig.refuses(partial(rig.ListInstruments, symbol=spelling), "INVALID_ARGUMENT")
+            assert all(each.symbol in error.message for each in (market, *namesakes))
+            spelling = market.symbol
+        [item] = (await rig.ListInstruments(symbol=spelling)).instruments
         step = market.step if market.inverse else market.step * market.multiplier
         assert (item.symbol.casefold(), item.active) == (market.symbol.casefold(), True)
         assert (item.kind == pb.INSTRUMENT_KIND_SPOT) == (market.settle is None)
@@ -30,7 +35,7 @@ async def test_instruments_ticker_book_and_trades_are_the_venues(rig):
     await rig.move_price(60500)
     await rig.control.place(rig.account, rig.symbol, "buy", "0.03", 60501)
     await rig.control.place(rig.account, rig.symbol, "sell", "0.02", 60499)
-    ticker = (await rig.GetTicker(symbol="btc/usdt")).ticker
+    ticker = (await rig.GetTicker(symbol=rig.target.symbol("BTC").lower())).ticker
     assert (ticker.symbol, ticker.last_price) == (rig.symbol, "60499")
     assert ticker.bid_price in ("", "60499")
     assert ticker.ask_price in ("", "60501")

@@ -42,7 +42,7 @@ async def ends_with(rig, key, filled, **terms):
 
 async def test_times_in_force_and_post_only(rig):
     # The best ask holds 50.
-    terms = {"symbol": "ETH/USDT", "price": "3000.1", "quantity": "51"}
+    terms = {"base": "ETH", "price": "3000.1", "quantity": "51"}
     for time_in_force, filled in ((pb.TIME_IN_FORCE_IOC, "50"), (pb.TIME_IN_FORCE_FOK, "0")):
         if time_in_force in rig.capabilities.times_in_force:
             await ends_with(rig, f"tif{time_in_force}", filled, time_in_force=time_in_force, **terms)
@@ -108,7 +108,10 @@ async def test_triggered_orders_wait_for_their_price(rig):
         assert await rig.true_open_ids() == waiting
         for order in fired:
             assert (await rig.true_order(order)).status == "filled"
-            await rig.reaches(order.client_order_id, FILLED)
+            ended = await rig.reaches(order.client_order_id, FILLED)
+            assert (ended.type, ended.trigger_price, ended.filled_quantity) == (order.type, order.trigger_price, "0.01")
+    fills = await rig.fills_arrive(len(rising + falling))
+    assert {fill.client_order_id for fill in fills} == {order.client_order_id for order in rising + falling}
     await rig.move_price(60000)
 
     stop = triggered(pb.ORDER_TYPE_STOP_LIMIT) | {"price": "59500"}
@@ -175,5 +178,11 @@ async def test_position_options_open_and_close_the_position_that_is_meant(rig):
     if await rig.offers(pb.FEATURE_POSITION_SIDE, partial(rig.limit, "k", position_side=long)):
         await rig.take("long", BUY, quantity="0.05", position_side=long)
         await rig.take("short", SELL, quantity="0.03")
-        await rig.take("cover", BUY, position_side=short)
-        assert await held() == {"long": "0.05", "short": "0.02"}
+        if rig.hedged:
+            await rig.take("cover", BUY, position_side=short)
+            assert await held() == {"long": "0.05", "short": "0.02"}
+        else:
+            # There is no short to close, so this must not add to the long.
+            await ends_with(rig, "cover", "0", price="60010", position_side=short)
+            await rig.take("trim", SELL, position_side=long)
+            assert await held() == {"long": "0.01"}

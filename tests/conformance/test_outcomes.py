@@ -9,7 +9,7 @@ import grpc
 
 from tests.conformance.rig import CANCELED, FILLED, OPEN, PENDING, REJECTED, SELL, STATUS_CALLS, UNCONFIRMED
 from tests.conformance.targets import every_target, every_venue
-from tests.support.client import CallError, eventually, limit_order, refusal
+from tests.support.client import CallError, eventually, refusal
 
 
 @every_venue
@@ -125,7 +125,7 @@ async def test_o7_error_code_under_http_200_is_a_rejection(rig):
 
 @every_target
 async def test_o9_open_orders_survive_a_restart_with_a_truncated_fill_history(rig):
-    items = [limit_order(f"k{n}", price=str(50000 + n), quantity="0.05") for n in range(14)]
+    items = [rig.item(f"k{n}", price=str(50000 + n), quantity="0.05") for n in range(14)]
     orders = [result.order for result in (await rig.BatchPlaceOrders(orders=items)).results]
 
     async def fill_and_forget():
@@ -182,7 +182,7 @@ async def test_s1_fills_page_once_each_while_new_ones_arrive(rig):
 
 @every_venue
 async def test_s1_more_fills_than_a_page_of_the_venues_holds_are_each_read_once(rig):
-    order = await rig.limit("k", symbol="ETH/USDT", price="2500", quantity="10.5")
+    order = await rig.limit("k", base="ETH", price="2500", quantity="10.5")
 
     async def fill():
         for _ in range(7):

@@ -3,7 +3,7 @@ from functools import partial
 
 from tests.conformance.rig import BUY, CANCELED, FILLED, OPEN, PARTIALLY_FILLED, PENDING, SELL, amounts
 from tests.conformance.targets import every_target
-from tests.support.client import eventually, limit_order
+from tests.support.client import eventually
 from venuegate.gen import pb
 
 pytestmark = every_target
@@ -52,11 +52,12 @@ async def test_orders_placed_elsewhere_are_listed_read_and_cancelled(idle):
     assert (order.client_order_id, order.status, order.side) == ("", OPEN, BUY)
     assert (order.type, order.price, order.quantity) == (pb.ORDER_TYPE_LIMIT, "48000", "0.04")
 
-    resting = await rig.control.place(rig.account, "ETH", "sell", "0.5", 3500)
+    ether = (await rig.instrument("ETH")).symbol
+    resting = await rig.control.place(rig.account, ether, "sell", "0.5", 3500)
     done = await rig.control.place(rig.account, rig.symbol, "sell", "0.02", 59999)
     listed = await rig.everything("ListOrders", "orders", open_only=True, page_size=2)
     assert {order.venue_order_id for order in listed} == {ours.venue_order_id, unseen.order_id, resting.order_id}
-    assert [order.price for order in (await rig.ListOrders(symbol="ETH/USDT")).orders] == ["3500"]
+    assert [order.price for order in (await rig.ListOrders(symbol=rig.target.symbol("ETH"))).orders] == ["3500"]
 
     # A venue without a list of past orders shows this one only through its fill.
     await rig.check_fills((await rig.ListFills()).fills)
@@ -69,12 +70,13 @@ async def test_orders_placed_elsewhere_are_listed_read_and_cancelled(idle):
 
     never_listed = await rig.control.place(rig.account, rig.symbol, "buy", "0.01", 47000)
     await rig.CancelOrder(venue_order_id=never_listed.order_id, symbol=rig.symbol)
-    await rig.CancelOrder(venue_order_id=resting.order_id)
+    shared = [truth.order_id for truth in await rig.true_orders()].count(resting.order_id) > 1
+    await rig.CancelOrder(venue_order_id=resting.order_id, symbol=ether if shared else "")
     assert await rig.true_open_ids() == {ours.venue_order_id, unseen.order_id}
 
 
 async def test_batches_give_each_item_its_outcome_and_cancel_all_keeps_to_its_symbol(rig):
-    items = [limit_order(f"b{n}", price=str(50000 + n)) for n in range(12)]
+    items = [rig.item(f"b{n}", price=str(50000 + n)) for n in range(12)]
     items[3]["price"] = "50000.0001"
     results = (await rig.BatchPlaceOrders(orders=items)).results
     assert results[3].failure.reason == pb.ERROR_REASON_INVALID_PRICE
@@ -91,7 +93,7 @@ async def test_batches_give_each_item_its_outcome_and_cancel_all_keeps_to_its_sy
     assert cancels[1].failure.reason == pb.ERROR_REASON_ORDER_NOT_FOUND
     assert await rig.true_open_ids() == set(list(placed)[3:])
 
-    ether = await rig.limit("eth", symbol="ETH/USDT", price="2500")
+    ether = await rig.limit("eth", base="ETH", price="2500")
     await rig.control.place(rig.account, rig.symbol, "buy", "0.01", 47000)
     await rig.CancelAllOrders(symbol=rig.symbol)
     assert await rig.true_open_ids() == {ether.venue_order_id}

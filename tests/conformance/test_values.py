@@ -17,12 +17,12 @@ async def test_v1_v5_tiny_price_and_odd_spelling_go_out_as_the_venue_writes_them
     # Twenty of them, unless the venue's least order is more.
     too_few = Decimal(pepe.min_notional or 0) > 0 or max(Decimal(pepe.min_quantity or 0), Decimal(pepe.step_size)) > 20
     quantity = "200000000" if too_few else "20"
-    order = await rig.limit("k", symbol="kpepe/usdt", price="0.00000017", quantity=quantity)
+    order = await rig.limit("k", symbol=rig.target.symbol("kpepe").lower(), price="0.00000017", quantity=quantity)
 
     sent, truth = await rig.last_placement(), await rig.true_order(order)
     assert re.search(r"\b0\.00000017\b", sent)
     assert not re.search(r"[:=\"]\s*[0-9.]+[eE][-+]?[0-9]{1,3}\b", sent)
-    assert (truth.symbol.partition(":")[0], truth.price) == ("kPEPE/USDT", Decimal("0.00000017"))
+    assert (truth.symbol.partition("/")[0], truth.price) == ("kPEPE", Decimal("0.00000017"))
     assert truth.quantity == Decimal(quantity)
 
     await rig.fill(order)
@@ -38,7 +38,7 @@ async def test_v2_v3_v7_bad_amounts_are_refused_by_name_and_any_key_is_only_a_ke
         assert (error.code, error.field) == (grpc.StatusCode.INVALID_ARGUMENT, "quantity")
 
     tick = (await rig.instrument("LINK")).tick_size
-    link = partial(rig.limit, symbol="LINK/USDT", side=SELL, quantity="10")
+    link = partial(rig.limit, base="LINK", side=SELL, quantity="10")
     off_tick = str(Decimal("20.125") - Decimal(tick) * 2 / 5)  # 20.123, where the tick is 0.005.
     assert tick in (await rig.refuses(partial(link, "k", price=off_tick), "INVALID_PRICE")).message
     assert (await rig.true_order(await link("k", price="20.125"))).price == Decimal("20.125")
