@@ -36,6 +36,13 @@ def closes(side: pb.Side, position_side: pb.PositionSide) -> bool:
     return position_side == (pb.POSITION_SIDE_SHORT if side == pb.SIDE_BUY else pb.POSITION_SIDE_LONG)
 
 
+def fit_position_side(order: pb.Order, *, hedged: bool) -> None:
+    """Name the position that the order opens or reduces, on an account that holds long and short apart."""
+    long = (order.side == pb.SIDE_BUY) != order.reduce_only
+    side = pb.POSITION_SIDE_LONG if long else pb.POSITION_SIDE_SHORT
+    order.position_side = side if hedged else pb.POSITION_SIDE_UNSPECIFIED
+
+
 def not_among(wanted: Iterable[pb.Order], seen: Sequence[pb.Order]) -> list[pb.Order]:
     venue_ids = {(order.symbol, order.venue_order_id) for order in seen}
     client_ids = {order.venue_client_order_id for order in seen} - {""}

@@ -4,7 +4,8 @@ import asyncio
 import contextvars
 import logging
 import random
-from collections.abc import Callable, Coroutine
+import time
+from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, Generic, TypeVar
 
 from venuegate.kit import context
@@ -60,6 +61,42 @@ class Shared(Generic[T]):
             self._run = self._tasks.spawn(self._work())
             context.deadline.reset(token)
         return await asyncio.shield(self._run)
+
+
+class Cached(Generic[T]):
+    """A reading that is kept for some seconds. Those who find it missing or old share one new read."""
+
+    def __init__(self, read: Callable[[], Awaitable[T]], tasks: Tasks, seconds: float) -> None:
+        self._read = read
+        self._seconds = seconds
+        self._kept: tuple[T, float] | None = None  # With when it was asked for.
+        self._shared = Shared(self.fresh, tasks)
+
+    async def __call__(self) -> T:
+        if self._kept is not None and time.monotonic() - self._kept[1] < self._seconds:
+            return self._kept[0]
+        return await self._shared()
+
+    async def fresh(self) -> T:
+        """Read it now, whatever is kept or under way."""
+        asked = time.monotonic()
+        value = await self._read()
+        if self._kept is None or self._kept[1] <= asked:
+            self._kept = value, asked
+        return value
+
+    def forget(self) -> None:
+        self._kept = None
+
+
+async def all_of(*work: Awaitable[T]) -> list[T]:
+    """Run these together. Each runs to its end before the first failure is raised, so none is left behind."""
+    results: list[T] = []
+    for outcome in await asyncio.gather(*work, return_exceptions=True):
+        if isinstance(outcome, BaseException):
+            raise outcome
+        results.append(outcome)
+    return results
 
 
 class Backoff:
