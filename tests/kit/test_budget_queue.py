@@ -10,7 +10,8 @@ from tests.support.client import eventually
 from venuegate.kit.budget.limits import TRANSIT_SECONDS, Limit, Scope
 from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.budget.queue import Budget
-from venuegate.kit.budget.shared import RedisStore
+from venuegate.kit.budget.redis import RedisServer
+from venuegate.kit.budget.shared import SharedStore
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.secrets import Secret
@@ -38,8 +39,8 @@ class Replica:
             return error.reason_name
         return "OK"
 
-    async def hold(self, limit, seconds):
-        await self.budget.pause(limit.charges(limit.name, 1, Lane.READ), seconds)
+    def hold(self, limit, seconds):
+        self.budget.pause([limit.name], seconds)
 
 
 @pytest.fixture
@@ -47,7 +48,7 @@ async def replicas():
     async with AsyncExitStack() as stack:
 
         async def make(server=None):
-            store, tasks = MemoryStore() if server is None else RedisStore(Secret(server.url)), Tasks()
+            store, tasks = MemoryStore() if server is None else SharedStore(RedisServer(Secret(server.url))), Tasks()
             if server is not None:
                 await store.start()
             stack.push_async_callback(store.close)
@@ -67,8 +68,8 @@ async def replica(replicas, server):
     return await replicas(server)
 
 
-async def test_lanes_go_in_order_of_cancel_place_read_background(replica):
-    await replica.hold(QUICK, 1.5)
+async def test_lanes_go_in_order_of_cancel_all_cancel_place_read_background(replica):
+    replica.hold(QUICK, 1.5)
     await asyncio.gather(*(replica.call(QUICK, lane) for lane in reversed(Lane)))
     assert replica.served == list(Lane)
 
@@ -76,7 +77,7 @@ async def test_lanes_go_in_order_of_cancel_place_read_background(replica):
 async def test_cancel_behind_two_hundred_reads_takes_the_next_slot(replica):
     reads = [asyncio.create_task(replica.call(QUICK)) for _ in range(200)]
     await eventually(lambda: len(replica.served) >= 10)
-    await replica.hold(QUICK, 1)
+    replica.hold(QUICK, 1)
     await asyncio.sleep(0.3)  # Lets a grant that was already under way finish.
     before = len(replica.served)
     await replica.call(QUICK, Lane.CANCEL)
@@ -163,7 +164,7 @@ async def test_late_reply_holds_its_weight_for_a_whole_window(replica):
 
 
 async def test_one_full_pool_does_not_hold_back_another(replica):
-    await replica.hold(SLOW, 100)
+    replica.hold(SLOW, 100)
     stuck = asyncio.create_task(replica.call(SLOW, Lane.CANCEL, wait=200))
     await asyncio.gather(*(replica.call(QUICK) for _ in range(12)))
     assert not stuck.done()
@@ -203,8 +204,14 @@ async def test_replicas_share_the_count_and_the_pauses(replicas, valkey):
     one, two = await replicas(valkey), await replicas(valkey)
     outcomes = await asyncio.gather(*(each.outcome(SLOW) for each in (one, two) for _ in range(10)))
     assert outcomes.count("OK") == 8
-    await one.hold(QUICK, 300)
-    assert await two.outcome(QUICK, Lane.CANCEL) == "RATE_LIMITED"
+    one.hold(QUICK, 300)
+
+    async def paused():
+        return await two.outcome(QUICK, Lane.CANCEL) == "RATE_LIMITED"
+
+    await eventually(paused)
+    valkey.stop()
+    assert await paused()
 
 
 async def test_without_the_server_only_cancels_go_and_on_a_quarter_of_the_limit(replicas, valkey):

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from venuegate.kit.budget.limits import TRANSIT_SECONDS, Limit, Scope
 from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.context import Lane
+from venuegate.kit.times import HostClock, now_ms
 
 # The seconds that a request takes to the venue and back: quick out however slow back, or slow out and soon back.
 journeys = st.tuples(st.floats(0, TRANSIT_SECONDS), st.floats(0, 3)) | st.tuples(
@@ -17,7 +18,7 @@ requests = st.lists(st.tuples(st.floats(0, 0.6), st.sampled_from([1, 1, 5]), jou
 class Timeline:
     def __init__(self):
         self.now = 100.0
-        self.store = MemoryStore(lambda: self.now)
+        self.store = MemoryStore(HostClock(lambda: self.now, now_ms))
 
     def take(self, charges):
         return None if any(self.store.waits(charges)) else self.store.record(charges)

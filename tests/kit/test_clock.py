@@ -4,6 +4,7 @@ import pytest
 
 from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.tasks import Tasks
+from venuegate.kit.times import HostClock
 
 
 @pytest.mark.parametrize(
@@ -19,7 +20,7 @@ async def test_offset_moves_only_when_a_reading_rules_it_out(reading, offset):
     async def read():
         return reading
 
-    clock = VenueClock(read, Tasks(), local=lambda: 5000)
+    clock = VenueClock(read, Tasks(), HostClock(lambda: 7.0, lambda: 5000))
     await clock.ready()
     assert clock.now_ms() == 5000 + offset
 

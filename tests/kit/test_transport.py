@@ -15,11 +15,11 @@ from venuegate.kit.budget.limits import Limit, Scope
 from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.errors import Effect, GatewayError, venue_error
+from venuegate.kit.http import MAX_REPLY_BYTES
 from venuegate.kit.link import Link
 from venuegate.kit.rest import Endpoint, Rest, Signer
 from venuegate.kit.secrets import Credentials, Secret
 from venuegate.kit.times import now_ms
-from venuegate.kit.transport import MAX_REPLY_BYTES
 
 LIMIT, OTHER_LIMIT = Limit("one", 1000, 1, Scope.IP), Limit("other", 1000, 1, Scope.IP)
 READ = Endpoint("GET", "/read", {LIMIT: 1})
@@ -138,7 +138,7 @@ async def test_reply_is_limited_after_decompression(venue):
     assert "larger than 32 MiB" in (await failure(venue.rest.exchange(READ))).message
 
 
-@pytest.mark.parametrize(("status", "other_scope_works"), [(429, True), (503, True), (418, False)])
+@pytest.mark.parametrize(("status", "other_scope_works"), [(429, True), (418, False)])
 async def test_retry_after_pauses_its_scope_and_a_ban_pauses_all(venue, status, other_scope_works):
     venue.replies += [reply(status, headers="Retry-After: 300\r\n"), reply()]
     assert (await failure(venue.rest.exchange(READ))).retry_after == 300

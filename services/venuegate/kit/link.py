@@ -1,43 +1,24 @@
 """What all traffic to one venue shares: its connections and its rate budget."""
 
 import asyncio
-import dataclasses
-import hashlib
+import math
+import random
 import ssl
-import time
-from collections.abc import Iterator, Mapping
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+
+import httpx
 
 from venuegate.gen import pb
-from venuegate.kit import context
-from venuegate.kit.budget.limits import Charge, Limit, Scope, Store, Ticket
-from venuegate.kit.budget.queue import Budget, Charges
+from venuegate.kit import context, http
+from venuegate.kit.budget.limits import Correction, Limit, Pause, Store, Ticket, Usage
+from venuegate.kit.budget.pools import Claim, Costs, Overrides, Pools, Spender
+from venuegate.kit.budget.queue import Budget
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
+from venuegate.kit.outages import Outages
 from venuegate.kit.tasks import Tasks
+from venuegate.kit.times import SYSTEM_CLOCK, HostClock
 from venuegate.kit.transport import Transport
-
-
-class Spender(NamedTuple):
-    """Whose limits a request counts against. Public calls have neither key nor user."""
-
-    api_key: str = ""
-    user: str = ""
-
-
-class Turn:
-    """Leave to send one request now. End it when the reply has come, or never will."""
-
-    __slots__ = ("_connections", "_ticket")
-
-    def __init__(self, ticket: Ticket, connections: asyncio.Semaphore | None) -> None:
-        self._ticket = ticket
-        self._connections = connections
-
-    def end(self, *, sent: bool) -> None:
-        self._ticket.settle(sent=sent)
-        if self._connections is not None:
-            self._connections.release()
 
 
 class Link:
@@ -47,57 +28,66 @@ class Link:
         host: str,
         store: Store,
         *,
-        overrides: Mapping[str, tuple[float, float | None]] | None = None,
+        overrides: Overrides | None = None,
         scale: float = 1.0,
         timeout: float = 10.0,
         socket_timeout: float = 30.0,
         max_connections: int = 128,
         tls: ssl.SSLContext | None = None,
+        clock: HostClock = SYSTEM_CLOCK,
+        rng: random.Random | None = None,
+        transport: httpx.AsyncBaseTransport | None = None,
     ) -> None:
         self.venue = venue
         self.timeout = timeout
         self.socket_timeout = socket_timeout
         self.tls = tls
+        self.clock = clock
+        self.rng = rng
         self.tasks = Tasks()
-        self.transport = Transport(timeout, tls)
-        self._host = host
+        self.transport = transport or Transport(timeout / 2, tls)
+        self.pools = Pools(host, overrides or {}, scale)
+        self.budget = Budget(venue, store, self.tasks, clock)
+        self.outages = Outages(venue, clock, rng)
         self._store = store
-        self._budget = Budget(venue, store, self.tasks)
-        self._overrides = overrides or {}
-        self._scale = scale
         self._connections = asyncio.Semaphore(max_connections)
-        self._stated: dict[str, Limit] = {}
-        self._charges: dict[tuple[object, ...], Charges] = {}
 
     def restate(self, limit: Limit) -> None:
         """Replace a default with the figures that the venue publishes. The configuration still wins."""
-        if self._stated.get(limit.name) != limit:
-            self._stated[limit.name] = limit
-            self._charges.clear()
+        self.pools.restate(limit)
 
-    def charges(self, costs: Mapping[Limit, int], lane: Lane, spender: Spender) -> Charges:
-        key = (lane, spender, *[(limit.name, weight) for limit, weight in costs.items()])
-        if (known := self._charges.get(key)) is None:
-            # Every request heeds the host's pool, which only a ban touches.
-            charges = [Charge(self._host, 0, 1, 1, 1, "ban")]
-            for limit, weight in costs.items():
-                charges += self._in_force(limit).charges(self._pool(limit, spender), weight, lane)
-            known = self._charges[key] = tuple(charges)
-        return known
+    async def turn(self, costs: Costs, lane: Lane, spender: Spender, send_by: float | None = None) -> "Turn":
+        """Wait for rate budget. All but a cancel also wait for a connection, and for a venue that is down."""
+        claim, deadline = self.pools.claim(costs, lane, spender), send_by or context.send_by(self.clock)
+        if lane.cancels:
+            return Turn(self, claim, await self.budget.acquire(claim.charges, lane, deadline), None)
+        while True:
+            is_probe = await self.outages.wait(claim.pools, deadline) if self.outages else False
+            turn = Turn(self, claim, await self._budget_and_connection(claim, deadline), self._connections)
+            if is_probe or not self.outages.holds(claim.pools):
+                return turn
+            turn.end()
 
-    async def turn(self, charges: Charges, lane: Lane, send_by: float | None = None) -> Turn:
-        """Wait for rate budget and for a connection. A cancel never waits for a connection."""
-        deadline = send_by or context.send_by()
-        ticket = await self._budget.acquire(charges, lane, deadline)
-        if lane is Lane.CANCEL:
-            return Turn(ticket, None)
+    def budget_left(self) -> Iterator[tuple[str, float]]:
+        """For each limit in use, the share left in its fullest pool."""
+        least: dict[str, float] = {}
+        for charge in list(self.pools.in_use()):
+            least[charge.limit] = min(least.get(charge.limit, 1.0), self._store.left(charge))
+        return iter(least.items())
+
+    async def close(self) -> None:
+        await self.tasks.close()
+        await self.transport.aclose()
+
+    async def _budget_and_connection(self, claim: Claim, deadline: float) -> Ticket:
+        ticket = await self.budget.acquire(claim.charges, claim.lane, deadline)
         if not self._connections.locked():
             await self._connections.acquire()
-            return Turn(ticket, self._connections)
+            return ticket
         # Budget that is taken now and spent later would arrive in a burst, so take it again afterwards.
         ticket.settle(sent=False)
         try:
-            async with asyncio.timeout(deadline - time.monotonic()):
+            async with asyncio.timeout(deadline - self.clock.monotonic()):
                 await self._connections.acquire()
         except TimeoutError:
             raise GatewayError(
@@ -106,39 +96,62 @@ class Link:
                 retry_after=1.0,
             ) from None
         try:
-            return Turn(await self._budget.acquire(charges, lane, deadline), self._connections)
+            return await self.budget.acquire(claim.charges, claim.lane, deadline)
         except BaseException:
             self._connections.release()
             raise
 
-    async def back_off(self, charges: Charges, seconds: float | None, *, banned: bool = False) -> float:
-        """Pause the scopes of a request that the venue throttled, on every replica. Gives the pause."""
-        metered = [charge for charge in charges if charge.weight]
-        if seconds is None:
-            seconds = 120.0 if banned else min((charge.window for charge in metered), default=1.0)
-        await self._budget.pause(charges if banned or not metered else metered, seconds)
+
+class Turn:
+    """Leave to send one request now. End it when the reply has come, or never will."""
+
+    __slots__ = ("_claim", "_connections", "_corrections", "_link", "_sent_at", "_ticket")
+
+    def __init__(self, link: Link, claim: Claim, ticket: Ticket, connections: asyncio.Semaphore | None) -> None:
+        self._link = link
+        self._claim = claim
+        self._ticket = ticket
+        self._connections = connections
+        self._corrections: list[Correction] = []
+        self._sent_at: float | None = None
+
+    async def send(self, method: str, url: str, headers: Mapping[str, str], body: bytes) -> http.Response:
+        link = self._link
+        self._sent_at = link.clock.monotonic()
+        try:
+            return await http.send(link.transport, method, url, headers, body, link.timeout)
+        except GatewayError as error:
+            if error.reason == pb.ERROR_REASON_VENUE_UNREACHABLE:
+                self._sent_at = None
+            raise
+
+    def round_trip_ms(self) -> tuple[int, int]:
+        """When the request left, and now, by the wall clock as it stands now: it may have stepped in between."""
+        clock = self._link.clock
+        now_ms, took = clock.now_ms(), 0.0 if self._sent_at is None else clock.monotonic() - self._sent_at
+        return now_ms - math.ceil(took * 1000), now_ms
+
+    def correct(self, usages: Iterable[Usage]) -> None:
+        """Take note of what the venue has counted."""
+        self._corrections += self._link.pools.corrections(self._claim, usages)
+
+    def pause(self, pause: Pause, retry_after: float | None = None) -> float:
+        """Pause what the venue's refusal names, on every replica. Gives the seconds."""
+        pools, default = self._link.pools.paused_by(self._claim, pause)
+        seconds = next(given for given in (pause.seconds, retry_after, default) if given is not None)
+        seconds = min(max(seconds, 0.0), http.LONGEST_PAUSE)
+        self._link.budget.pause(pools, seconds)
         return seconds
 
-    def budget_left(self) -> Iterator[tuple[str, float]]:
-        """For each limit in use, the share left in its fullest pool."""
-        by_limit: dict[str, set[Charge]] = {}
-        for charges in self._charges.values():
-            for charge in charges:
-                if charge.weight and not charge.pool.endswith(":background"):
-                    by_limit.setdefault(charge.limit, set()).add(charge)
-        return ((name, min(map(self._store.left, charges))) for name, charges in by_limit.items())
+    def venue_is_down(self, retry_after: float) -> float:
+        """Gives how soon it is worth asking again."""
+        return self._link.outages.report(self._claim.pools, retry_after)
 
-    async def close(self) -> None:
-        await self.tasks.close()
-        await self.transport.aclose()
+    def venue_is_up(self) -> None:
+        if self._link.outages and self._sent_at is not None:
+            self._link.outages.answered(self._claim.pools, self._sent_at)
 
-    def _in_force(self, default: Limit) -> Limit:
-        limit = self._stated.get(default.name, default)
-        capacity, seconds = self._overrides.get(limit.name, (limit.capacity, None))
-        return dataclasses.replace(limit, capacity=capacity * self._scale, seconds=seconds or limit.seconds)
-
-    def _pool(self, limit: Limit, spender: Spender) -> str:
-        if limit.scope is Scope.IP:
-            return f"{self._host}:{limit.name}"
-        who = (limit.scope is Scope.USER and spender.user) or spender.api_key
-        return f"{self._host}:{limit.name}:{hashlib.sha256(who.encode()).hexdigest()[:16]}"
+    def end(self) -> None:
+        self._ticket.settle(sent=self._sent_at is not None, corrections=self._corrections)
+        if self._connections is not None:
+            self._connections.release()

@@ -1,34 +1,32 @@
 """One venue request from end to end: wait for a turn, sign, send once, and judge the reply."""
 
 import logging
-import math
-import time
-from collections.abc import Callable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from copy import copy
 from dataclasses import dataclass, field
-from email.utils import parsedate_to_datetime
-from typing import NamedTuple, TypeVar
+from functools import partial
+from typing import NamedTuple, TypedDict, TypeVar, Unpack
 
-import httpx
 from opentelemetry.trace import SpanKind
 
 from venuegate.gen import pb
-from venuegate.kit import context, secrets, telemetry, times, wire
-from venuegate.kit.budget.limits import Limit
-from venuegate.kit.budget.queue import Charges
-from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit import context, http, secrets, statuses, telemetry, wire
+from venuegate.kit.budget.limits import Pause, Usage
+from venuegate.kit.budget.pools import Costs, Spender
+from venuegate.kit.clock import Reading, VenueClock, signed_in_time
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply
-from venuegate.kit.link import Link, Spender
+from venuegate.kit.link import Link, Turn
 from venuegate.kit.permit import Permit, WithdrawnError
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.signing import Query, query_string
-from venuegate.kit.transport import Response
 
 log = logging.getLogger(__name__)
+Response = http.Response
 T = TypeVar("T")
 
-_LONGEST_PAUSE = 3 * 24 * 3600  # The longest ban that any of the venues describes.
-_NOTABLE_JUMP_MS = 1000
+_JSON = "application/json"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +35,7 @@ class Endpoint:
 
     method: str
     path: str  # May have {placeholders}.
-    costs: Mapping[Limit, int]
+    costs: Costs
     lane: Lane = Lane.READ
 
 
@@ -50,6 +48,7 @@ class Request:
     query: str
     body: bytes
     headers: dict[str, str] = field(default_factory=dict)
+    costs: Costs = field(default_factory=dict)
 
 
 class Reply(NamedTuple):
@@ -63,7 +62,7 @@ class Reply(NamedTuple):
 
     def date_reading(self) -> Reading:
         """The venue's clock to the second, for a venue with no time endpoint."""
-        seconds = _http_date(self.response.headers.get("date", ""))
+        seconds = http.date(self.response.headers.get("date", ""))
         if seconds is None:
             raise bad_reply("it has no Date header to read the venue's clock from")
         return Reading(int(seconds) * 1000, self.sent_ms, self.received_ms, resolution_ms=1000)
@@ -73,6 +72,23 @@ class Reply(NamedTuple):
 Sign = Callable[[Request, Credentials, int], str]
 # Takes an HTTP status and a body. Gives the payload of a success, or raises the venue's error.
 Unwrap = Callable[[int, bytes], wire.Json]
+# These two see every reply, before it is unwrapped. One reads the venue's own count of what has been used.
+ReadUsage = Callable[[Request, Response], Iterable[Usage]]
+# The other says what a refusal pauses, be it the whole request's or one item's. It does not make the call fail.
+ReadPause = Callable[[Request, Response], Pause | None]
+
+
+class Parts(TypedDict, total=False):
+    """What one request adds to its endpoint."""
+
+    query: Query | None
+    body: object  # Sent as JSON, or as it is if it is bytes.
+    form: Query | None  # A URL-encoded body.
+    headers: Mapping[str, str] | None
+    path: Mapping[str, str] | None  # Fills the placeholders, and must not hold a caller's text.
+    costs: Costs | None  # In place of the endpoint's.
+    instrument: str | None  # Chooses the pool of each limit that is counted by instrument.
+    permit: Permit | None  # A journaled write must have one.
 
 
 class Signer(NamedTuple):
@@ -83,77 +99,67 @@ class Signer(NamedTuple):
 
 
 class Rest:
-    """A venue's REST API: public, or with a `signer` one account's."""
+    """A venue's REST API: public, or with a `signer` one account's. `headers` go on every request."""
 
-    def __init__(self, link: Link, base_url: str, unwrap: Unwrap, signer: Signer | None = None) -> None:
+    def __init__(
+        self,
+        link: Link,
+        base_url: str,
+        unwrap: Unwrap,
+        signer: Signer | None = None,
+        *,
+        usage: ReadUsage | None = None,
+        pauses: ReadPause | None = None,
+        headers: Mapping[str, str] | None = None,
+    ) -> None:
         self._link = link
         self._base_url = base_url.rstrip("/")
         self._unwrap = unwrap
         self._signer = signer
+        self._usage = usage
+        self._pauses = pauses
+        self._headers = headers or {}
 
     def signed(self, signer: Signer) -> "Rest":
-        return Rest(self._link, self._base_url, self._unwrap, signer)
+        signed = copy(self)
+        signed._signer = signer
+        return signed
 
-    async def call(
-        self,
-        endpoint: Endpoint,
-        shape: type[T],
-        *,
-        query: Query | None = None,
-        body: object = None,
-        path: Mapping[str, str] | None = None,
-        permit: Permit | None = None,
-    ) -> T:
-        return wire.decode(
-            (await self.exchange(endpoint, query=query, body=body, path=path, permit=permit)).payload, shape
-        )
+    async def call(self, endpoint: Endpoint, shape: type[T], **parts: Unpack[Parts]) -> T:
+        return wire.decode((await self.exchange(endpoint, **parts)).payload, shape)
 
-    async def exchange(
-        self,
-        endpoint: Endpoint,
-        *,
-        query: Query | None = None,
-        body: object = None,
-        path: Mapping[str, str] | None = None,
-        permit: Permit | None = None,
-    ) -> Reply:
-        """`body` is sent as JSON. `path` fills the placeholders, and must not hold a caller's text.
-
-        A journaled write must have its `permit`.
-        """
-        if endpoint.lane is Lane.PLACE and permit is None:
+    async def exchange(self, endpoint: Endpoint, **parts: Unpack[Parts]) -> Reply:
+        if endpoint.lane is Lane.PLACE and parts.get("permit") is None:
             raise TypeError(f"{endpoint.path} is a journaled write, and needs a permit")
+        attempt: Callable[[], Awaitable[Reply]] = partial(self._attempt, endpoint, parts)
+        if endpoint.method == "GET" and endpoint.lane is not Lane.PLACE:
+            attempt = partial(again_if_connection_was_dead, attempt)
+        return await (signed_in_time(self._signer.clock, endpoint.lane, attempt) if self._signer else attempt())
 
-        def request() -> Request:
-            filled = endpoint.path.format_map(path) if path else endpoint.path
-            encoded = b"" if body is None else wire.encode(body)
-            return Request(endpoint, filled, query_string(query) if query else "", encoded)
+    def _request(self, endpoint: Endpoint, parts: Parts) -> Request:
+        path, query, form, body = parts.get("path"), parts.get("query"), parts.get("form"), parts.get("body")
+        headers = {**self._headers, **(parts.get("headers") or {})}
+        if form is not None:
+            content, kind = query_string(form).encode(), "application/x-www-form-urlencoded"
+        else:
+            content, kind = body if isinstance(body, bytes) else b"" if body is None else wire.encode(body), _JSON
+        if content:
+            headers.setdefault("Content-Type", kind)
+        if (costs := parts.get("costs")) is None:
+            costs = endpoint.costs
+        if instrument := parts.get("instrument"):
+            costs = {limit if limit.instrument else limit.on(instrument): weight for limit, weight in costs.items()}
+        filled = endpoint.path.format_map(path) if path else endpoint.path
+        return Request(endpoint, filled, query_string(query) if query else "", content, headers, costs)
 
-        if self._signer is None:
-            return await self._attempt(request(), permit)
-        clock = self._signer.clock
-        await clock.ready()
-        syncs, offset = clock.syncs, clock.offset_ms
-        try:
-            return await self._attempt(request(), permit)
-        except GatewayError as error:
-            if not await clock_was_at_fault(error, clock, syncs, offset):
-                raise
-            if endpoint.lane is Lane.PLACE:
-                # The journal must learn the new request's validity window before it is sent.
-                error.reason = pb.ERROR_REASON_CLOCK_SKEW
-                raise
-        return await self._attempt(request(), permit)
-
-    async def _attempt(self, request: Request, permit: Permit | None) -> Reply:
-        endpoint, link, signer = request.endpoint, self._link, self._signer
-        lane = context.read_lane.get() if endpoint.lane is Lane.READ else endpoint.lane
+    async def _attempt(self, endpoint: Endpoint, parts: Parts) -> Reply:
+        link, signer, permit = self._link, self._signer, parts.get("permit")
+        request, signature = self._request(endpoint, parts), ""
         spender = Spender(signer.credentials.api_key.reveal(), signer.user) if signer else Spender()
-        charges = link.charges(endpoint.costs, lane, spender)
-        turn = await link.turn(charges, lane, permit.send_by if permit else None)
-        name = f"{endpoint.method} {endpoint.path}"
-        signature, sent, outcome, started = "", False, "CANCELLED", time.monotonic()
-        with telemetry.span(name, {"venuegate.venue": link.venue}, SpanKind.CLIENT) as span:
+        turn = await link.turn(
+            request.costs, context.lane_for(endpoint.lane), spender, permit.send_by if permit else None
+        )
+        with measured(link, turn, f"{endpoint.method} {endpoint.path}"):
             try:
                 if permit is not None:
                     await permit.confirm()
@@ -162,109 +168,75 @@ class Rest:
                     signature = signer.sign(request, signer.credentials, venue_ms)
                     if permit is not None:
                         permit.check_signature(venue_ms)
-                sent = True
-                reply = await self._send(request, charges)
-                outcome = "OK"
-                return reply
+                return await self._send(request, turn)
+            except WithdrawnError:
+                raise
             except GatewayError as error:
-                sent &= error.reason != pb.ERROR_REASON_VENUE_UNREACHABLE
-                outcome = error.reason_name
-                telemetry.mark_failed(span, outcome)
-                if isinstance(error, WithdrawnError):
-                    raise
                 # A venue may quote the request back.
                 error.message = f"{link.venue}: {secrets.redact(error.message, [signature])}"
                 error.metadata = {key: secrets.redact(v, [signature]) for key, v in error.metadata.items()}
                 raise
-            finally:
-                turn.end(sent=sent)
-                elapsed = time.monotonic() - started
-                telemetry.venue_duration.record(elapsed, link.venue, name, outcome)
-                log.debug("%s %s: %s in %.1f ms", link.venue, name, outcome, elapsed * 1000)
 
-    async def _send(self, request: Request, charges: Charges) -> Reply:
+    async def _send(self, request: Request, turn: Turn) -> Reply:
         if request.body:
-            request.headers["Content-Type"] = "application/json"
+            request.headers.setdefault("Content-Type", _JSON)
         url = f"{self._base_url}{request.path}?{request.query}" if request.query else self._base_url + request.path
-        sent_ms = times.now_ms()
-        response = await send_once(self._link, charges, request.endpoint.method, url, request.headers, request.body)
+        response = await turn.send(request.endpoint.method, url, request.headers, request.body)
+        sent_ms, received_ms = turn.round_trip_ms()
+        pause = None
+        with suppress(GatewayError):  # A reply that a hook cannot read is for `unwrap` to judge.
+            pause = self._pauses(request, response) if self._pauses else None
+        if self._usage is not None:
+            with suppress(GatewayError):
+                turn.correct(self._usage(request, response))
+        payload = statuses.judge(turn, response, received_ms, pause, partial(self._payload, response))
+        return Reply(payload, response, sent_ms, received_ms)
+
+    def _payload(self, response: Response) -> wire.Json:
         status, _, body = response
+        if status in statuses.THROTTLING and self._pauses is None:
+            return body  # This adapter does not tell one such refusal from another.
         try:
             payload = self._unwrap(status, body)
         except GatewayError as error:
-            if error.reason == pb.ERROR_REASON_RATE_LIMITED:
-                error.retry_after = await self._link.back_off(charges, error.retry_after)
-            elif error.reason == pb.ERROR_REASON_BAD_VENUE_REPLY and status >= 400:
+            if error.reason == pb.ERROR_REASON_BAD_VENUE_REPLY and status >= 400:
                 raise _unexplained(status, body) from None
             raise
         if status >= 400:
             raise _unexplained(status, body)
-        return Reply(payload, response, sent_ms, times.now_ms())
+        return payload
 
 
-async def send_once(
-    link: Link, charges: Charges, method: str, url: str, headers: Mapping[str, str], body: bytes
-) -> Response:
-    """Send a request whose turn has come. Raises for all that means the same on every venue."""
-    try:
-        response = await link.transport.send(method, url, headers, body)
-    except httpx.ConnectError as error:
-        raise GatewayError(
-            pb.ERROR_REASON_VENUE_UNREACHABLE,
-            f"the venue is unreachable ({error}), so nothing was sent",
-            retry_after=1.0,
-        ) from None
-    except httpx.DecodingError as error:
-        raise bad_reply(str(error)) from None
-    except httpx.TransportError as error:
-        raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, f"the venue gave no reply: {error}") from None
-    status = response.status
-    if status >= 300:
-        metadata = {"http_status": str(status)}
-        delay = retry_after(response.headers.get("retry-after", ""))
-        if status in (418, 429) or delay is not None:
-            delay = await link.back_off(charges, delay, banned=status == 418)
-        if status in (418, 429):
-            message = f"the venue is throttling requests (HTTP {status}); try again in {delay:.1f} s"
-            raise GatewayError(pb.ERROR_REASON_RATE_LIMITED, message, retry_after=delay, metadata=metadata)
-        if status >= 500 or status == 408:
-            message = f"the venue failed with HTTP {status}"
-            raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, message, retry_after=delay, metadata=metadata)
-        if status < 400:
-            raise bad_reply(f"it is a redirect (HTTP {status}), which is never followed; check rest_url")
-    return response
-
-
-async def clock_was_at_fault(error: GatewayError, clock: VenueClock, syncs: int, offset_ms: int) -> bool:
-    """Resynchronise after a refusal, unless another request has since `syncs` and `offset_ms` were read.
-
-    Some venues answer a stale timestamp as they answer a bad key; then only a jump of the clock tells.
-    """
-    suspect = error.reason in (pb.ERROR_REASON_CLOCK_SKEW, pb.ERROR_REASON_CREDENTIALS_REFUSED)
-    if not suspect or isinstance(error, WithdrawnError):
-        return False
-    if clock.syncs == syncs or clock.offset_ms == offset_ms:
+@contextmanager
+def measured(link: Link, turn: Turn, name: str) -> Iterator[None]:
+    """Trace and time one request, and end its turn."""
+    outcome, started = "CANCELLED", link.clock.monotonic()
+    with telemetry.span(name, {"venuegate.venue": link.venue}, SpanKind.CLIENT) as span:
         try:
-            await clock.sync()
-        except GatewayError:
-            return False
-    return error.reason == pb.ERROR_REASON_CLOCK_SKEW or abs(clock.offset_ms - offset_ms) > _NOTABLE_JUMP_MS
+            yield
+            outcome = "OK"
+        except GatewayError as error:
+            outcome = error.reason_name
+            telemetry.mark_failed(span, outcome)
+            raise
+        finally:
+            turn.end()
+            elapsed = link.clock.monotonic() - started
+            telemetry.venue_duration.record(elapsed, link.venue, name, outcome)
+            log.debug("%s %s: %s in %.1f ms", link.venue, name, outcome, elapsed * 1000)
 
 
-def retry_after(header: str) -> float | None:
-    try:
-        seconds = float(header)
-    except ValueError:
-        date = _http_date(header)
-        seconds = math.nan if date is None else date - time.time()
-    return None if math.isnan(seconds) else min(max(seconds, 0.0), _LONGEST_PAUSE)
+async def again_if_connection_was_dead(read: Callable[[], Awaitable[T]]) -> T:
+    """Only for a read. The second attempt has its own turn and signature."""
+    with suppress(http.MetDeadConnectionError):
+        return await read()
+    return await read()
 
 
-def _http_date(text: str) -> float | None:
-    try:
-        return parsedate_to_datetime(text).timestamp()
-    except (ValueError, OverflowError):
-        return None
+def header_number(response: Response, name: str) -> int | None:
+    """None unless the header is there, and is a whole number."""
+    text = response.headers.get(name, "").strip()
+    return int(text) if text.isascii() and text.isdigit() and len(text) <= 18 else None
 
 
 def _unexplained(status: int, body: bytes) -> GatewayError:

@@ -1,7 +1,6 @@
 """A venue's WebSocket, which notices when it has gone silent."""
 
 import asyncio
-import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 
@@ -9,11 +8,16 @@ import aiohttp
 from yarl import URL
 
 from venuegate.gen import pb
-from venuegate.kit import wire
+from venuegate.kit import context, http, network, times, wire
+from venuegate.kit.budget.limits import Limit
+from venuegate.kit.budget.memory import MemoryStore
+from venuegate.kit.budget.pools import Spender
+from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.link import Link
-from venuegate.kit.rest import retry_after
-from venuegate.kit.transport import MAX_REPLY_BYTES, connect_problem
+from venuegate.kit.outages import LONGEST_PROBE_SECONDS
+from venuegate.kit.secrets import Credentials
+from venuegate.kit.statuses import THROTTLING
 
 # Gives a frame that the venue answers. That shows more than a protocol ping: the application is alive.
 Probe = Callable[[], object]
@@ -23,24 +27,49 @@ def socket_failed(problem: str, delay: float | None = None) -> GatewayError:
     return GatewayError(pb.ERROR_REASON_VENUE_FAILED, f"the venue's socket {problem}", retry_after=delay)
 
 
+class _Pace:
+    """One connection's limit on the frames that it sends."""
+
+    def __init__(self, link: Link, limit: Limit) -> None:
+        self._charges = link.pools.in_force(limit).charges(limit.name, 1, Lane.READ)
+        self._sent = MemoryStore(link.clock)
+        self._longest_wait = link.socket_timeout
+        self._in_order = asyncio.Lock()
+
+    async def wait(self) -> None:
+        async with self._in_order:
+            while wait := max(self._sent.waits(self._charges)):
+                if wait > self._longest_wait:  # A new connection has a new allowance.
+                    raise socket_failed("has sent all the requests that one connection may")
+                await asyncio.sleep(max(wait, 0.001))
+            self._sent.record(self._charges).settle(sent=True)
+
+
 class Socket:
-    def __init__(self, socket: aiohttp.ClientWebSocketResponse, timeout: float, probe: Probe | None) -> None:
+    def __init__(
+        self, socket: aiohttp.ClientWebSocketResponse, link: Link, probe: Probe | None, sends: Limit | None
+    ) -> None:
         self._socket = socket
-        self._timeout = timeout
+        self._timeout = link.socket_timeout
+        self._now = link.clock.monotonic
         self._probe = probe
-        self._probed = time.monotonic()
+        self._probed = self._now()
+        self._pace = sends and _Pace(link, sends)
 
     async def send(self, frame: object) -> None:
-        await self._send(wire.encode(frame), aiohttp.WSMsgType.TEXT)
+        """As JSON, or as bare text if it is bytes."""
+        if self._pace:
+            await self._pace.wait()
+        await self._send_text(frame)
 
     async def receive(self) -> bytes:
         """The next data frame. Probes go out, three to a timeout, only while this is being awaited."""
-        heard = time.monotonic()
-        while (now := time.monotonic()) < heard + self._timeout:
+        heard = self._now()
+        while (now := self._now()) < heard + self._timeout:
             probe_in = self._probed + self._timeout / 3 - now
             if probe_in <= 0:
                 self._probed = now
-                await (self.send(self._probe()) if self._probe else self._send(b"", aiohttp.WSMsgType.PING))
+                await (self._send_text(self._probe()) if self._probe else self._send(b"", aiohttp.WSMsgType.PING))
                 continue
             try:
                 message = await self._socket.receive(timeout=probe_in)
@@ -53,8 +82,11 @@ class Socket:
             elif message.type is not aiohttp.WSMsgType.PONG:
                 raise socket_failed("closed")
             if self._probe is None:
-                heard = time.monotonic()
+                heard = self._now()
         raise socket_failed(f"was silent for {self._timeout:g} s")
+
+    async def _send_text(self, frame: object) -> None:
+        await self._send(frame if isinstance(frame, bytes) else wire.encode(frame), aiohttp.WSMsgType.TEXT)
 
     async def _send(self, data: bytes, kind: aiohttp.WSMsgType) -> None:
         try:
@@ -65,26 +97,45 @@ class Socket:
 
 
 @asynccontextmanager
-async def connect(link: Link, url: str, probe: Probe | None = None) -> AsyncIterator[Socket]:
-    """A refused handshake pauses no REST scope: cancels must still get through."""
+async def connect(
+    link: Link,
+    url: str,
+    probe: Probe | None = None,
+    *,
+    opens: Limit | None = None,
+    sends: Limit | None = None,
+    credentials: Credentials | None = None,
+) -> AsyncIterator[Socket]:
+    """`opens` rations new connections, over all replicas. `sends` paces this one's frames, except probes and pongs.
+
+    An account's socket gives its `credentials`. A refused handshake pauses no REST scope: cancels must get through.
+    """
     async with aiohttp.ClientSession(
-        connector=aiohttp.TCPConnector(ssl=link.tls or True),
+        connector=aiohttp.TCPConnector(ssl=link.tls or True, socket_factory=network.new_socket),
         timeout=aiohttp.ClientTimeout(total=link.timeout),
         middlewares=(_only_upgrades,),
     ) as session:
+        ticket = None
+        if opens is not None:
+            spender = Spender(credentials.api_key.reveal()) if credentials else Spender()
+            charges = link.pools.claim({opens: 1}, Lane.READ, spender).charges
+            ticket = await link.budget.acquire(charges, Lane.READ, link.clock.monotonic() + context.DEFAULT_WAIT)
         try:
             socket = await session.ws_connect(
                 URL(url, encoded=True),
                 autoping=False,
-                max_msg_size=MAX_REPLY_BYTES,
+                max_msg_size=http.MAX_REPLY_BYTES,
                 timeout=aiohttp.ClientWSTimeout(ws_close=0.25),
             )
         except aiohttp.ClientConnectorError as error:
-            raise socket_failed(f"is unreachable: {connect_problem(error.__cause__ or error)}") from None
+            raise socket_failed(f"is unreachable: {network.connect_problem(error.__cause__ or error)}") from None
         except (aiohttp.ClientError, OSError) as error:
             raise socket_failed(f"failed its handshake ({type(error).__name__})") from None
+        finally:
+            if ticket is not None:
+                ticket.settle(sent=True)
         try:
-            yield Socket(socket, link.socket_timeout, probe)
+            yield Socket(socket, link, probe, sends)
         finally:
             with suppress(aiohttp.ClientError, OSError):
                 await socket.close()
@@ -95,6 +146,8 @@ async def _only_upgrades(request: aiohttp.ClientRequest, handler: aiohttp.Client
     response = await handler(request)
     if response.status != 101:
         response.close()
-        delay = retry_after(response.headers.get("Retry-After", ""))
+        delay = http.retry_after(response.headers, times.now_ms())
+        if delay is not None and response.status not in THROTTLING:
+            delay = min(delay, LONGEST_PROBE_SECONDS)  # The venue may be back sooner than it guessed.
         raise socket_failed(f"refused the handshake with HTTP {response.status}", delay)
     return response

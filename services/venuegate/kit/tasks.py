@@ -9,6 +9,7 @@ from collections.abc import Awaitable, Callable, Coroutine
 from typing import Any, Generic, TypeVar
 
 from venuegate.kit import context
+from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
 
 log = logging.getLogger(__name__)
@@ -21,17 +22,17 @@ class Tasks:
     """Owns tasks, so that none is collected while it runs, fails unseen or survives shutdown."""
 
     def __init__(self) -> None:
-        self._running: set[asyncio.Task[Any]] = set()
+        self._running: dict[asyncio.Task[Any], None] = {}  # In order, so that a simulated run can be repeated.
 
     def spawn(self, work: Coroutine[Any, Any, T], *, detached: bool = False) -> asyncio.Task[T]:
         """A `detached` task inherits neither the current call's deadline nor its trace."""
         task = asyncio.create_task(work, context=contextvars.Context() if detached else None)
-        self._running.add(task)
+        self._running[task] = None
         task.add_done_callback(self._finished)
         return task
 
     def _finished(self, task: asyncio.Task[Any]) -> None:
-        self._running.discard(task)
+        del self._running[task]
         error = None if task.cancelled() else task.exception()
         if error is not None and not isinstance(error, GatewayError):
             log.error("a background task failed", exc_info=error)
@@ -40,23 +41,29 @@ class Tasks:
         """Let the tasks, and those that they start, run for `grace` seconds more; then cancel them."""
         end = asyncio.get_running_loop().time() + grace
         while self._running and (left := end - asyncio.get_running_loop().time()) > 0:
-            await asyncio.wait(self._running, timeout=left)
+            await asyncio.wait(list(self._running), timeout=left)
         while self._running:
             for task in self._running:
                 task.cancel()
-            await asyncio.wait(self._running, timeout=_CANCEL_AGAIN_SECONDS)
+            await asyncio.wait(list(self._running), timeout=_CANCEL_AGAIN_SECONDS)
 
 
 class Shared(Generic[T]):
-    """One run of some work for all who ask while it is under way. A caller's hang-up does not end it."""
+    """One run of some work for all who ask while it is under way. A caller's hang-up does not end it.
+
+    A cancel does not join a run that began in a slower lane, which may be queued or refused. It starts another.
+    """
 
     def __init__(self, work: Callable[[], Coroutine[Any, Any, T]], tasks: Tasks) -> None:
         self._work = work
         self._tasks = tasks
         self._run: asyncio.Task[T] | None = None
+        self._lane = Lane.READ
 
     async def __call__(self) -> T:
-        if self._run is None or self._run.done():
+        lane = context.read_lane.get()
+        if self._run is None or self._run.done() or (lane.cancels and lane < self._lane):
+            self._lane = lane
             token = context.deadline.set(None)  # The first caller's haste is not everyone's.
             self._run = self._tasks.spawn(self._work())
             context.deadline.reset(token)
@@ -102,7 +109,8 @@ async def all_of(*work: Awaitable[T]) -> list[T]:
 class Backoff:
     """Waits that double, with jitter so that replicas do not come back in step."""
 
-    def __init__(self, first: float = 0.25, longest: float = 30.0) -> None:
+    def __init__(self, first: float = 0.25, longest: float = 30.0, rng: random.Random | None = None) -> None:
+        self._uniform = rng.uniform if rng else random.uniform
         self._first = self._next = first
         self._longest = longest
 
@@ -110,7 +118,7 @@ class Backoff:
         self._next = self._first
 
     def delay(self, error: BaseException | None = None) -> float:
-        delay = self._next * random.uniform(0.75, 1.25)
+        delay = self._next * self._uniform(0.75, 1.25)
         self._next = min(2 * self._next, self._longest)
         return max(delay, error.retry_after or 0) if isinstance(error, GatewayError) else delay
 

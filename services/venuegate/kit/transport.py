@@ -1,97 +1,77 @@
 """Sends each request once, byte for byte, on kept-alive HTTP/1.1 connections.
 
 aiohttp repeats a PUT or DELETE whose connection dropped, and venues move money with both. This has no retry
-to turn off, follows no redirect, and takes far less CPU time. llhttp parses replies, and httpx URLs.
+to turn off, follows no redirect, and takes far less CPU time than httpx's own. llhttp parses the replies.
 """
 
 import asyncio
-import socket
+import re
 import ssl
 import time
-import zlib
 from collections import defaultdict, deque
-from collections.abc import Mapping
-from functools import cache, lru_cache
 from typing import NamedTuple, cast
 
 import httptools
 import httpx
 
-from venuegate.kit.alarms import Alarms
+from venuegate.kit import network
+from venuegate.kit.http import MAX_REPLY_BYTES, TOO_LARGE, StaleConnectionError
 
-MAX_REPLY_BYTES = 32 * 1024 * 1024
-_TOO_LARGE = f"it is larger than {MAX_REPLY_BYTES >> 20} MiB"
 _MAX_HEADER_BYTES = 64 * 1024
-# Shorter than servers' own limits: a request that crosses the server's close is left in doubt.
+# Shorter than most servers' own limits: a request that crosses the server's close is left in doubt.
 _IDLE_SECONDS = 15.0
-_HEADERS = {"user-agent": "User-Agent: venuegate", "accept": "Accept: application/json"}
-
-
-class Response(NamedTuple):
-    status: int
-    raw_headers: list[tuple[bytes, bytes]]
-    body: bytes
-
-    @property
-    def headers(self) -> httpx.Headers:
-        return httpx.Headers(self.raw_headers)
+_KEEP_ALIVE_TIMEOUT = re.compile(rb"timeout\s*=\s*\"?([0-9]{1,6})", re.IGNORECASE)
 
 
 class _Origin(NamedTuple):
-    host: str
+    host: bytes
     port: int
     secure: bool
 
 
-class _Target(NamedTuple):
-    origin: _Origin
-    host_header: str
-    path: str  # With the query.
+class Transport(httpx.AsyncBaseTransport):
+    """`httpx.ConnectError` means that not a byte was sent. The caller limits the time that a reply may take."""
 
-
-class Transport:
-    """`httpx.ConnectError` means that not a byte was sent. Any other error leaves that open."""
-
-    def __init__(self, timeout: float, tls: ssl.SSLContext | None = None) -> None:
-        self._timeout = timeout
+    def __init__(self, connect_timeout: float, tls: ssl.SSLContext | None = None) -> None:
+        self._connect_timeout = connect_timeout
         self._tls = tls
         self._idle: defaultdict[_Origin, deque[_Connection]] = defaultdict(deque)
-        self._alarms = Alarms()
         self._closed = False
 
-    async def send(self, method: str, url: str, headers: Mapping[str, str], body: bytes) -> Response:
-        target = _target(url) if "?" in url else _known_target(url)  # A query is seldom seen twice.
-        data, give_up = _serialise(method, target, headers, body), time.monotonic() + self._timeout
-        idle = self._idle[target.origin]
-        connection = _reusable(idle) or await self._connect(target.origin)
-        self._alarms.set(connection.time_out, give_up)
+    async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
+        url = request.url
+        secure = url.scheme == "https"
+        origin = _Origin(url.raw_host, url.port or (443 if secure else 80), secure)
+        data, idle = _head(request) + await request.aread(), self._idle[origin]
+        connection = _reusable(idle) or await self._connect(origin)
         try:
             response = await connection.exchange(data)
-        except BaseException:
+        except BaseException as error:
             connection.close()  # Its reply may yet come, and must not be taken for another's.
+            if isinstance(error, StaleConnectionError):
+                _close_all(idle)  # They have stood for longer still.
             raise
-        finally:
-            self._alarms.clear(connection.time_out)
         if self._closed:
             connection.close()
-        connection.idle_since = time.monotonic()
         idle.append(connection)
         return response
 
     async def aclose(self) -> None:
         self._closed = True
         for idle in self._idle.values():
-            while idle:
-                idle.pop().close()
+            _close_all(idle)
 
     async def _connect(self, origin: _Origin) -> "_Connection":
-        tls = (self._tls or _system_tls()) if origin.secure else None
+        host, loop = origin.host.decode(), asyncio.get_running_loop()
+        tls = (self._tls or network.system_tls()) if origin.secure else None
         try:
-            async with asyncio.timeout(self._timeout / 2):
-                loop = asyncio.get_running_loop()
-                _, connection = await loop.create_connection(_Connection, origin.host, origin.port, ssl=tls)
+            async with asyncio.timeout(self._connect_timeout):
+                sock = await network.dial(host, origin.port)
+                _, connection = await loop.create_connection(
+                    _Connection, sock=sock, ssl=tls, server_hostname=host if tls else None
+                )
         except OSError as error:
-            raise httpx.ConnectError(connect_problem(error)) from None
+            raise httpx.ConnectError(network.connect_problem(error)) from None
         if not connection.open:
             raise httpx.ConnectError("it closed the connection at once")
         return connection
@@ -102,12 +82,14 @@ class _Connection(asyncio.Protocol):
 
     def __init__(self) -> None:
         self._parser = httptools.HttpResponseParser(self)
-        self._reply: asyncio.Future[Response] | None = None
+        self._reply: asyncio.Future[httpx.Response] | None = None
         self.open = True
-        self.idle_since = 0.0
+        self.usable_until = 0.0  # Set by each reply.
+        self._idle_seconds = _IDLE_SECONDS
+        self._received = 0
         self.on_message_begin()
 
-    def exchange(self, request: bytes) -> asyncio.Future[Response]:
+    def exchange(self, request: bytes) -> asyncio.Future[httpx.Response]:
         loop = asyncio.get_running_loop()
         self._reply, self._received = loop.create_future(), 0
         loop.call_soon(self._write, request)  # Requests made ready together leave back to back, which is cheaper.
@@ -116,9 +98,6 @@ class _Connection(asyncio.Protocol):
     def _write(self, request: bytes) -> None:
         if not self._transport.is_closing():
             self._transport.write(request)
-
-    def time_out(self) -> None:
-        self._fail(httpx.ReadTimeout, "it did not answer in time")
 
     def close(self) -> None:
         self.open = False
@@ -137,7 +116,7 @@ class _Connection(asyncio.Protocol):
         except (httptools.HttpParserError, httptools.HttpParserUpgrade):
             self._fail(httpx.ReadError, "its answer is not valid HTTP")
         if not self._reply.done() and self._received > (MAX_REPLY_BYTES if self._status else 0) + _MAX_HEADER_BYTES:
-            self._fail(httpx.DecodingError, _TOO_LARGE if self._status else "its headers are too long")
+            self._fail(httpx.DecodingError, TOO_LARGE if self._status else "its headers are too long")
 
     def eof_received(self) -> None:
         self.open = False
@@ -146,10 +125,11 @@ class _Connection(asyncio.Protocol):
             self.on_message_complete()  # Such a body ends where the connection does.
 
     def connection_lost(self, error: Exception | None) -> None:
-        self._fail(httpx.ReadError, "the connection broke")
+        stale = self.usable_until and not self._received
+        self._fail(StaleConnectionError if stale else httpx.ReadError, "the connection broke")
 
     def on_message_begin(self) -> None:
-        self._status, self._encoded = 0, False
+        self._status = 0
         self._headers: list[tuple[bytes, bytes]] = []
         self._body: list[bytes] = []
         if self._reply is not None and self._reply.done():
@@ -157,7 +137,8 @@ class _Connection(asyncio.Protocol):
 
     def on_header(self, name: bytes, value: bytes) -> None:
         self._headers.append((name, value))
-        self._encoded |= name.lower() == b"content-encoding" and value != b"identity"
+        if name.lower() == b"keep-alive":
+            self._idle_seconds = _idle_seconds(value)
 
     def on_headers_complete(self) -> None:
         self._status = self._parser.get_status_code()
@@ -169,13 +150,8 @@ class _Connection(asyncio.Protocol):
         status, body, self._status, self._body = self._status, b"".join(self._body), 0, []
         if status < 200 or self._reply is None or self._reply.done():
             return
-        try:
-            if body and self._encoded:
-                body = _inflate(body)
-        except ValueError as error:
-            self._fail(httpx.DecodingError, str(error))
-            return
-        self._reply.set_result(Response(status, self._headers, body))
+        self.usable_until = time.monotonic() + self._idle_seconds
+        self._reply.set_result(httpx.Response(status, headers=self._headers, stream=httpx.ByteStream(body)))
         if not self._parser.should_keep_alive():
             self.close()
 
@@ -187,64 +163,31 @@ class _Connection(asyncio.Protocol):
 
 def _reusable(idle: deque[_Connection]) -> _Connection | None:
     """The one used last, so that those not needed grow old and are closed."""
-    while idle and time.monotonic() - idle[0].idle_since > _IDLE_SECONDS:
+    now = time.monotonic()
+    while idle and idle[0].usable_until <= now:
         idle.popleft().close()
     while idle:
-        if (connection := idle.pop()).open:
+        if (connection := idle.pop()).open and connection.usable_until > now:
             return connection
         connection.close()
     return None
 
 
-def _target(url: str) -> _Target:
-    parsed = httpx.URL(url)
-    secure = parsed.scheme == "https"
-    origin = _Origin(parsed.raw_host.decode(), parsed.port or (443 if secure else 80), secure)
-    return _Target(origin, f"Host: {parsed.netloc.decode()}", parsed.raw_path.decode())
+def _close_all(idle: deque[_Connection]) -> None:
+    while idle:
+        idle.pop().close()
 
 
-_known_target = lru_cache(maxsize=256)(_target)
+def _idle_seconds(keep_alive: bytes) -> float:
+    """A second less than the server says that it will wait, or half of a short time."""
+    if (match := _KEEP_ALIVE_TIMEOUT.search(keep_alive)) is None:
+        return _IDLE_SECONDS
+    return min(_IDLE_SECONDS, max(int(match[1]) - 1, int(match[1]) / 2))
 
 
-def _serialise(method: str, target: _Target, headers: Mapping[str, str], body: bytes) -> bytes:
-    lines = _HEADERS.copy()
-    for name, value in headers.items():
-        lines[name.lower()] = f"{name}: {value}"
-    lines["host"] = target.host_header
-    lines["accept-encoding"] = "Accept-Encoding: gzip"
-    if body or method != "GET":
-        lines["content-length"] = f"Content-Length: {len(body)}"
-    head = "\r\n".join([f"{method} {target.path} HTTP/1.1", *lines.values()])
-    if not head.count("\r") == head.count("\n") == len(lines) or "\0" in head:
+def _head(request: httpx.Request) -> bytes:
+    lines = [b"%s %s HTTP/1.1" % (request.method.encode(), request.url.raw_path), *map(b": ".join, request.headers.raw)]
+    head = b"\r\n".join(lines)
+    if not head.count(b"\r") == head.count(b"\n") == len(lines) - 1 or b"\0" in head:
         raise httpx.ConnectError("a header holds a line break")
-    return f"{head}\r\n\r\n".encode() + body
-
-
-def _inflate(body: bytes) -> bytes:
-    inflater = zlib.decompressobj(zlib.MAX_WBITS | 32)  # gzip or zlib, by its header.
-    try:
-        plain = inflater.decompress(body, MAX_REPLY_BYTES + 1)
-    except zlib.error:
-        raise ValueError("it cannot be decompressed") from None
-    if len(plain) > MAX_REPLY_BYTES:
-        raise ValueError(_TOO_LARGE)
-    if not inflater.eof:
-        raise ValueError("it is cut short")
-    return plain
-
-
-@cache
-def _system_tls() -> ssl.SSLContext:
-    return ssl.create_default_context()
-
-
-def connect_problem(error: BaseException) -> str:
-    if isinstance(error, ssl.SSLCertVerificationError):
-        return "its TLS certificate is not trusted; set ca_file if it uses a private authority"
-    if isinstance(error, ssl.SSLError):
-        return "the TLS handshake failed"
-    if isinstance(error, socket.gaierror):
-        return "its host name does not resolve"
-    if isinstance(error, TimeoutError):
-        return "connecting timed out"
-    return "the connection was refused or could not be made"
+    return head + b"\r\n\r\n"

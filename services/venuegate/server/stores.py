@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 from venuegate.config.schema import Config, ConfigError
 from venuegate.kit.budget.limits import Store
 from venuegate.kit.budget.memory import MemoryStore
+from venuegate.kit.budget.shared import SharedStore
 from venuegate.kit.secrets import Secret, conceal, forget
 from venuegate.orders.journal.database import Database, JournalRefusedError
 from venuegate.orders.journal.journal import Journal
@@ -45,10 +46,10 @@ async def open_budget(config: Config) -> Store:
     url = budget_url(config)
     if url.reveal() == "memory":
         return MemoryStore()
-    from venuegate.kit.budget.shared import RedisStore
+    from venuegate.kit.budget.redis import RedisServer
 
     try:
-        store = RedisStore(url)
+        store = SharedStore(RedisServer(url))
     except ValueError:
         raise ConfigError(config.source, "budget: must be memory or redis://HOST:PORT") from None
     await store.start()

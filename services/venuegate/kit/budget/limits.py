@@ -2,7 +2,8 @@
 
 import enum
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 from venuegate.kit.context import Lane
@@ -35,9 +36,15 @@ class Limit:
     # The most that reconciliation and polling may use, in windows no longer than this: not all in one go.
     background_share: float = 0.4
     background_seconds: float = 10
+    per_instrument: bool = False
+    instrument: str = ""  # Set by `on`.
+
+    def on(self, instrument: str) -> "Limit":
+        """This limit as it applies to one instrument. That is the limit itself, unless it is `per_instrument`."""
+        return _on(self, instrument) if self.per_instrument else self
 
     def charges(self, pool: str, weight: int, lane: Lane) -> "list[Charge]":
-        reserve = 0 if lane is Lane.CANCEL else int(self.capacity * CANCEL_RESERVE)
+        reserve = 0 if lane.cancels else int(self.capacity * CANCEL_RESERVE)
         charges = [self._charge(pool, weight, self.capacity - reserve, self.seconds)]
         if lane is Lane.BACKGROUND:
             window = min(self.seconds, self.background_seconds)
@@ -51,6 +58,28 @@ class Limit:
         return Charge(pool, weight, max(ceiling, weight), window, hold, self.name)
 
 
+@lru_cache(maxsize=4096)
+def _on(limit: Limit, instrument: str) -> Limit:
+    return replace(limit, instrument=instrument)
+
+
+class Usage(NamedTuple):
+    """What a reply says that the venue has counted against a limit, that request included."""
+
+    limit: Limit
+    used: int
+    resets_in: float | None = None  # In seconds. Without it, a whole window.
+    capacity: float | None = None  # Where the venue also says what this spender's limit is.
+
+
+class Pause(NamedTuple):
+    """What a venue's refusal asks us to leave alone. With neither limits nor host, all that the request charged."""
+
+    limits: Sequence[Limit] = ()
+    seconds: float | None = None  # Without it, Retry-After; or else the shortest of the limits' windows.
+    host: bool = False
+
+
 class Charge(NamedTuple):
     """One request's claim on one pool. With no weight, it only heeds the pool's pauses."""
 
@@ -62,8 +91,16 @@ class Charge(NamedTuple):
     limit: str
 
 
+class Correction(NamedTuple):
+    """The pool should hold at least `used`. What it lacks was spent elsewhere, and is held for `seconds`."""
+
+    charge: Charge
+    used: int
+    seconds: float
+
+
 class Ticket(Protocol):
-    def settle(self, *, sent: bool) -> None:
+    def settle(self, *, sent: bool, corrections: Sequence[Correction] = ()) -> None:
         """Say that the request has ended. If it never left, its weight is free at once."""
 
 
@@ -74,7 +111,8 @@ class Store(Protocol):
         `insist` asks other replicas to leave room, for a heavy request that they keep crowding out.
         """
 
-    async def pause(self, pools: Sequence[str], seconds: float) -> None: ...
+    def pause(self, pools: Sequence[str], seconds: float) -> None:
+        """It holds here at once, and on other replicas as soon as they can be told."""
 
     def left(self, charge: Charge) -> float:
         """The share of the pool that was free when last seen."""

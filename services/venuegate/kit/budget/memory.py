@@ -2,22 +2,23 @@
 
 import heapq
 import math
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
-from venuegate.kit.budget.limits import BUCKETS_PER_WINDOW, TRANSIT_SECONDS, Charge
+from venuegate.kit.budget.limits import BUCKETS_PER_WINDOW, TRANSIT_SECONDS, Charge, Correction
 from venuegate.kit.context import Lane
+from venuegate.kit.times import SYSTEM_CLOCK, HostClock
 
 
-class _Pool:
+class Pool:
     __slots__ = ("held", "paused_until", "releases", "used")
 
     def __init__(self) -> None:
         self.held: dict[float, int] = {}  # Weight by the time of its release.
         self.releases: list[float] = []  # A heap of those times.
         self.used = 0
-        self.paused_until = 0.0
+        self.paused_until = -math.inf
 
     def expire(self, now: float) -> None:
         while self.releases and self.releases[0] <= now:
@@ -39,37 +40,64 @@ class _Pool:
         return max(0.0, free_at - now)
 
     def hold(self, charge: Charge, start: float) -> float:
-        grain = charge.window / BUCKETS_PER_WINDOW
-        release = math.ceil((start + charge.hold) / grain) * grain
+        return self.add(charge.weight, _bucket(charge, start + charge.hold))
+
+    def add(self, weight: int, release: float) -> float:
         if release not in self.held:
             self.held[release] = 0
             heapq.heappush(self.releases, release)
-        self.held[release] += charge.weight
-        self.used += charge.weight
+        self.held[release] += weight
+        self.used += weight
         return release
+
+    def free(self, weight: int, release: float) -> None:
+        if release in self.held:
+            weight = min(weight, self.held[release])
+            self.held[release] -= weight
+            self.used -= weight
+
+    def correct(self, correction: Correction, counted: int, now: float) -> None:
+        """`counted` is what the pool held when the request left. The venue may have seen what has expired since."""
+        self.expire(now)
+        if (unseen := correction.used - max(counted, self.used)) > 0:
+            self.add(unseen, _bucket(correction.charge, now + correction.seconds))
+
+
+def _bucket(charge: Charge, release: float) -> float:
+    grain = charge.window / BUCKETS_PER_WINDOW
+    return math.ceil(release / grain) * grain
+
+
+class _Held(NamedTuple):
+    pool: Pool
+    charge: Charge
+    release: float
+    counted: int
 
 
 class MemoryTicket:
     __slots__ = ("_held", "_now")
 
-    def __init__(self, held: list[tuple[_Pool, Charge, float]], now: Callable[[], float]) -> None:
+    def __init__(self, held: list[_Held], now: Callable[[], float]) -> None:
         self._held = held
         self._now = now
 
-    def settle(self, *, sent: bool) -> None:
+    def settle(self, *, sent: bool, corrections: Sequence[Correction] = ()) -> None:
         now = self._now()
-        for pool, charge, release in self._held:
-            if release in pool.held:
-                pool.held[release] -= charge.weight
-                pool.used -= charge.weight
-            if sent:
-                pool.hold(charge, now)
+        for pool, charge, release, counted in self._held:
+            if charge.weight:
+                pool.free(charge.weight, release)
+                if sent:
+                    pool.hold(charge, now)
+            for correction in corrections:
+                if correction.charge == charge:
+                    pool.correct(correction, counted, now)
 
 
 class MemoryStore:
-    def __init__(self, now: Callable[[], float] = time.monotonic) -> None:
-        self._now = now
-        self._pools: defaultdict[str, _Pool] = defaultdict(_Pool)
+    def __init__(self, clock: HostClock = SYSTEM_CLOCK) -> None:
+        self._now = clock.monotonic
+        self._pools: defaultdict[str, Pool] = defaultdict(Pool)
 
     async def take(self, charges: Sequence[Charge], lane: Lane, *, insist: bool = False) -> MemoryTicket | list[float]:
         waits = self.waits(charges)
@@ -84,16 +112,26 @@ class MemoryStore:
         now = self._now()
         held = []
         for charge in charges:
-            if charge.weight:
-                pool = self._pools[charge.pool]
-                pool.expire(now)
-                held.append((pool, charge, pool.hold(charge, now + TRANSIT_SECONDS)))
+            pool = self._pools[charge.pool]
+            pool.expire(now)
+            release = pool.hold(charge, now + TRANSIT_SECONDS) if charge.weight else now
+            held.append(_Held(pool, charge, release, pool.used))
         return MemoryTicket(held, self._now)
 
-    async def pause(self, pools: Sequence[str], seconds: float) -> None:
+    def pause(self, pools: Sequence[str], seconds: float) -> None:
         for name in pools:
             pool = self._pools[name]
             pool.paused_until = max(pool.paused_until, self._now() + seconds)
+
+    def pauses(self, charges: Sequence[Charge]) -> list[float]:
+        now = self._now()
+        return [max(0.0, self._pools[charge.pool].paused_until - now) for charge in charges]
+
+    def restore(self, pool: str, pause: float, held: Sequence[tuple[float, int]]) -> None:
+        """Add one item of another store's `outstanding`."""
+        self.pause([pool], pause)
+        for seconds, weight in held:
+            self._pools[pool].add(weight, self._now() + seconds)
 
     def left(self, charge: Charge) -> float:
         pool, now = self._pools[charge.pool], self._now()

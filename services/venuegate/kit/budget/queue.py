@@ -2,9 +2,8 @@
 
 import asyncio
 import math
-import time
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterator, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass
 
@@ -15,6 +14,7 @@ from venuegate.kit.budget.limits import Charge, Store, Ticket
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.tasks import Tasks, wait_for_event
+from venuegate.kit.times import SYSTEM_CLOCK, HostClock
 
 Charges = tuple[Charge, ...]
 
@@ -24,6 +24,7 @@ _PATIENCE = 8
 _PATIENCE_PER_WEIGHT = 4
 # Were a whole burst to ask a shared store at once, a cancel would wait behind it, and the last would time out.
 _ASKING_AT_ONCE = 16
+_MOST_NOTES = 4096
 
 
 @dataclass(eq=False, slots=True)
@@ -48,12 +49,25 @@ class _Queue(deque[_Waiter]):
 
     def __init__(self) -> None:
         self.drain = Drain()
+        self.lacking: Sequence[str] | None = None  # The pools that it was last refused by.
+
+
+class _Dispatcher:
+    """The task that serves some lanes' queues, one question to the store at a time."""
+
+    def __init__(self) -> None:
+        self.changed = asyncio.Event()
+        self.task: asyncio.Task[None] | None = None
 
 
 class Budget:
-    """Waiters go by lane, then by arrival. One that is short of a pool holds back only that pool's others."""
+    """Waiters go by lane, then by arrival. One that is short of a pool holds back only that pool's others.
 
-    def __init__(self, venue: str, store: Store, tasks: Tasks) -> None:
+    Cancels have a dispatcher of their own, so that none waits while the store considers some other request.
+    """
+
+    def __init__(self, venue: str, store: Store, tasks: Tasks, clock: HostClock = SYSTEM_CLOCK) -> None:
+        self._now = clock.monotonic
         self._venue = venue
         self._store = store
         self._tasks = tasks
@@ -61,20 +75,20 @@ class Budget:
         self._queued: Counter[tuple[str, int]] = Counter()  # Waiting weight, by pool and lane.
         self._free_at: dict[Charge, float] = {}  # What the store last said.
         self._asking = asyncio.Semaphore(_ASKING_AT_ONCE)
-        self._changed = asyncio.Event()
-        self._dispatcher: asyncio.Task[None] | None = None
+        self._dispatchers = {cancels: _Dispatcher() for cancels in (True, False)}
 
     async def acquire(self, charges: Charges, lane: Lane, deadline: float) -> Ticket:
         """Wait for a turn. One that cannot come before `deadline` is refused at once."""
-        if time.monotonic() >= deadline:
+        if self._now() >= deadline:
             raise self._refusal(charges, lane)
-        async with nullcontext() if lane is Lane.CANCEL else self._asking:
-            if not self._queues or not any(self._ahead(charge, Lane.BACKGROUND) for charge in charges):
+        async with nullcontext() if lane.cancels else self._asking:
+            yields_to = lane if lane.cancels else Lane.BACKGROUND
+            if not self._queues or not any(self._ahead(charge, yields_to) for charge in charges):
                 taken = await self._store.take(charges, lane, insist=False)
                 if not isinstance(taken, list):
                     return taken
                 self._note(charges, taken)
-        now = time.monotonic()
+        now = self._now()
         if now + self._likely_wait(charges, lane)[0] >= deadline:
             raise self._refusal(charges, lane)
         try:
@@ -82,20 +96,25 @@ class Budget:
                 turn = asyncio.get_running_loop().create_future()
                 return await self._wait(_Waiter(charges, lane, deadline, now, turn))
         finally:
-            telemetry.budget_wait.record(time.monotonic() - now, self._venue, lane.name.lower())
+            telemetry.budget_wait.record(self._now() - now, self._venue, lane.name.lower())
 
-    async def pause(self, charges: Iterable[Charge], seconds: float) -> None:
-        await self._store.pause([charge.pool for charge in charges], seconds)
-        self._changed.set()
+    def pause(self, pools: Sequence[str], seconds: float) -> None:
+        self._store.pause(pools, seconds)
+        self._wake()
+
+    def _wake(self) -> None:
+        for dispatcher in self._dispatchers.values():
+            dispatcher.changed.set()
 
     async def _wait(self, waiter: _Waiter) -> Ticket:
         queue = self._queues[waiter.lane, waiter.charges]
         queue.append(waiter)
         self._count(waiter, 1)
+        dispatcher = self._dispatchers[waiter.lane.cancels]
         if len(queue) == 1:
-            self._changed.set()
-        if self._dispatcher is None or self._dispatcher.done():
-            self._dispatcher = self._tasks.spawn(self._dispatch(), detached=True)
+            dispatcher.changed.set()
+        if dispatcher.task is None or dispatcher.task.done():
+            dispatcher.task = self._tasks.spawn(self._dispatch(cancels=waiter.lane.cancels), detached=True)
         timer = asyncio.get_running_loop().call_later(waiter.deadline - waiter.arrived, self._refuse, waiter)
         try:
             return await waiter.turn
@@ -107,21 +126,24 @@ class Budget:
             timer.cancel()
             self._remove(waiter)
 
-    async def _dispatch(self) -> None:
-        while self._queues:
-            self._changed.clear()
-            if delay := await self._serve_one():
-                await wait_for_event(self._changed, delay)
+    async def _dispatch(self, *, cancels: bool) -> None:
+        changed = self._dispatchers[cancels].changed
+        while any(lane.cancels == cancels for lane, _ in self._queues):
+            changed.clear()
+            if delay := await self._serve_one(cancels=cancels):
+                await wait_for_event(changed, delay)
 
-    async def _serve_one(self) -> float:
+    async def _serve_one(self, *, cancels: bool) -> float:
         """Serve the best waiter that can be served. If none can, say how soon to look again."""
         short: set[str] = set()
         soonest = 1.0
-        heads = [(queue[0], queue) for queue in self._queues.values()]
+        heads = [(queue[0], queue) for (lane, _), queue in self._queues.items() if lane.cancels == cancels]
         for waiter, queue in sorted(heads, key=lambda head: head[0].rank()):
+            if not cancels:
+                short.update(self._kept_for_cancels())
             if any(charge.pool in short for charge in waiter.charges):
                 continue
-            now = time.monotonic()
+            now = self._now()
             if now >= waiter.deadline:
                 self._refuse(waiter)
             if waiter.turn.done():
@@ -143,10 +165,21 @@ class Budget:
             if self._refuse_hopeless(waiter, now + max(taken)):
                 return 0
             lacking = [charge for charge, wait in zip(waiter.charges, taken, strict=True) if wait]
+            self._set_lacking(queue, waiter.lane, [charge.pool for charge in lacking])
             queue.drain.window = max((charge.window for charge in lacking), default=math.inf)
             short.update(charge.pool for charge in lacking)
             soonest = min(soonest, max(taken))
         return max(soonest, 0.001)
+
+    def _kept_for_cancels(self) -> Iterator[str]:
+        for (lane, charges), queue in self._queues.items():
+            if lane.cancels:
+                yield from (c.pool for c in charges if c.weight) if queue.lacking is None else queue.lacking
+
+    def _set_lacking(self, queue: _Queue, lane: Lane, pools: list[str]) -> None:
+        if lane.cancels and pools != queue.lacking:
+            self._dispatchers[False].changed.set()
+        queue.lacking = pools
 
     def _grant(self, waiter: _Waiter, ticket: Ticket) -> None:
         self._remove(waiter)
@@ -186,7 +219,7 @@ class Budget:
         waiter.queued = False
         queue = self._queues[waiter.lane, waiter.charges]
         if queue[0] is waiter:
-            self._changed.set()
+            self._wake()
             if len(queue) > 1 and waiter.turn.done():
                 # It gave up. Were its credit lost, a lane of impatient callers would never be served.
                 queue[1].passed_by = waiter.passed_by
@@ -203,13 +236,15 @@ class Budget:
         return sum(self._queued[charge.pool, other] for other in range(lane + 1))
 
     def _note(self, charges: Charges, waits: list[float]) -> None:
-        now = time.monotonic()
+        now = self._now()
+        if len(self._free_at) > _MOST_NOTES:
+            self._free_at = {charge: at for charge, at in self._free_at.items() if at > now}
         for charge, wait in zip(charges, waits, strict=True):
             self._free_at[charge] = now + wait
 
     def _likely_wait(self, charges: Charges, lane: Lane) -> tuple[float, str]:
         """With the limit behind it. A lower bound, until the queue has stood for long enough to show its speed."""
-        now, queue = time.monotonic(), self._queues.get((lane, charges))
+        now, queue = self._now(), self._queues.get((lane, charges))
         seen = queue.drain.seconds_for(len(queue)) if queue else 0.0
 
         def until_free(charge: Charge) -> float:

@@ -1,69 +1,72 @@
-"""Sliding windows in Redis or Valkey, shared by all replicas and timed by the server's clock."""
+"""One replica's side of a rate budget that is counted on a server."""
 
 import asyncio
 import logging
-import math
-import secrets
+import random
 from collections.abc import Awaitable, Sequence
 from contextlib import suppress
-from importlib.resources import files
-from typing import Any
-
-from redis import RedisError
-from redis.asyncio import BlockingConnectionPool, Redis
-from redis.asyncio.retry import Retry
-from redis.backoff import NoBackoff
+from typing import TypeVar
 
 from venuegate.gen import pb
-from venuegate.kit.budget.limits import BUCKETS_PER_WINDOW, TRANSIT_SECONDS, Charge, Ticket
+from venuegate.kit.budget.limits import Charge, Correction, Ticket
 from venuegate.kit.budget.memory import MemoryStore
+from venuegate.kit.budget.server import Answer, Server
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.secrets import Secret
 from venuegate.kit.tasks import Tasks
+from venuegate.kit.times import SYSTEM_CLOCK, HostClock
 
 log = logging.getLogger(__name__)
+T = TypeVar("T")
 
-# The share of each limit that one replica spends on cancels while it cannot reach the server.
+# The share of each limit that one replica spends on cancels while it cannot ask the server.
 OFFLINE_SHARE = 0.25
+CANCEL_PATIENCE_SECONDS = 0.2
 _TIMEOUT_SECONDS = 2.0
 _HEARTBEAT_SECONDS = 0.5
-_PREFIX = "venuegate:{budget}:"
-_EPOCH = _PREFIX + "epoch"
+
+
+class _AwayError(Exception):
+    """The server did not answer, or is not the one we knew."""
 
 
 class _Tickets:
+    """A replica's records of its own spending. Corrections stay out: they hold what other replicas spent."""
+
     def __init__(self, *tickets: Ticket) -> None:
         self._tickets = tickets
 
-    def settle(self, *, sent: bool) -> None:
+    def settle(self, *, sent: bool, corrections: Sequence[Correction] = ()) -> None:
         for ticket in self._tickets:
             ticket.settle(sent=sent)
 
 
 class _ServerTicket:
-    def __init__(self, store: "RedisStore", charges: Sequence[Charge], releases: Sequence[int]) -> None:
+    def __init__(self, store: "SharedStore", own: Ticket, charges: Sequence[Charge], answer: Answer) -> None:
         self._store = store
+        self._own = own
         self._charges = charges
-        self._releases = releases
+        self._answer = answer
 
-    def settle(self, *, sent: bool) -> None:
-        self._store.settle(self._charges, self._releases, sent=sent)
+    def settle(self, *, sent: bool, corrections: Sequence[Correction] = ()) -> None:
+        self._own.settle(sent=sent)
+        self._store.settle(self._charges, self._answer, corrections, sent=sent)
 
 
-class RedisStore:
+class SharedStore:
     """Each replica remembers its own spending, and hands it back to a server that has lost its memory."""
 
-    def __init__(self, url: Secret) -> None:
-        self._url = url
-        self._url_in_use = url.reveal()
-        self._redis = _client(self._url_in_use)
-        self._script = self._redis.register_script((files(__package__) / "shared.lua").read_text())
-        self._replica = secrets.token_hex(8)
+    def __init__(self, server: Server, clock: HostClock = SYSTEM_CLOCK, rng: random.Random | None = None) -> None:
+        self._server = server
+        self._clock = clock
+        self._rng = rng or random.Random()
+        self._replica = self._new_name()
         self._epoch = ""
         self._online = False
-        self._own = MemoryStore()
-        self._offline = MemoryStore()
+        self._overdue = 0  # Questions that a cancel gave up on, and that are still unanswered.
+        self._own = MemoryStore(clock)
+        self._offline = MemoryStore(clock)  # What cancels have spent of the offline share.
+        self._untold = MemoryStore(clock)  # What the server has yet to learn.
         self._used: dict[str, int] = {}
         self._tasks = Tasks()
 
@@ -72,43 +75,31 @@ class RedisStore:
         self._tasks.spawn(self._keep_in_touch(), detached=True)
 
     async def take(self, charges: Sequence[Charge], lane: Lane, *, insist: bool) -> Ticket | list[float]:
-        reply = None
-        if self._online:
-            arguments: list[float | str] = [self._replica, int(lane is Lane.CANCEL), int(insist)]
-            for charge in charges:
-                arguments += [charge.weight, charge.ceiling, *_timing(charge)]
-            reply = await self._attempt(self._run("take", charges, _ms(TRANSIT_SECONDS), *arguments))
-        if reply is None:
-            return self._take_offline(charges, lane)
-        granted, times, used = reply
-        self._used.update(zip((charge.pool for charge in charges), used, strict=True))
-        if not granted:
-            return [wait / 1000 for wait in times]
-        return _Tickets(self._own.record(charges), _ServerTicket(self, charges, times))
-
-    def _take_offline(self, charges: Sequence[Charge], lane: Lane) -> Ticket | list[float]:
-        if lane is not Lane.CANCEL:
+        if any(pauses := self._own.pauses(charges)):
+            return pauses
+        if lane.cancels:
+            answer = await self._ask_briefly(charges, insist=insist) if self._online and not self._overdue else None
+            if answer is None:
+                return self._take_offline(charges)
+        elif (answer := await self._ask(charges, cancel=False, insist=insist)) is None:
             raise GatewayError(
                 pb.ERROR_REASON_BUDGET_UNAVAILABLE,
                 "the shared rate budget (Redis) cannot be reached, so nothing was sent; cancels still work",
                 retry_after=1.0,
             )
-        share = [c._replace(ceiling=max(c.weight, 1, c.ceiling * OFFLINE_SHARE)) for c in charges]
-        waits = list(map(max, self._own.waits(charges), self._offline.waits(share)))
-        return waits if any(waits) else _Tickets(self._own.record(charges), self._offline.record(share))
+        return _ServerTicket(self, self._own.record(charges), charges, answer) if answer.granted else answer.waits
 
-    def settle(self, charges: Sequence[Charge], releases: Sequence[int], *, sent: bool) -> None:
-        arguments = [int(sent)]
-        for charge, release in zip(charges, releases, strict=True):
-            arguments += [charge.weight, release, *_timing(charge)]
+    def settle(
+        self, charges: Sequence[Charge], answer: Answer, corrections: Sequence[Correction] = (), *, sent: bool
+    ) -> None:
         if self._online:  # Otherwise the weight is merely held a little longer.
-            self._tasks.spawn(self._attempt(self._run("settle", charges, *arguments)))
+            self._tasks.spawn(self._settle(charges, answer, corrections, sent=sent))
 
-    async def pause(self, pools: Sequence[str], seconds: float) -> None:
-        await self._own.pause(pools, seconds)
-        for pool in pools:
-            if not self._online or await self._attempt(self._restore(pool, seconds, [])) is None:
-                await self._offline.pause([pool], seconds)
+    def pause(self, pools: Sequence[str], seconds: float) -> None:
+        self._own.pause(pools, seconds)
+        self._untold.pause(pools, seconds)
+        if self._online:
+            self._tasks.spawn(self._tell(self._epoch))
 
     def left(self, charge: Charge) -> float:
         own = self._own.left(charge)
@@ -117,71 +108,94 @@ class RedisStore:
     async def close(self) -> None:
         self._online = False
         await self._tasks.close()
-        await self._redis.aclose()
+        await self._server.close()
 
-    async def _run(self, action: str, charges: Sequence[Charge], *arguments: float | str) -> Any:
-        keys = [_EPOCH, *(_PREFIX + charge.pool for charge in charges)]
-        return await self._script(keys, [action, self._epoch, *arguments], self._redis)
+    async def _ask(self, charges: Sequence[Charge], *, cancel: bool, insist: bool) -> Answer | None:
+        if not self._online:
+            return None
+        try:
+            answer = await self._call(
+                self._server.take(self._epoch, self._replica, charges, cancel=cancel, insist=insist)
+            )
+        except _AwayError:
+            return None
+        for charge, used, pause in zip(charges, answer.used, answer.pauses, strict=True):
+            self._used[charge.pool] = used
+            if pause:  # Perhaps another replica's. A ban must hold even if the server goes away.
+                self._own.pause([charge.pool], pause)
+        return answer
 
-    async def _restore(self, pool: str, pause: float, held: list[tuple[float, int]]) -> Any:
-        weights = [number for seconds, weight in held for number in (_ms(seconds), weight)]
-        return await self._script([_EPOCH, _PREFIX + pool], ["restore", self._epoch, _ms(pause), *weights], self._redis)
+    async def _ask_briefly(self, charges: Sequence[Charge], *, insist: bool) -> Answer | None:
+        """The question is left to run, so that a server which is only slow is not taken for lost."""
+        asking = self._tasks.spawn(self._ask(charges, cancel=True, insist=insist))
 
-    async def _attempt(self, call: Awaitable[Any]) -> Any:
-        """The script's reply; or None, and offline, if the server is away or is not the one we knew."""
+        def came_late(_: object) -> None:
+            self._overdue -= 1
+            if not asking.cancelled() and (answer := asking.result()) and answer.granted:
+                self.settle(charges, answer, sent=False)
+
+        try:
+            await asyncio.wait([asking], timeout=CANCEL_PATIENCE_SECONDS)
+        finally:
+            if not asking.done():
+                self._overdue += 1
+                asking.add_done_callback(came_late)
+        return asking.result() if asking.done() and not asking.cancelled() else None
+
+    def _take_offline(self, charges: Sequence[Charge]) -> Ticket | list[float]:
+        share = [c._replace(ceiling=max(c.weight, 1, c.ceiling * OFFLINE_SHARE)) for c in charges]
+        waits = list(map(max, self._own.waits(charges), self._offline.waits(share)))
+        if any(waits):  # A server that is only slow may have room before the share does.
+            return [min(wait, CANCEL_PATIENCE_SECONDS / 4) for wait in waits] if self._online else waits
+        return _Tickets(self._own.record(charges), self._offline.record(share), self._untold.record(charges))
+
+    async def _settle(
+        self, charges: Sequence[Charge], answer: Answer, corrections: Sequence[Correction], *, sent: bool
+    ) -> None:
+        with suppress(_AwayError):
+            for correction in corrections:
+                if correction.used > (counted := answer.used[charges.index(correction.charge)]):
+                    await self._call(self._server.correct(self._epoch, correction, counted))
+            await self._call(self._server.settle(self._epoch, charges, answer.releases, sent=sent))
+
+    async def _call(self, call: Awaitable[T]) -> T:
         try:
             async with asyncio.timeout(_TIMEOUT_SECONDS):
-                reply = await call
-        except (RedisError, OSError, TimeoutError) as error:
+                return await call
+        except Exception as error:  # Whatever a server or its client may do, cancels must still go.
             if self._online or not self._epoch:
-                log.warning("the shared rate budget cannot be reached (%s)", type(error).__name__)
-            reply = None
-        if reply is None:
+                log.warning("the shared rate budget cannot be used (%s)", type(error).__name__)
             self._online = False
-        return reply
+            raise _AwayError from None
+
+    async def _tell(self, epoch: str, *, everything: bool = False) -> bool:
+        """Hand over what the server lacks. What could not be handed over is kept for the next time."""
+        untold, self._untold = self._untold, MemoryStore(self._clock)
+        pools = list((self._own if everything else untold).outstanding())
+        for told, (pool, pause, held) in enumerate(pools):
+            try:
+                await self._call(self._server.restore(epoch, pool, pause, held))
+            except _AwayError:
+                for rest in pools[told:]:
+                    self._untold.restore(*rest)
+                return False
+        return True
 
     async def _greet(self) -> None:
-        epoch = await self._attempt(self._run("greet", (), secrets.token_hex(8)))
-        if epoch is None or (self._online and epoch.decode() == self._epoch):
+        try:
+            epoch = await self._call(self._server.greet(self._epoch, self._new_name()))
+        except _AwayError:
             return
-        self._online = False
-        known, self._epoch = self._epoch, epoch.decode()
-        unknown_to_server = self._offline if known == self._epoch else self._own
-        for pool, pause, held in list(unknown_to_server.outstanding()):
-            if await self._attempt(self._restore(pool, pause, held)) is None:
-                self._epoch = known
-                return
-        self._offline = MemoryStore()
-        self._online = True
-        log.info("the shared rate budget is connected")
+        forgotten, self._epoch = epoch != self._epoch, epoch
+        was_online = self._online = self._online and not forgotten
+        if await self._tell(epoch, everything=forgotten) and not was_online:
+            self._online = True
+            log.info("the shared rate budget is connected")
 
     async def _keep_in_touch(self) -> None:
         while True:
             await asyncio.sleep(_HEARTBEAT_SECONDS)
-            if not self._online and self._url.reveal() != self._url_in_use:  # The password was rotated.
-                self._url_in_use = self._url.reveal()
-                with suppress(ValueError):
-                    old, self._redis = self._redis, _client(self._url_in_use)
-                    await old.aclose()
             await self._greet()
 
-
-def _client(url: str) -> Redis:
-    pool = BlockingConnectionPool.from_url(
-        url,
-        max_connections=16,
-        timeout=None,
-        # `_attempt` times each call. The library's own timeout can swallow a cancellation on Python 3.11.
-        socket_timeout=None,
-        socket_connect_timeout=_TIMEOUT_SECONDS,
-        retry=Retry(NoBackoff(), 1),  # A charge made twice errs on the safe side.
-    )
-    return Redis.from_pool(pool)
-
-
-def _ms(seconds: float) -> int:
-    return math.ceil(seconds * 1000)
-
-
-def _timing(charge: Charge) -> tuple[int, int]:
-    return _ms(charge.hold), max(1, int(charge.window * 1000 / BUCKETS_PER_WINDOW))
+    def _new_name(self) -> str:
+        return f"{self._rng.getrandbits(64):016x}"

@@ -1,7 +1,9 @@
 from venuegate.gen import pb
+from venuegate.kit.budget.limits import Pause
 from venuegate.kit.errors import venue_error
+from venuegate.kit.rest import Request, Response
 from venuegate.kit.wire import Json, decode
-from venuegate.venues.atnirex import wire
+from venuegate.venues.atnirex import endpoints, wire
 
 # What a cancel is told when the order is not in the list that it names.
 NOT_IN_THIS_LIST = ("-2013", "-1143")
@@ -26,6 +28,13 @@ _CODES: dict[pb.ErrorReason, tuple[int, ...]] = {
     pb.ERROR_REASON_MARKET_CLOSED: (-2016,),
 }
 _REASONS = {code: reason for reason, codes in _CODES.items() for code in codes}
+
+
+def pauses(request: Request, response: Response) -> Pause | None:
+    """Too many new orders are no reason to hold back a cancel or a read."""
+    if b"-1015" in response.body and decode(response.body, wire.Error).code == -1015:
+        return Pause((endpoints.ORDERS,))
+    return None
 
 
 def unwrap(status: int, body: bytes) -> Json:

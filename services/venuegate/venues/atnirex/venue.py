@@ -56,9 +56,9 @@ class Atnirex:
     def __init__(self, link: Link, settings: HostedSettings) -> None:
         self._link = link
         self._ws_url = (settings.ws_url or "").rstrip("/")
-        self._rest = Rest(link, settings.rest_url, errors.unwrap)
+        self._rest = Rest(link, settings.rest_url, errors.unwrap, pauses=errors.pauses)
         self.catalog = Catalog(link.venue, self._instruments, link.tasks)
-        self.clock = VenueClock(self._time, link.tasks)
+        self.clock = VenueClock(self._time, link.tasks, link.clock)
         self.pushed = frozenset(stream.TOPICS if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
 

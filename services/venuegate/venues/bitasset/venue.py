@@ -39,7 +39,7 @@ class BitAsset:
         self._rest = Rest(link, settings.rest_url, errors.unwrap)
         self.capabilities = CAPABILITIES
         self.catalog = Catalog(link.venue, self._instruments, link.tasks)
-        self.clock = VenueClock(self.read_clock, link.tasks)
+        self.clock = VenueClock(self.read_clock, link.tasks, link.clock)
         self.pushed: frozenset[Channel] = frozenset()
         self.has_account_socket = False
 

@@ -4,7 +4,9 @@ import math
 from dataclasses import replace
 from decimal import Decimal
 
-from venuegate.kit.budget.limits import Limit, Scope
+from venuegate.kit.budget.limits import Limit, Pause, Scope
+from venuegate.kit.rest import Response
+from venuegate.kit.wire import Id, Wire, decode_or_none
 from venuegate.venues.ccxt.profiles import Profile
 
 _WEIGHT_OF_A_UNIT = 100
@@ -14,6 +16,21 @@ _UNITS_IN_A_BURST = 10
 REQUESTS = Limit("requests", _WEIGHT_OF_A_UNIT, 1, Scope.IP)
 ORDERS = Limit("orders", 1000, 1, Scope.USER)
 LIMITS = (REQUESTS, ORDERS)
+
+
+class _Refusal(Wire):
+    code: Id
+
+
+def pause_for(response: Response, profile: Profile) -> Pause | None:
+    """None, unless the exchange is known to name what its refusal pauses."""
+    if response.status == 403 and profile.forbidden_seconds:
+        return Pause(host=True, seconds=profile.forbidden_seconds)
+    if response.status in (400, 429) and profile.too_many_orders_code:
+        refusal = decode_or_none(response.body, _Refusal)
+        if refusal and refusal.code == profile.too_many_orders_code:
+            return Pause((ORDERS,))
+    return None
 
 
 def weight(cost: object) -> int:

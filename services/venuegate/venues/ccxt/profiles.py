@@ -30,6 +30,8 @@ class Profile:
     leverage_unchanged_code: str = ""
     burst_seconds: float = 1
     orders_in_ten_seconds: int | None = None
+    too_many_orders_code: str = ""  # It pauses the account's placements, and nothing else.
+    forbidden_seconds: float = 0  # Where HTTP 403 is a ban of the address, how long to stay away.
     # By the exchange's code or its whole message, where ccxt's reading is coarse or misleads.
     reasons: Mapping[str, pb.ErrorReason] = field(default_factory=dict)
     options: Mapping[str, object] = field(default_factory=dict)
@@ -63,6 +65,8 @@ _BINANCE = Profile(
     longest_range_days=1,
     burst_seconds=10,  # It counts weight by the minute.
     orders_in_ten_seconds=50,
+    too_many_orders_code="-1015",
+    forbidden_seconds=120,
     reasons={
         "-2015": pb.ERROR_REASON_CREDENTIALS_REFUSED,  # Once a key has worked, ccxt takes its refusal for a ban.
         "Duplicate order sent.": pb.ERROR_REASON_VENUE_FAILED,
@@ -90,6 +94,7 @@ PROFILES = {
         lists_one_kind=True,
         writes_empty_lists=True,
         leverage_unchanged_code="110043",
+        forbidden_seconds=600,
         next_page=_cursor_in("nextPageCursor"),
         options={"recvWindow": 5000, "fetchOrder": {"acknowledged": True}},
     ),

@@ -1,23 +1,22 @@
 """One ccxt instance on the gateway's budget, clock and transport."""
 
-import time
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import httpx
-from opentelemetry.trace import SpanKind
 
 from venuegate.gen import pb
-from venuegate.kit import context, telemetry, times
-from venuegate.kit.budget.queue import Charges
-from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit import context, statuses, times
+from venuegate.kit.budget.pools import Spender
+from venuegate.kit.clock import Reading, VenueClock, signed_in_time
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply, unsupported
-from venuegate.kit.link import Link, Spender
+from venuegate.kit.link import Link
 from venuegate.kit.permit import WithdrawnError
-from venuegate.kit.rest import clock_was_at_fault, send_once
+from venuegate.kit.rest import Response, again_if_connection_was_dead, measured
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.tasks import Tasks
 from venuegate.venues.ccxt import limits
@@ -89,21 +88,8 @@ class Session:
         self, method: str, *args: Any, lane: Lane = Lane.READ, placement: Placement | None = None, is_list: bool = False
     ) -> Any:
         """Run a method of ccxt's. Unless it places an order, it is run again once if the clock was wrong."""
-        call = _Call(lane, placement, is_list)
-        if self.login is None:
-            return await self._run(call, method, args)
-        clock = self.site.clock
-        await clock.ready()
-        syncs, offset = clock.syncs, clock.offset_ms
-        try:
-            return await self._run(call, method, args)
-        except GatewayError as error:
-            if not await clock_was_at_fault(error, clock, syncs, offset):
-                raise
-            if placement is not None:
-                error.reason = pb.ERROR_REASON_CLOCK_SKEW  # The journal sends it again, with a new validity.
-                raise
-        return await self._run(call, method, args)
+        run = partial(self._run, _Call(lane, placement, is_list), method, args)
+        return await (signed_in_time(self.site.clock, lane, run) if self.login else run())
 
     async def read_clock(self) -> Reading:
         if not self.exchange.has.get("fetchTime"):
@@ -116,17 +102,20 @@ class Session:
 
     async def request(self, method: str, path: str, cost: object, sign: Callable[[], Signed]) -> Any:
         """ccxt's every request comes here: wait for a turn, sign, and send once."""
-        link, call = self.site.link, _call.get() or _Call()
+        call = _call.get() or _Call()
+        attempt = partial(self._attempt, call, f"{method} {path}", cost, sign)
+        is_read = method.upper() == "GET" and call.placement is None
+        return await (again_if_connection_was_dead(attempt) if is_read else attempt())
+
+    async def _attempt(self, call: _Call, name: str, cost: object, sign: Callable[[], Signed]) -> Any:
+        link = self.site.link
         if call.placement is not None:
             call.placement.begin()
-        lane = context.read_lane.get() if call.lane is Lane.READ else call.lane
         costs = {limits.REQUESTS: limits.weight(cost)} | ({limits.ORDERS: 1} if call.placement else {})
         spender = Spender(self.login.credentials.api_key.reveal(), self.login.user) if self.login else Spender()
         permit = call.placement.permit if call.placement and not call.placement.sent else None
-        charges = link.charges(costs, lane, spender)
-        turn = await link.turn(charges, lane, permit.send_by if permit else None)
-        name, sent, outcome, started = f"{method} {path}", False, "CANCELLED", time.monotonic()
-        with telemetry.span(name, {"venuegate.venue": link.venue}, SpanKind.CLIENT) as span:
+        turn = await link.turn(costs, context.lane_for(call.lane), spender, permit.send_by if permit else None)
+        with measured(link, turn, name):
             try:
                 if permit is not None:
                     await permit.confirm()
@@ -136,21 +125,16 @@ class Session:
                     permit.check_signature(self.now_ms())
                 if call.placement is not None:
                     call.placement.admit(signed["method"], signed["url"], signed["body"] or "")
-                sent = True
-                call.reply = await self._send(call, signed, outgoing, charges)
+                response = await turn.send(*outgoing)
+                call.sent_ms, call.received_ms = turn.round_trip_ms()
+                pause = limits.pause_for(response, self.site.profile)
+                read = partial(self._read, call, signed, response)
+                call.reply = statuses.judge(turn, response, call.received_ms, pause, read)
                 if call.placement is not None:
                     call.placement.answered = call.placement.sent
-                outcome = "OK"
                 return call.reply
             except Exception as failure:
-                error = translate(failure, self.site.profile)
-                sent &= error.reason != pb.ERROR_REASON_VENUE_UNREACHABLE
-                outcome = error.reason_name
-                telemetry.mark_failed(span, error.reason_name)
-                raise error from None
-            finally:
-                turn.end(sent=sent)
-                telemetry.venue_duration.record(time.monotonic() - started, link.venue, name, outcome)
+                raise translate(failure, self.site.profile) from None
 
     async def _run(self, call: _Call, method: str, args: tuple[Any, ...]) -> Any:
         token = _call.set(call)
@@ -188,12 +172,11 @@ class Session:
         url = httpx.URL(self.site.settings.destination(signed["url"]))  # A bad one must fail before it counts as sent.
         return signed["method"].upper(), str(url), headers, (signed["body"] or "").encode()
 
-    async def _send(self, call: _Call, signed: Signed, outgoing: _Outgoing, charges: Charges) -> Any:
-        link, url, method = self.site.link, signed["url"], signed["method"]
-        call.sent_ms = times.now_ms()
-        response = await send_once(link, charges, *outgoing)
-        status, headers, body = response.status, response.headers, response.body
-        call.received_ms = times.now_ms()
+    def _read(self, call: _Call, signed: Signed, response: Response) -> Any:
+        url, method = signed["url"], signed["method"]
+        status, headers, body = response
+        if status in statuses.THROTTLING:
+            return None
         text = body.decode(errors="replace").strip()
         reply = _decode(status, text, may_be_blank=call.lane is Lane.CANCEL)
         try:
@@ -201,10 +184,7 @@ class Session:
             self.exchange.handle_errors(status, "", url, method, dict(headers), text, reply, *request)
             self.exchange.handle_http_status_code(status, "", url, method, text)
         except Exception as failure:
-            error = translate(failure, self.site.profile, reply)
-            if error.reason == pb.ERROR_REASON_RATE_LIMITED:
-                error.retry_after = await link.back_off(charges, None)
-            raise error from None
+            raise translate(failure, self.site.profile, reply) from None
         if status >= 400:
             raise bad_reply(f"HTTP {status} with no error that ccxt knows")
         return reply

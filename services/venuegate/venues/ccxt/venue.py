@@ -31,7 +31,7 @@ class CcxtVenue:
     def __init__(self, link: Link, settings: CcxtSettings) -> None:
         profile = PROFILES.get(settings.exchange, Profile())
         self.catalog = Catalog(link.venue, self._instruments, link.tasks)
-        self.clock = VenueClock(self._time, link.tasks)
+        self.clock = VenueClock(self._time, link.tasks, link.clock)
         self._public = Session(Site(link, settings, profile, self.clock))
         self._declared = declared = Declared(self._public)
         if not declared.has("swap" if declared.linear else "spot"):

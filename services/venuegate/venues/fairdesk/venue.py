@@ -52,7 +52,7 @@ class Fairdesk:
         self._routes = endpoints.EDITIONS[settings.edition]
         self._rest = Rest(link, settings.rest_url, errors.unwrap)
         self.catalog = Catalog(link.venue, self._instruments, link.tasks)
-        self.clock = VenueClock(self._time, link.tasks)
+        self.clock = VenueClock(self._time, link.tasks, link.clock)
         self.pushed = frozenset(Channel if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
 

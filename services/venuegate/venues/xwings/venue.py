@@ -49,7 +49,7 @@ class Xwings:
         self._connect = partial(socket.connect, link, settings.ws_url or "")
         self.capabilities = capabilities(settings.edition)
         self.catalog = Catalog(link.venue, self._instruments, link.tasks)
-        self.clock = VenueClock(self._time, link.tasks)
+        self.clock = VenueClock(self._time, link.tasks, link.clock)
         self.pushed = frozenset(stream.CHANNELS if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
 

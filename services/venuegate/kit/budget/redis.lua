@@ -1,4 +1,4 @@
--- The algorithm of memory.py, atomic across replicas. All times are the server's, in milliseconds.
+-- The calls of server.py, with the algorithm of memory.py, atomic across replicas. All times are the server's, in milliseconds.
 -- KEYS[1] names this server's memory (its "epoch"); the other keys are pools. A pool is a hash of
 -- release time -> weight, plus "pause" and, for a heavy request that insists, the "claim" fields.
 local action, known_epoch = ARGV[1], ARGV[2]
@@ -6,8 +6,6 @@ local clock = redis.call('TIME')
 local now = clock[1] * 1000 + math.floor(clock[2] / 1000)
 local epoch, recovering_until = unpack(redis.call('HMGET', KEYS[1], 'id', 'recovering_until'))
 
--- After a restart, all but cancels wait this long, so that every replica can restore what it has spent.
-local RECOVERY = 1500
 local CLAIM_SLACK = 250
 
 local function whole(number)
@@ -32,7 +30,7 @@ end
 if action == 'greet' then
   if not epoch then
     epoch = ARGV[3]
-    redis.call('HSET', KEYS[1], 'id', epoch, 'recovering_until', whole(known_epoch == '' and 0 or now + RECOVERY))
+    redis.call('HSET', KEYS[1], 'id', epoch, 'recovering_until', whole(known_epoch == '' and 0 or now + ARGV[4]))
   end
   return epoch
 end
@@ -53,6 +51,20 @@ if action == 'restore' then
   return 1
 end
 
+if action == 'correct' then
+  local fields, total = redis.call('HGETALL', KEYS[2]), 0
+  for field = 1, #fields, 2 do
+    if (tonumber(fields[field]) or now) > now then
+      total = total + fields[field + 1]
+    end
+  end
+  local unseen = ARGV[3] - math.max(total, tonumber(ARGV[4]))
+  if unseen > 0 then
+    hold(KEYS[2], whole(unseen), round_up(now + ARGV[5], ARGV[6]))
+  end
+  return 1
+end
+
 if action == 'settle' then
   local sent = ARGV[3] == '1'
   for index = 2, #KEYS do
@@ -69,7 +81,7 @@ if action == 'settle' then
 end
 
 local transit, replica, cancel, insist = ARGV[3], ARGV[4], ARGV[5] == '1', ARGV[6] == '1'
-local waits, used, claimants, granted = {}, {}, {}, 1
+local waits, used, pauses, claimants, granted = {}, {}, {}, {}, 1
 for index = 2, #KEYS do
   local key, at = KEYS[index], 4 * index - 1
   local weight, ceiling, held_for = tonumber(ARGV[at]), tonumber(ARGV[at + 1]), ARGV[at + 2]
@@ -107,12 +119,13 @@ for index = 2, #KEYS do
     end
   end
   waits[index - 1], used[index - 1], claimants[index] = math.max(0, free_at - now), total, claimant
+  pauses[index - 1] = math.max(0, tonumber(named.pause or 0) - now)
   if free_at > now then
     granted = 0
   end
 end
 if granted == 0 then
-  return {0, waits, used}
+  return {0, waits, used, pauses}
 end
 
 local releases = {}
@@ -127,4 +140,4 @@ for index = 2, #KEYS do
     end
   end
 end
-return {1, releases, used}
+return {1, releases, used, pauses}

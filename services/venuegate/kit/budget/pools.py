@@ -1,0 +1,126 @@
+"""From a request's costs to its charges: which pool counts each limit, and how much that pool may hold."""
+
+import dataclasses
+import hashlib
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from venuegate.kit.budget.limits import Charge, Correction, Limit, Pause, Scope, Usage
+from venuegate.kit.context import Lane
+
+Costs = Mapping[Limit, int]
+# Each limit's capacity, and perhaps its seconds, by its name.
+Overrides = Mapping[str, tuple[float, float | None]]
+
+_BAN_SECONDS = 120.0
+_MOST_CLAIMS_KEPT = 8192
+
+
+class Spender(NamedTuple):
+    """Whose limits a request counts against. Public calls have neither key nor user."""
+
+    api_key: str = ""
+    user: str = ""
+
+
+class Claim(NamedTuple):
+    """What one request asks of the budget."""
+
+    lane: Lane
+    spender: Spender
+    charges: tuple[Charge, ...]
+    limits: Mapping[Limit, Charge]  # Each limit's own charge, apart from the host's and from background shares.
+    pools: tuple[str, ...]  # Theirs, or the host's if there is none.
+
+
+class Pools:
+    def __init__(self, host: str, overrides: Overrides, scale: float) -> None:
+        self._host = host
+        self._overrides = overrides
+        self._scale = scale
+        self._stated: dict[str, Limit] = {}
+        self._learnt: dict[str, float] = {}  # Capacities, by pool.
+        self._claims: dict[tuple[object, ...], Claim] = {}
+        self._in_use: dict[str, Charge] = {}
+
+    def restate(self, limit: Limit) -> None:
+        if self._stated.get(limit.name) != limit:
+            self._stated[limit.name] = limit
+            self._claims.clear()
+
+    def claim(self, costs: Costs, lane: Lane, spender: Spender) -> Claim:
+        key = (lane, spender, *[(limit.name, limit.instrument, weight) for limit, weight in costs.items()])
+        if (claim := self._claims.get(key)) is None:
+            if len(self._claims) >= _MOST_CLAIMS_KEPT:
+                self._claims.clear()
+            claim = self._claims[key] = self._new_claim(costs, lane, spender)
+        return claim
+
+    def in_force(self, limit: Limit, pool: str = "") -> Limit:
+        """The configuration wins over what the venue says, and that over the adapter's default."""
+        stated = self._as_stated(limit, pool)
+        capacity, seconds = self._overrides.get(limit.name, (stated.capacity, None))
+        return dataclasses.replace(stated, capacity=capacity * self._scale, seconds=seconds or stated.seconds)
+
+    def in_use(self) -> Iterable[Charge]:
+        """A charge on each pool that has been used."""
+        return self._in_use.values()
+
+    def corrections(self, claim: Claim, usages: Iterable[Usage]) -> Iterator[Correction]:
+        for usage in usages:
+            for limit, charge in claim.limits.items():
+                if limit.name == usage.limit.name and usage.limit.instrument in ("", limit.instrument):
+                    yield from self._correction(limit, charge, usage)
+
+    def paused_by(self, claim: Claim, pause: Pause) -> tuple[list[str], float]:
+        """The pools, and for how long if the venue does not say."""
+        if pause.host:
+            return [self._host], _BAN_SECONDS
+        windows: dict[str, float] = {}
+        for named in pause.limits or claim.limits:
+            # Named without an instrument, a limit means the instruments of the request.
+            charged = [limit for limit in claim.limits if limit.name == named.name and not named.instrument]
+            for limit in charged or [named]:
+                windows[self._pool(limit, claim.spender)] = self.in_force(limit).seconds
+        return list(windows) or [self._host], min(windows.values(), default=1.0)
+
+    def _new_claim(self, costs: Costs, lane: Lane, spender: Spender) -> Claim:
+        # Every request heeds the host's pool, which only a ban touches.
+        charges, limits = [Charge(self._host, 0, 1, 1, 1, "ban")], {}
+        for limit, weight in costs.items():
+            pool = self._pool(limit, spender)
+            own, *shares = self.in_force(limit, pool).charges(pool, weight, lane)
+            limits[limit] = own
+            charges += [own, *shares]
+            if weight:
+                self._in_use[pool] = own
+        pools = tuple(charge.pool for charge in limits.values()) or (self._host,)
+        return Claim(lane, spender, tuple(charges), limits, pools)
+
+    def _correction(self, limit: Limit, charge: Charge, usage: Usage) -> Iterator[Correction]:
+        stated = self._as_stated(limit, charge.pool)
+        if usage.capacity and usage.capacity > 0 and usage.capacity != stated.capacity:
+            self._learnt[charge.pool] = usage.capacity
+            self._claims.clear()
+            stated = self._as_stated(limit, charge.pool)
+        if charge.window != stated.seconds:
+            return  # The configured window is another than the one that the venue reports on.
+        # Where we are told to use less than the venue allows, the rest is there for others to use.
+        ours = self._overrides.get(limit.name, (stated.capacity,))[0] * self._scale
+        used = math.ceil(min(usage.used - max(0.0, stated.capacity - ours), ours))
+        seconds = charge.window if usage.resets_in is None else min(usage.resets_in, charge.window)
+        if used > 0 and seconds > 0:
+            yield Correction(charge, used, seconds)
+
+    def _as_stated(self, limit: Limit, pool: str) -> Limit:
+        stated = self._stated.get(limit.name, limit)
+        learnt = self._learnt.get(pool, stated.capacity)
+        return stated if learnt == stated.capacity else dataclasses.replace(stated, capacity=learnt)
+
+    def _pool(self, limit: Limit, spender: Spender) -> str:
+        pool = f"{self._host}:{limit.name}"
+        if limit.scope is not Scope.IP:
+            who = (limit.scope is Scope.USER and spender.user) or spender.api_key
+            pool += f":{hashlib.sha256(who.encode()).hexdigest()[:16]}"
+        return f"{pool}:{limit.instrument}" if limit.instrument else pool
