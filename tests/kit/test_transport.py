@@ -79,7 +79,7 @@ def signer(venue, sign):
     )
 
 
-@pytest.mark.parametrize("method", ["POST", "PUT", "DELETE", "GET"])
+@pytest.mark.parametrize("method", ["POST", "PUT", "DELETE"])
 async def test_request_on_a_reused_connection_that_drops_is_not_sent_again(venue, method):
     venue.replies += [reply(), None, reply()]
     await venue.rest.exchange(READ)

@@ -149,11 +149,13 @@ async def test_neither_signature_nor_listen_key_reaches_a_log_or_an_error(world,
     await world.caught_up(ACCOUNT)
     await world.control.inject(VENUE, "refuse", "socket", count=1)
     await world.control.cut_sockets(VENUE)
+    await eventually(lambda: "refused the handshake" in caplog.text)
+    await world.caught_up(ACCOUNT)
     errors = []
     for kind in ("drop_request", "truncate", "garble", "refuse"):
-        await world.control.inject(VENUE, kind, "risk_limits", count=1)
+        await world.control.inject(VENUE, kind, "risk_limits")
         errors.append(await refusal(client.ListPositionRiskLimits(account=ACCOUNT, symbols=[BTC])))
-    await eventually(lambda: "refused the handshake" in caplog.text)
+        await world.control.clear()
     log = await world.control.requests(VENUE)
     keys = {each.path.rpartition("/")[2] for each in log if each.operation == "socket"}
     signatures = {dict(parse_qsl(each.query))["signature"] for each in log if each.account}
