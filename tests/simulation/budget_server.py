@@ -145,7 +145,7 @@ class Connection:
 
     async def _call(self, action, *arguments, **options):
         await asyncio.sleep(self._server.latency())
-        while (fault := self.fault or self._server.fault) == "stall":  # noqa: ASYNC110
+        while (fault := self.fault or self._server.fault) == "stall":
             await asyncio.sleep(0.1)
         if fault == "refuse":
             raise ConnectionRefusedError

@@ -68,7 +68,7 @@ def test_second_write_for_one_order_is_stopped_and_leaves_it_in_doubt():
 
 
 def test_error_of_ccxts_own_after_an_accepted_write_leaves_the_order_in_doubt():
-    placement = Placement({"price": "5"}, "", sent=True, answered=True)
+    placement = Placement({"price": "5"}, "", UNCONDITIONAL, sent=True, answered=True)
     assert placement.judge(GatewayError(pb.ERROR_REASON_SYMBOL_NOT_FOUND, "no market")).effect is Effect.UNKNOWN
 
 
