@@ -5,6 +5,7 @@ from decimal import Context, Decimal
 from typing import Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 ZERO = Decimal(0)
 ARITHMETIC = Context(prec=100)
@@ -59,6 +60,11 @@ class Market(Struct, frozen=True, kw_only=True):
     @property
     def inverse(self) -> bool:
         return self.settle == self.base
+
+    def in_contracts(self, size: Decimal) -> "Market":
+        """The same market, counted in contracts of that much of the base asset."""
+        step, largest, house_size = self.step / size, self.max_quantity / size, self.house_size / size
+        return replace(self, multiplier=size, step=step, max_quantity=largest, house_size=house_size)
 
     def value(self, price: Decimal, quantity: Decimal) -> Decimal:
         """In the settlement asset; for spot, in the quote asset."""

@@ -11,6 +11,7 @@ PORT_OFFSETS = {
     "atnirex": 4,
     "bitasset": 5,
     "binance": 6,
+    "okx": 8,
     "bybit": 9,
 }
 """Registers each venue, with the distance of its port from the control port."""

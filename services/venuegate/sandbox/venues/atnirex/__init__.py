@@ -2,8 +2,6 @@
 
 from decimal import Decimal
 
-from msgspec.structs import replace
-
 from venuegate.sandbox.engine.markets import CONTRACT_FUNDS, Fees, Market, standard_markets
 from venuegate.sandbox.engine.matcher import Rules
 from venuegate.sandbox.simulator import Login, Venue
@@ -24,21 +22,9 @@ _INVERSE = Market(
     house_gap=Decimal(1),
     house_size=Decimal(30_000),
 )
-
-
-def _in_contracts(market: Market) -> Market:
-    size = _MULTIPLIERS[market.base]
-    return replace(
-        market,
-        multiplier=size,
-        step=market.step / size,
-        max_quantity=market.max_quantity / size,
-        house_size=market.house_size / size,
-    )
-
-
+_LINEAR = standard_markets(lambda base: f"{base}-PERP-USDT", settle="USDT")
 _RULES = Rules(
-    markets=[*map(_in_contracts, standard_markets(lambda base: f"{base}-PERP-USDT", settle="USDT")), _INVERSE],
+    markets=[*(each.in_contracts(_MULTIPLIERS[each.base]) for each in _LINEAR), _INVERSE],
     fees=Fees(maker=Decimal("0.0002"), taker=Decimal("0.0006")),
     order_id=lambda number, *_: str(FIRST_ORDER_ID + number),
     fill_id=lambda fill: str(FIRST_FILL_ID + fill.sequence),
