@@ -15,10 +15,10 @@ from tests.support.processes import start_gateway
 from tests.support.tap import tapped
 from venuegate.gen import pb
 from venuegate.kit import secrets
-from venuegate.sandbox.venues import PORT_OFFSETS
+from venuegate.sandbox.venues import PORT_OFFSETS, load_venue
 from venuegate.server.logs import JsonFormatter, TextFormatter
 
-VENUES = tuple(PORT_OFFSETS)
+VENUES = tuple(name for name in PORT_OFFSETS if load_venue(name).by_default)
 FAULTS = ("drop_request", "drop_reply", "refuse", "garble", "truncate")
 PIECE = 16  # Part of a signature, left by a message that was cut short, counts too.
 
