@@ -84,11 +84,11 @@ class Postgres(_Server):
         """Like a crash: there is no checkpoint, and the next start recovers from the log."""
         self._end(signal.SIGQUIT)
 
-    def new_database(self):
-        """Gives its URL."""
+    def new_database(self, copy_of=""):
+        """Gives its URL. `copy_of` is the URL of one that is not in use."""
         name = f"journal_{next(self._names)}"
         with psycopg.connect(self._url("postgres"), autocommit=True) as connection:
-            connection.execute(f"CREATE DATABASE {name}")
+            connection.execute(f"CREATE DATABASE {name} TEMPLATE {copy_of.rpartition('/')[2] or 'DEFAULT'}")
         return self._url(name)
 
     def _url(self, database):

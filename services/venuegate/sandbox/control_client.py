@@ -34,9 +34,12 @@ class Control:
         status: int = 502,
         body: str | None = None,
         headers: Mapping[str, str] | None = None,
+        after: float = 0,
     ) -> None:
         """Adds a fault on the named operations (or all), for `count` strikes or until cleared."""
-        fault = m.Fault(venue, kind, operations, count, probability, seed, seconds, status, body, dict(headers or {}))
+        fault = m.Fault(
+            venue, kind, operations, count, probability, seed, seconds, status, body, dict(headers or {}), after
+        )
         await self._post("inject", fault)
 
     async def clear(self, venue: str | None = None) -> None:

@@ -60,6 +60,8 @@ class Fault(OnVenue):
     body: str | None = None
     """None is a proxy's HTML page."""
     headers: dict[str, str] = {}
+    after: Seconds = 0
+    """How long a request is kept waiting before the fault strikes."""
 
 
 class Skew(OnVenue):

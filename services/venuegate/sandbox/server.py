@@ -125,6 +125,8 @@ class VenueServer:
             await asyncio.sleep(fault.seconds)
             return self._carry_out(call, route, record)
 
+        if fault.after:
+            await asyncio.sleep(fault.after)
         match fault.kind:
             case "drop_request":
                 reset(request.transport)
