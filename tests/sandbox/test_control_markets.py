@@ -41,7 +41,7 @@ async def test_funding_deleveraging_and_liquidation_reach_the_ledger_and_the_fil
     assert (await world.control.liquidate(ACCOUNT, "BTC")).filled == D("0.75")
 
     entries = await world.client.everything("ListLedgerEntries", "entries", account=ACCOUNT)
-    assert [D(each.amount) for each in entries if each.kind == pb.LEDGER_ENTRY_KIND_FUNDING] == [-6]
+    assert [D(each.amount) for each in entries if each.type == pb.LEDGER_ENTRY_TYPE_FUNDING] == [-6]
     assert len(await world.client.everything("ListFills", "fills", account=ACCOUNT)) == 3
     ledger, balances = await world.control.ledger(ACCOUNT), await world.control.balances(ACCOUNT)
     assert sum(each.amount for each in ledger) == balances["USDT"].total

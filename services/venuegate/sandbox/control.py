@@ -112,7 +112,9 @@ class _Actions:
     def set_fees(self, request: m.SetFees) -> None:
         if not all(rate.is_finite() and abs(rate) < 1 for rate in (request.maker, request.taker)):
             raise _BadRequest("a fee rate is a fraction between -1 and 1")
-        self._exchange(request.venue).set_fees(Fees(request.maker, request.taker, request.asset))
+        exchange = self._exchange(request.venue)
+        rebate_in_spent = exchange.rules.fees.rebate_in_spent and request.asset == "received"
+        exchange.set_fees(Fees(request.maker, request.taker, request.asset, rebate_in_spent))
 
     def fill(self, request: m.FillOrder) -> m.OrderTruth:
         exchange, account = self._account(request.account)
@@ -224,12 +226,10 @@ class _Actions:
         ]
 
     def ledger(self, request: m.OnAccount) -> list[m.EntryTruth]:
-        rows = []
-        for entry in self._account(request.account)[1].ledger.select().oldest_first():
-            cause = entry.fill.order if entry.fill else entry.funding
-            symbol = cause.market.symbol if cause else ""
-            rows.append(m.EntryTruth(entry.kind, entry.asset, entry.amount, symbol, entry.time))
-        return rows
+        return [
+            m.EntryTruth(entry.kind, entry.asset, entry.amount, entry.market.symbol if entry.market else "", entry.time)
+            for entry in self._account(request.account)[1].ledger.select().oldest_first()
+        ]
 
     def balances(self, request: m.OnAccount) -> dict[str, m.BalanceTruth]:
         exchange, account = self._account(request.account)

@@ -35,7 +35,7 @@ from venuegate.sandbox.engine.tape import Tape
 
 P = ParamSpec("P")
 R = TypeVar("R")
-_COMMANDS: dict[str, tuple[Callable[..., object], Any]] = {}
+_COMMANDS: dict[str, tuple[Callable[..., object], tuple[Any, ...]]] = {}
 
 
 class Command(NamedTuple):
@@ -52,7 +52,7 @@ def _command(method: Callable[Concatenate["Exchange", P], R]) -> Callable[Concat
     Its arguments are positional, and must be all that is needed to run it again.
     """
     types = tuple(hint for name, hint in get_type_hints(method).items() if name != "return")
-    _COMMANDS[method.__name__] = (method, tuple.__class_getitem__(types))
+    _COMMANDS[method.__name__] = (method, types)
 
     @functools.wraps(method)
     def run(self: "Exchange", /, *args: P.args, **kwargs: P.kwargs) -> R:
@@ -316,11 +316,14 @@ class Exchange:
         self.accounts[account].leverages[symbol, isolated] = leverage
 
     @_command
-    def remargin(self, account: str, symbol: str, side: PositionSide | None, leverage: Decimal, /) -> None:
-        """Gives the open positions of a symbol, or of one side of it, the margin of a new leverage."""
+    def remargin(
+        self, account: str, symbol: str, side: PositionSide | None, leverage: Decimal, isolated: bool | None = None, /
+    ) -> None:
+        """Gives a symbol's open positions the margin of a new leverage. A side or margin mode of None is any."""
         check_leverage(self.books[symbol].market, leverage)
         owner = self.accounts[account]
         held = [each for each in owner.open_positions() if each.market.symbol == symbol and side in (None, each.side)]
+        held = [each for each in held if isolated in (None, each.isolated)]
         perpetuals.remargin(self._matcher, owner, held, leverage)
 
     @_command
@@ -407,9 +410,9 @@ class Exchange:
     def _replay(self, log: CommandLog) -> None:
         for line, (at, name, arguments) in enumerate(log.read(), 2):
             try:
-                command = Command(0, at, name, msgspec.convert(arguments, _COMMANDS[name][1]))
+                command = Command(0, at, name, tuple(map(msgspec.convert, arguments, _COMMANDS[name][1])))
                 self.repeat(command)
-            except (LookupError, Refusal, msgspec.ValidationError) as error:
+            except (LookupError, TypeError, Refusal, msgspec.ValidationError) as error:
                 raise StateError(f"{log.path}, line {line}, cannot be replayed: {error}") from error
             self.commands.append(command)
         # Faults end with the process, and these cancels were acknowledged.

@@ -206,6 +206,10 @@ class Entry(Struct, kw_only=True, eq=False):
     fill: Fill | None = None
     funding: Funding | None = None
 
+    @property
+    def market(self) -> Market | None:
+        return self.fill.order.market if self.fill else self.funding.market if self.funding else None
+
 
 class Balance(Struct):
     total: Decimal = ZERO

@@ -98,7 +98,7 @@ class Accounts:
         params, user = call.params, shapes.user_id(call.account)
         entries = call.account.ledger.select(**_range(params))
         if symbol := shapes.symbol_filter(self._exchange, params):
-            entries = entries.where(lambda entry: bool(entry.fill and entry.fill.order.request.symbol == symbol))
+            entries = entries.where(lambda entry: bool(entry.market and entry.market.symbol == symbol))
         if kind := params.choice("type", _ENTRY_TYPES, ""):
             entries = entries.where(lambda entry: shapes.ENTRY_TYPES[entry.kind] == kind)
         return _page(params, entries, lambda entry: shapes.transaction(entry) | {"userId": user})

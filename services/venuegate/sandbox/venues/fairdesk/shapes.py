@@ -19,7 +19,7 @@ STATUSES = {
     "canceled": "CANCELED",
     "expired": "EXPIRED",
 }
-ENTRY_TYPES = {"deposit": "Transfer", "pnl": "RealizedPnl", "fee": "Commission"}
+ENTRY_TYPES = {"deposit": "Transfer", "pnl": "RealizedPnl", "fee": "Commission", "funding": "FundingFee"}
 INTERVALS = ("1m", "3m", "5m", "15m", "30m", "1h", "2h", "4h", "6h", "8h", "12h", "1d", "3d", "1w", "1M")
 FUNDING_RATE = Decimal("0.0001")
 _FUNDING_PERIOD = 8 * 3_600_000
@@ -179,7 +179,7 @@ def transaction(entry: Entry) -> Json:
     return {
         "tranId": entry.time * 1_000_000 + entry.number % 1_000_000,  # Past 2^53.
         "orderId": int(entry.fill.order.id) if entry.fill else 0,
-        "symbol": entry.fill.order.market.name if entry.fill else None,
+        "symbol": entry.market.name if entry.market else None,
         "currency": entry.asset,
         "type": ENTRY_TYPES[entry.kind],
         "businessType": None,

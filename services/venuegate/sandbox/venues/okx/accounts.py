@@ -82,8 +82,7 @@ class Accounts:
         side = modes.position_side(self._context, account, fields) if isolated else "net"
         check_leverage(market, leverage)
         try:
-            if any(each.market.name == market.name and each.isolated == isolated for each in account.open_positions()):
-                self._exchange.remargin(account.name, market.symbol, None if side == "net" else side, leverage)
+            self._exchange.remargin(account.name, market.symbol, None if side == "net" else side, leverage, isolated)
         except Refusal as refusal:
             raise as_failure(refusal, {"insufficient_funds": 59108}) from None
         if side == "net":
