@@ -1,5 +1,7 @@
 """Bybit's keys, limits, listings and orders."""
 
+import random
+
 import pytest
 
 from tests.sandbox.clients import eventually
@@ -309,3 +311,41 @@ async def test_orders_modes_and_positions_survive_a_restart(tmp_path):
     async with running(state_dir=tmp_path) as bybit:
         assert await state() == before
         assert [len(rows) for rows in before] == [1, 1, 2]
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        pytest.param({"fired_stop_id": "new", "want_of_funds": "rejected"}, marks=pytest.mark.exhaustive),
+        pytest.param(
+            {"margin_mode": "isolated", "wrong_position_index": "rejected", "matching": "late"},
+            marks=pytest.mark.exhaustive,
+        ),
+    ],
+)
+async def test_odd_parameters_get_an_answer_in_the_envelope(options, caplog):
+    chance = random.Random(1)
+    odd = [None, "", "0", "-1", 1, 2, 3, True, [], {}, "x", "0.5", "61000", "9" * 24, "spot", "Market", "Sell", "USDT"]
+    usual = ORDER | {"category": "linear", "interval": "1", "accountType": "UNIFIED", "mode": 3, "margin": "1"}
+    usual |= {"buyLeverage": "5", "sellLeverage": "5", "triggerDirection": 1}
+    names = [*usual, "triggerPrice", "orderFilter", "positionIdx", "reduceOnly", "closeOnTrigger", "marketUnit"]
+    names += ["takeProfit", "stopLoss", "limit", "cursor", "startTime", "endTime", "start", "end", "request", "coin"]
+    writes = [
+        f"order/{action}" for action in ("create", "create", "create", "amend", "cancel", "create-batch", "cancel-all")
+    ]
+    writes += [f"position/{action}" for action in ("set-leverage", "switch-mode", "add-margin", "trading-stop")]
+    reads = ["order/realtime", "order/history", "execution/list", "position/list", "account/transaction-log"]
+    reads += [f"market/{name}" for name in ("kline", "orderbook", "tickers", "recent-trade", "instruments-info")]
+    async with running(**options) as bybit:
+        await bybit.place(**MARKET)
+        for number in range(600):
+            path, changes = (
+                chance.choice(writes + reads),
+                {name: chance.choice(odd) for name in chance.sample(names, 2)},
+            )
+            link = f"k{number if 'create' in path else chance.randint(max(number - 20, 0), number)}"
+            named = {"orderLinkId": link} if path in writes else {}
+            answer = await bybit.call("POST" if path in writes else "GET", path, **usual | named | changes)
+            assert (answer.status, "retCode" in answer.body) == (200, True), (path, changes)
+    assert not [record for record in caplog.records if record.levelname == "ERROR"]

@@ -269,3 +269,37 @@ async def test_a_list_can_lag(bybit):
     await bybit.place(**MARKET)
     assert await bybit.rows("execution/list") == await bybit.rows("position/list", settleCoin="USDT") == []
     assert len(await bybit.rows("order/history")) == 1
+
+
+async def test_stops_attached_to_an_order_appear_when_it_fills(bybit):
+    order_id = await bybit.place(takeProfit="65000", stopLoss="45000", slTriggerBy="MarkPrice")
+    assert fields(await bybit.order(order_id), "takeProfit", "slTriggerBy") == ("65000.0", "MarkPrice")
+    await bybit.control.fill(ACCOUNT, order_id)
+    rows = await bybit.rows("order/realtime", orderFilter="StopOrder", **BTC)
+    assert [fields(row, "stopOrderType", "triggerDirection", "qty", "reduceOnly") for row in rows] == [
+        ("StopLoss", 2, "0.010", True),
+        ("TakeProfit", 1, "0.010", True),
+    ]
+
+
+async def test_a_quantity_of_zero_closes_the_whole_position(bybit):
+    await bybit.place(qty="0.07", **MARKET)
+    assert await bybit.refusal(qty="0", side="Sell", reduceOnly=True, **MARKET) == 10001
+    closing = await bybit.place(qty="0", side="Sell", reduceOnly=True, closeOnTrigger=True, **MARKET)
+    assert fields(await bybit.order(closing), "cumExecQty", "price") == ("0.070", "57000.0")
+
+
+async def test_a_block_trade_and_a_removed_symbol_stay_in_the_list_of_executions(bybit):
+    await bybit.control.block_trade(ACCOUNT, PERPETUAL, "buy", "1", "59000")
+    await bybit.control.remove_symbol("bybit", PERPETUAL)
+    assert await bybit.code("GET", "execution/list", **BTC) == 10001
+    [row] = await bybit.rows("execution/list")
+    assert (row["execType"], bool(row["blockTradeId"])) == ("BlockTrade", True)
+
+
+async def test_each_category_has_its_own_fee_rates(bybit):
+    rates = [await bybit.rows("account/fee-rate", category, **BTC) for category in ("spot", "linear")]
+    assert [fields(row, "makerFeeRate", "takerFeeRate") for [row] in rates] == [
+        ("0.001", "0.001"),
+        ("0.0002", "0.00055"),
+    ]
