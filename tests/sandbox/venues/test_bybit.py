@@ -257,6 +257,8 @@ async def test_cancel_all_on_spot_leaves_stops_and_on_linear_needs_a_scope(bybit
     assert await bybit.code("POST", "order/cancel-all") == 10001
     assert len((await bybit.result("POST", "order/cancel-all", settleCoin="USDT"))["list"]) == 2
     assert len((await bybit.result("POST", "order/cancel-all", "spot"))["list"]) == 1
+    for kind in ("tpslOrder", "OcoOrder", "BidirectionalTpslOrder"):
+        assert (await bybit.result("POST", "order/cancel-all", "spot", orderFilter=kind))["list"] == []
     left = [order.symbol for order in await bybit.control.orders(ACCOUNT) if order.status == "open"]
     assert left == ["BTC/USDT", "BTC/USDC:USDC"]
 

@@ -56,6 +56,12 @@ def read_category(fields: Fields) -> str:
     return fields.choice("category", ("spot", "linear"))
 
 
+def read_order_filter(category: str, fields: Fields, default: str = "") -> str:
+    """Empty means every kind. No order here is of spot's last two kinds."""
+    spot_only = ("tpslOrder", "OcoOrder", "BidirectionalTpslOrder") if category == "spot" else ()
+    return fields.choice("orderFilter", ("Order", "StopOrder", *spot_only), default)
+
+
 def read_market(exchange: Exchange, category: str, fields: Fields) -> Market:
     return exchange.market(fields.text("symbol"), contract=category == "linear")
 

@@ -183,7 +183,7 @@ class Trading:
 
     def _cancel_all(self, account: Account, category: str, fields: Fields) -> Json:
         symbols = shapes.markets_in_scope(self._exchange, category, fields, required=True)
-        kind = fields.choice("orderFilter", ("Order", "StopOrder", "tpslOrder"), "Order" if category == "spot" else "")
+        kind = shapes.read_order_filter(category, fields, "Order" if category == "spot" else "")
         stop_type = fields.text("stopOrderType", "") if kind == "StopOrder" else ""
         orders = [
             order
