@@ -144,11 +144,11 @@ async def test_it_takes_a_perpetual_through_its_whole_life(sdk):
 
 
 async def test_it_follows_the_sockets_and_trades_on_one(sdk):
-    await sdk.subscribe(PUBLIC, *({"channel": channel, "instId": NAME} for channel in ("books", "tickers", "trades")))
     await sdk.subscribe(PRIVATE, *({"channel": channel, "instType": "SWAP"} for channel in ("orders", "positions")))
     await sdk.subscribe(
         BUSINESS, {"channel": "candle1m", "instId": NAME}, {"channel": "orders-algo", "instType": "ANY"}
     )
+    await sdk.subscribe(PUBLIC, *({"channel": channel, "instId": NAME} for channel in ("books", "tickers", "trades")))
     snapshot = await sdk.pushed(PUBLIC, "books")
 
     code = (await sdk.row("public.get_instruments", instType="SWAP", instId=NAME))["instIdCode"]

@@ -7,12 +7,14 @@ import json
 import time
 from contextlib import asynccontextmanager
 from datetime import UTC, datetime
+from functools import partial
+from unittest.mock import patch
 from urllib.parse import urlencode
 
 import aiohttp
 
 from tests.sandbox.clients import Client, next_frame
-from venuegate.sandbox import Sandbox
+from venuegate.sandbox import Sandbox, runner
 
 SPOT = {"instId": "BTC-USDT", "tdMode": "cash", "side": "buy", "ordType": "limit", "sz": "0.01", "px": "50000"}
 SWAP = SPOT | {"instId": "BTC-USDT-SWAP", "tdMode": "cross", "sz": "1"}
@@ -128,5 +130,13 @@ def pick(row, names):
 
 @asynccontextmanager
 async def running(scale=1000, state_dir=None, **options):
+    """The rate limits' clock stands still, so that a slow test cannot outlast a window."""
+    with patch.object(runner, "Limiter", partial(runner.Limiter, monotonic=lambda: 0.0)):
+        async with _running(scale, state_dir, options) as okx:
+            yield okx
+
+
+@asynccontextmanager
+async def _running(scale, state_dir, options):
     async with Sandbox(["okx"], state_dir, scale, options={"okx": options}) as sandbox, aiohttp.ClientSession() as http:
         yield Okx(http, sandbox.gateway_config(), "okx", sandbox.control)
