@@ -23,6 +23,11 @@ class Gaps:
 
     def __init__(self) -> None:
         self.found: list[Gap] = []
+        self.unprovable: set[str] = set()  # By `venue_client_order_id`.
+
+    def cannot_prove(self, order: pb.Order) -> None:
+        """Not finding this order proves nothing, now or later."""
+        self.unprovable.add(order.venue_client_order_id)
 
     def note(self, problem: str, symbol: str = "", time_ms: int = 0) -> None:
         self.found.append(Gap(problem, symbol, time_ms))

@@ -735,7 +735,10 @@ type Order struct {
 	// A cancel has been asked for. The order can still fill until its status is final.
 	CancelRequested bool `protobuf:"varint,30,opt,name=cancel_requested,json=cancelRequested,proto3" json:"cancel_requested,omitempty"`
 	// Why the order is REJECTED.
-	Rejection     *Failure `protobuf:"bytes,31,opt,name=rejection,proto3" json:"rejection,omitempty"`
+	Rejection *Failure `protobuf:"bytes,31,opt,name=rejection,proto3" json:"rejection,omitempty"`
+	// The venue's id of a stop that waits, or waited, in a separate stop service. When the stop fires, the venue
+	// makes an order with a new id, which becomes `venue_order_id`. Either id finds the order.
+	StopOrderId   string `protobuf:"bytes,32,opt,name=stop_order_id,json=stopOrderId,proto3" json:"stop_order_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -987,6 +990,13 @@ func (x *Order) GetRejection() *Failure {
 	return nil
 }
 
+func (x *Order) GetStopOrderId() string {
+	if x != nil {
+		return x.StopOrderId
+	}
+	return ""
+}
+
 // One execution of an order.
 type Fill struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1166,7 +1176,7 @@ const file_venuegate_v1_order_proto_rawDesc = "" +
 	"\x18venuegate/v1/order.proto\x12\fvenuegate.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/errors.proto\"z\n" +
 	"\x0fAttachedTrigger\x12#\n" +
 	"\rtrigger_price\x18\x01 \x01(\tR\ftriggerPrice\x12B\n" +
-	"\x0etrigger_source\x18\x02 \x01(\x0e2\x1b.venuegate.v1.TriggerSourceR\rtriggerSource\"\x89\v\n" +
+	"\x0etrigger_source\x18\x02 \x01(\x0e2\x1b.venuegate.v1.TriggerSourceR\rtriggerSource\"\xad\v\n" +
 	"\x05Order\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12&\n" +
@@ -1205,7 +1215,8 @@ const file_venuegate_v1_order_proto_rawDesc = "" +
 	"price_type\x18\x1c \x01(\x0e2\x17.venuegate.v1.PriceTypeR\tpriceType\x121\n" +
 	"\x15venue_client_order_id\x18\x1d \x01(\tR\x12venueClientOrderId\x12)\n" +
 	"\x10cancel_requested\x18\x1e \x01(\bR\x0fcancelRequested\x123\n" +
-	"\trejection\x18\x1f \x01(\v2\x15.venuegate.v1.FailureR\trejection\"\x89\x04\n" +
+	"\trejection\x18\x1f \x01(\v2\x15.venuegate.v1.FailureR\trejection\x12\"\n" +
+	"\rstop_order_id\x18  \x01(\tR\vstopOrderId\"\x89\x04\n" +
 	"\x04Fill\x12\x17\n" +
 	"\afill_id\x18\x01 \x01(\tR\x06fillId\x12$\n" +
 	"\x0evenue_order_id\x18\x02 \x01(\tR\fvenueOrderId\x12&\n" +

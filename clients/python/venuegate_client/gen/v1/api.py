@@ -1639,6 +1639,8 @@ class Order:
     """A cancel has been asked for. The order can still fill until its status is final."""
     rejection: Failure | None = None
     """Why the order is REJECTED."""
+    stop_order_id: str = ""
+    """The venue's id of a stop that waits, or waited, in a separate stop service. When the stop fires, the venue makes an order with a new id, which becomes `venue_order_id`. Either id finds the order."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)

@@ -141,7 +141,7 @@ class AttachedTrigger(_message.Message):
     def __init__(self, trigger_price: _Optional[str] = ..., trigger_source: _Optional[_Union[TriggerSource, str]] = ...) -> None: ...
 
 class Order(_message.Message):
-    __slots__ = ("account", "venue", "client_order_id", "venue_order_id", "symbol", "side", "type", "status", "quantity", "price", "filled_quantity", "average_price", "create_time", "update_time", "quote_quantity", "trigger_price", "trigger_source", "time_in_force", "post_only", "reduce_only", "close_position", "position_side", "leverage", "margin_mode", "take_profit", "stop_loss", "self_trade_prevention", "price_type", "venue_client_order_id", "cancel_requested", "rejection")
+    __slots__ = ("account", "venue", "client_order_id", "venue_order_id", "symbol", "side", "type", "status", "quantity", "price", "filled_quantity", "average_price", "create_time", "update_time", "quote_quantity", "trigger_price", "trigger_source", "time_in_force", "post_only", "reduce_only", "close_position", "position_side", "leverage", "margin_mode", "take_profit", "stop_loss", "self_trade_prevention", "price_type", "venue_client_order_id", "cancel_requested", "rejection", "stop_order_id")
     ACCOUNT_FIELD_NUMBER: _ClassVar[int]
     VENUE_FIELD_NUMBER: _ClassVar[int]
     CLIENT_ORDER_ID_FIELD_NUMBER: _ClassVar[int]
@@ -173,6 +173,7 @@ class Order(_message.Message):
     VENUE_CLIENT_ORDER_ID_FIELD_NUMBER: _ClassVar[int]
     CANCEL_REQUESTED_FIELD_NUMBER: _ClassVar[int]
     REJECTION_FIELD_NUMBER: _ClassVar[int]
+    STOP_ORDER_ID_FIELD_NUMBER: _ClassVar[int]
     account: str
     venue: str
     client_order_id: str
@@ -204,7 +205,8 @@ class Order(_message.Message):
     venue_client_order_id: str
     cancel_requested: bool
     rejection: _errors_pb2.Failure
-    def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., client_order_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., symbol: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., type: _Optional[_Union[OrderType, str]] = ..., status: _Optional[_Union[OrderStatus, str]] = ..., quantity: _Optional[str] = ..., price: _Optional[str] = ..., filled_quantity: _Optional[str] = ..., average_price: _Optional[str] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., quote_quantity: _Optional[str] = ..., trigger_price: _Optional[str] = ..., trigger_source: _Optional[_Union[TriggerSource, str]] = ..., time_in_force: _Optional[_Union[TimeInForce, str]] = ..., post_only: _Optional[bool] = ..., reduce_only: _Optional[bool] = ..., close_position: _Optional[bool] = ..., position_side: _Optional[_Union[PositionSide, str]] = ..., leverage: _Optional[str] = ..., margin_mode: _Optional[_Union[MarginMode, str]] = ..., take_profit: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., stop_loss: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., self_trade_prevention: _Optional[_Union[SelfTradePrevention, str]] = ..., price_type: _Optional[_Union[PriceType, str]] = ..., venue_client_order_id: _Optional[str] = ..., cancel_requested: _Optional[bool] = ..., rejection: _Optional[_Union[_errors_pb2.Failure, _Mapping]] = ...) -> None: ...
+    stop_order_id: str
+    def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., client_order_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., symbol: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., type: _Optional[_Union[OrderType, str]] = ..., status: _Optional[_Union[OrderStatus, str]] = ..., quantity: _Optional[str] = ..., price: _Optional[str] = ..., filled_quantity: _Optional[str] = ..., average_price: _Optional[str] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., quote_quantity: _Optional[str] = ..., trigger_price: _Optional[str] = ..., trigger_source: _Optional[_Union[TriggerSource, str]] = ..., time_in_force: _Optional[_Union[TimeInForce, str]] = ..., post_only: _Optional[bool] = ..., reduce_only: _Optional[bool] = ..., close_position: _Optional[bool] = ..., position_side: _Optional[_Union[PositionSide, str]] = ..., leverage: _Optional[str] = ..., margin_mode: _Optional[_Union[MarginMode, str]] = ..., take_profit: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., stop_loss: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., self_trade_prevention: _Optional[_Union[SelfTradePrevention, str]] = ..., price_type: _Optional[_Union[PriceType, str]] = ..., venue_client_order_id: _Optional[str] = ..., cancel_requested: _Optional[bool] = ..., rejection: _Optional[_Union[_errors_pb2.Failure, _Mapping]] = ..., stop_order_id: _Optional[str] = ...) -> None: ...
 
 class Fill(_message.Message):
     __slots__ = ("fill_id", "venue_order_id", "client_order_id", "symbol", "side", "price", "quantity", "fee", "fee_asset", "liquidity", "time", "account", "venue", "position_side", "realized_pnl")
