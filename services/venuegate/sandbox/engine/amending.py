@@ -14,6 +14,7 @@ def amend(matcher: Matcher, order: Order, amendment: Amendment) -> None:
     amended = _checked(matcher, order, amendment)
     symbol = order.request.symbol
     keeps_place = order.rested and amended.request.price == order.request.price and amended.quantity <= order.quantity
+    keeps_place &= not amendment.requeue
     if keeps_place:
         matcher.changed_book(symbol).reduce(order, order.quantity - amended.quantity)
     else:

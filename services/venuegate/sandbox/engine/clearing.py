@@ -117,6 +117,8 @@ class Clearing:
         fill.fee_asset = _lock_asset(order) if rebate else self.fee_asset(order)
         in_base = not market.settle and fill.fee_asset == market.base
         fill.fee = (fill.quantity if in_base else value) * rate
+        if fees.token and not market.settle:
+            fill.fee_asset, fill.fee = fees.token[0], divide(value * rate, fees.token[1], 8)
         legs: list[tuple[EntryKind, str, Decimal]]
         if market.settle:
             fill.realized = self._move_position(account, fill, value)

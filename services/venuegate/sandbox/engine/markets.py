@@ -27,6 +27,8 @@ class Fees(Struct, frozen=True):
     asset: FeeAsset = "quote"
     rebate_in_spent: bool = False
     """Whether a spot rebate is paid in the asset given away."""
+    token: tuple[str, Decimal] | None = None
+    """The exchange's own token and its price, where spot fees are paid in that instead."""
 
 
 class Market(Struct, frozen=True, kw_only=True):

@@ -95,6 +95,8 @@ class Amendment(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """The new total, counting what has filled."""
     trigger_price: Decimal | None = None
     client_id: str | None = None
+    requeue: bool = False
+    """Whether it loses its place in the queue even if it only gets smaller."""
     extra: dict[str, str] = {}
 
 

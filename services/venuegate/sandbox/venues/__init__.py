@@ -11,6 +11,7 @@ PORT_OFFSETS = {
     "atnirex": 4,
     "bitasset": 5,
     "binance": 6,
+    "binance-usdm": 7,
     "okx": 8,
     "bybit": 9,
 }

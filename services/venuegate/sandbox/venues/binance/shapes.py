@@ -1,36 +1,9 @@
-"""How Binance writes orders, fills and books. Amounts are strings padded to eight places."""
+"""How spot writes orders and fills."""
 
-from collections.abc import Iterable
-from decimal import Decimal
-
-from venuegate.sandbox.engine.book import Level
-from venuegate.sandbox.engine.markets import ZERO
 from venuegate.sandbox.engine.records import Fill, Order
-from venuegate.sandbox.wire import Call, Fields, plain
-
-Json = dict[str, object]
-
-INTERVALS = ("1m", "3m", "5m", "15m", "30m", "1h", "2h", "4h", "6h", "8h", "12h", "1d", "3d", "1w", "1M")
-TYPES = ("LIMIT", "LIMIT_MAKER", "MARKET", "STOP_LOSS", "STOP_LOSS_LIMIT", "TAKE_PROFIT", "TAKE_PROFIT_LIMIT")
-
-
-def params(call: Call) -> Fields:
-    """From the query and the form body alike."""
-    return Fields.from_query(f"{call.query}&{call.body.decode(errors='replace')}")
-
-
-def amount(value: Decimal | None) -> str:
-    return plain(value or ZERO, 8)
-
-
-def levels(side: Iterable[Level]) -> list[list[str]]:
-    return [[amount(level.price), amount(level.quantity)] for level in side]
-
-
-def status(order: Order) -> str:
-    if order.live and order.cancel_pending:
-        return "PENDING_CANCEL"
-    return "NEW" if order.status == "open" else order.status.upper()
+from venuegate.sandbox.venues.binance_common.amounts import amount
+from venuegate.sandbox.venues.binance_common.endpoints import Json
+from venuegate.sandbox.venues.binance_common.orders import client_id, self_trade_mode, status
 
 
 def order_type(order: Order) -> str:
@@ -38,17 +11,17 @@ def order_type(order: Order) -> str:
     return order.request.extra.get("type") or ("MARKET" if order.request.price is None else "LIMIT")
 
 
-def client_id(order: Order) -> str:
-    return order.request.client_id or f"web_{order.id}"
+def working_time(order: Order) -> int:
+    return order.triggered_at or (-1 if order.request.trigger else order.created)
+
+
+def identity(order: Order) -> Json:
+    return {"symbol": order.market.name, "orderId": int(order.id), "orderListId": -1, "clientOrderId": client_id(order)}
 
 
 def terms(order: Order) -> Json:
     request = order.request
-    return {
-        "symbol": order.market.name,
-        "orderId": int(order.id),
-        "orderListId": -1,
-        "clientOrderId": client_id(order),
+    return identity(order) | {
         "price": amount(request.price),
         "origQty": amount(order.quantity),
         "executedQty": amount(order.filled),
@@ -58,25 +31,42 @@ def terms(order: Order) -> Json:
         "timeInForce": request.time_in_force,
         "type": order_type(order),
         "side": request.side.upper(),
-        "stopPrice": amount(request.trigger.price if request.trigger else None),
+        "selfTradePreventionMode": self_trade_mode(order),
+        **({"stopPrice": amount(request.trigger.price)} if request.trigger else {}),
+        **({"icebergQty": amount(request.display_quantity)} if request.display_quantity else {}),
     }
+
+
+def placed(order: Order, form: str) -> Json:
+    if form == "ACK":
+        return identity(order) | {"transactTime": order.created}
+    result = terms(order) | {"transactTime": order.created, "workingTime": working_time(order)}
+    if form == "FULL":
+        result["fills"] = [_charge(fill) | {"tradeId": fill.trade_id} for fill in order.fills]
+    return result
+
+
+def cancelled(order: Order, cancel_id: str) -> Json:
+    ids = {"origClientOrderId": client_id(order), "clientOrderId": cancel_id}
+    return terms(order) | ids | {"transactTime": order.updated}
+
+
+def amended(order: Order, old_client_id: str) -> Json:
+    """Three fields have other names here."""
+    names = {"origQty": "qty", "origQuoteOrderQty": "quoteOrderQty", "cummulativeQuoteQty": "cumulativeQuoteQty"}
+    body = {names.get(name, name): value for name, value in terms(order).items()}
+    body |= {"origClientOrderId": old_client_id, "preventedQty": amount(None), "workingTime": working_time(order)}
+    return {"transactTime": order.updated, "executionId": order.sequence, "amendedOrder": body}
 
 
 def listed_order(order: Order) -> Json:
-    return terms(order) | {"time": order.created, "updateTime": order.updated, "isWorking": not order.waiting}
-
-
-def charge(fill: Fill) -> Json:
-    return {
-        "price": amount(fill.price),
-        "qty": amount(fill.quantity),
-        "commission": amount(fill.fee),
-        "commissionAsset": fill.fee_asset,
-    }
+    working = working_time(order)
+    times = {"time": order.created, "updateTime": order.updated, "isWorking": working >= 0, "workingTime": working}
+    return {"stopPrice": amount(None), "icebergQty": amount(None)} | terms(order) | times
 
 
 def listed_fill(fill: Fill) -> Json:
-    return charge(fill) | {
+    return _charge(fill) | {
         "symbol": fill.order.market.name,
         "id": fill.trade_id,
         "orderId": int(fill.order.id),
@@ -86,4 +76,13 @@ def listed_fill(fill: Fill) -> Json:
         "isBuyer": fill.order.request.side == "buy",
         "isMaker": fill.maker,
         "isBestMatch": True,
+    }
+
+
+def _charge(fill: Fill) -> Json:
+    return {
+        "price": amount(fill.price),
+        "qty": amount(fill.quantity),
+        "commission": amount(fill.fee),
+        "commissionAsset": fill.fee_asset,
     }

@@ -1,75 +1,191 @@
-"""Binance's routes and rate limits."""
+"""Spot's endpoints, limits and sockets."""
 
-import re
+from functools import partial
 
+from venuegate.sandbox.engine.events import Event, OrderChanged
 from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.limits import Limit
 from venuegate.sandbox.simulator import Context, Route
-from venuegate.sandbox.venues.binance import errors, shapes
-from venuegate.sandbox.venues.binance.auth import authenticate
-from venuegate.sandbox.venues.binance.market_data import MarketData
-from venuegate.sandbox.venues.binance.streams import Streams
+from venuegate.sandbox.venues.binance import errors
+from venuegate.sandbox.venues.binance.accounts import Accounts
+from venuegate.sandbox.venues.binance.listings import listing
 from venuegate.sandbox.venues.binance.trading import Trading
-from venuegate.sandbox.wire import Call, Reply
+from venuegate.sandbox.venues.binance.user_stream import UserStream
+from venuegate.sandbox.venues.binance_common.auth import Auth
+from venuegate.sandbox.venues.binance_common.connections import Connections
+from venuegate.sandbox.venues.binance_common.endpoints import Endpoint, Json, Request, by_limit, by_symbol
+from venuegate.sandbox.venues.binance_common.market_data import MarketData
+from venuegate.sandbox.venues.binance_common.market_feed import CANDLE_STREAMS, MarketFeed
+from venuegate.sandbox.venues.binance_common.meter import Meter, describe, window
+from venuegate.sandbox.venues.binance_common.rest import Dispatcher, RestApi
+from venuegate.sandbox.venues.binance_common.socket_api import SocketApi
+from venuegate.sandbox.venues.binance_common.streams import Streams
+from venuegate.sandbox.wire import Call, Fields, Reply
 
-_WEIGHT = Limit("request weight", 6000, 60)
-_ORDERS = Limit("orders", 50, 10)
-_BOOK_WEIGHTS = ((100, 5), (500, 25), (1000, 50), (5000, 250))
-_ALL_OPEN_ORDERS_WEIGHT = 80
-_SIGNATURE = re.compile(r"&?signature=[^&]*")
+_WEIGHT = window("REQUEST_WEIGHT", 6000, 60)
+_ORDERS = (window("ORDERS", 50, 10), window("ORDERS", 160_000, 86_400))
+_REQUESTS = window("RAW_REQUESTS", 300_000, 300)
+_BOOK_WEIGHT = by_limit(100, (100, 5), (500, 25), (1000, 50), (5000, 250))
+_STREAMS = rf"trade|aggTrade|ticker|miniTicker|bookTicker|depth(5|10|20)?(@1000?ms)?|{CANDLE_STREAMS}"
+_SHUTDOWN_NOTICE = 10_000
+
+_SYMBOLS = "symbol symbols symbolStatus"
+_RANGE = "symbol startTime endTime limit"
+_ORDER_IDS = "symbol orderId origClientOrderId"
+_NEW_ORDER = """symbol side type timeInForce quantity quoteOrderQty price stopPrice trailingDelta icebergQty
+    newClientOrderId newOrderRespType selfTradePreventionMode"""
+_REPLACE = """cancelReplaceMode cancelOrderId cancelOrigClientOrderId cancelNewClientOrderId cancelRestrictions"""
 
 
-class Binance:
+class Spot:
     def __init__(self, context: Context) -> None:
-        self._context = context
-        self._streams = Streams(context)
-        data, trading = MarketData(context.exchange), Trading(context.exchange)
+        self._exchange = context.exchange
+        self._data, self._meter = MarketData(context.exchange), Meter(context, _WEIGHT, _ORDERS, _REQUESTS)
+        auth, trading = Auth(context, spot=True), Trading(context)
+        endpoints = [*self._public(), *_private(trading, Accounts(context, self._meter)), auth.permissions_endpoint()]
+        dispatcher = Dispatcher(auth, self._meter, errors.refused)
+        self._rest = RestApi(dispatcher, endpoints, signature_last=False)
+        self._connections = Connections(context, ping_every=20, pong_within=60)
+        self._streams = Streams(context, self._connections, frames_a_second=5)
+        self._feed = MarketFeed(context, self._streams)
+        self._api = SocketApi(context, dispatcher, self._connections, endpoints, user_stream=True)
+        UserStream(context.exchange, self._api, trading.cancel_id)
+        context.exchange.listeners.append(self._credit_first_fill)
         self.routes = [
-            Route("GET", "/ws/{number}", "socket", self._streams.connect_market, 0),
-            Route("GET", "/ws-api/v3", "socket", self._streams.connect_api, 0),
-            Route("GET", "/api/v3/time", "time", data.time),
-            Route("GET", "/api/v3/exchangeInfo", "instruments", data.instruments, 20),
-            Route("GET", "/api/v3/ticker/24hr", "ticker", data.ticker, 2),
-            Route("GET", "/api/v3/depth", "book", data.book, 5),
-            Route("GET", "/api/v3/aggTrades", "trades", data.trades, 2),
-            Route("GET", "/api/v3/klines", "candles", data.candles, 2),
-            Route("POST", "/api/v3/order", "place", trading.place, private=True),
-            Route("DELETE", "/api/v3/order", "cancel", trading.cancel, private=True),
-            Route("DELETE", "/api/v3/openOrders", "cancel_all", trading.cancel_all, private=True),
-            Route("GET", "/api/v3/order", "order", trading.order, 4, private=True),
-            Route("GET", "/api/v3/openOrders", "open_orders", trading.open_orders, 6, private=True),
-            Route("GET", "/api/v3/allOrders", "order_history", trading.all_orders, 20, private=True),
-            Route("GET", "/api/v3/myTrades", "fills", trading.fills, 20, private=True),
-            Route("GET", "/api/v3/account", "balances", trading.balances, 20, private=True),
+            *self._rest.routes,
+            *self._streams.routes("", self._feed.resolver(_STREAMS)),
+            Route("GET", "/ws-api/v3", "socket", self._api.connect, 2),
         ]
 
     def admit(self, call: Call, route: Route) -> None:
-        charges = [(_WEIGHT, call.ip, _weight(call, route))]
-        if route.private:
-            payload = "".join(_SIGNATURE.sub("", part) for part in (call.query, call.body.decode(errors="replace")))
-            call.signer = authenticate(
-                self._context, call.headers.get("X-MBX-APIKEY", ""), payload, shapes.params(call)
-            )
-            if route.operation == "place":
-                charges.append((_ORDERS, call.signer.name, 1))
-        self._context.limiter.charge(*charges)
+        self._rest.admit(call, route)
 
     def refused(self, refusal: Refusal, call: Call) -> Reply:
         return errors.refused(refusal)
 
     def throttled(self, limit: Limit | None) -> Reply:
-        if limit is _ORDERS:
-            return errors.failure(-1015, "Too many new orders.", 429)
-        return errors.failure(-1003, "Too much request weight used.", 429)
+        return self._meter.too_many(limit)
 
     def tick(self) -> None:
-        self._streams.tick()
+        self._connections.tick()
+        self._feed.tick()
+
+    def notice(self, name: str) -> None:
+        if name == "eventStreamTerminated":
+            self._api.end_subscriptions()
+        elif name == "serverShutdown":
+            event = {"e": name, "E": self._exchange.now()}
+            self._streams.announce(f"!{name}", event)
+            self._api.announce(event)
+            self._connections.end_all(_SHUTDOWN_NOTICE)
+        else:
+            raise Refusal("malformed", "name")
+
+    def _credit_first_fill(self, event: Event) -> None:
+        """Only unfilled orders count against the order limits."""
+        if isinstance(event, OrderChanged) and event.fill and event.fill.quantity == event.order.filled:
+            self._meter.refund_order(event.account.name)
+
+    def _instruments(self, request: Request) -> Json:
+        return {
+            "timezone": "UTC",
+            "serverTime": self._exchange.now(),
+            "rateLimits": list(map(describe, self._meter.limits)),
+            "exchangeFilters": [],
+            "symbols": list(map(listing, self._data.chosen(request.params))),
+        }
+
+    def _public(self) -> list[Endpoint]:
+        data, listed = self._data, f"{_SYMBOLS} permissions showPermissionSets"
+        rows = [
+            ("ping", "ping", "ping", data.ping, 1, ""),
+            ("time", "time", "time", data.time, 1, ""),
+            ("exchangeInfo", "exchangeInfo", "instruments", self._instruments, 20, listed),
+            ("depth", "depth", "book", data.book, _BOOK_WEIGHT, "symbol limit symbolStatus"),
+            ("trades", "trades.recent", "trades", data.trades, 25, "symbol limit"),
+            ("aggTrades", "trades.aggregate", "trades", data.aggregate_trades, 4, f"{_RANGE} fromId"),
+            ("klines", "klines", "candles", data.candles, 2, f"{_RANGE} interval"),
+            ("ticker/24hr", "ticker.24hr", "ticker", data.ticker, _ticker_weight, f"{_SYMBOLS} type"),
+            ("ticker/price", "ticker.price", "ticker", data.last_price, by_symbol(2, 4), _SYMBOLS),
+            ("ticker/bookTicker", "ticker.book", "ticker", data.best_quotes, by_symbol(2, 4), _SYMBOLS),
+        ]
+        return [
+            Endpoint(f"GET /api/v3/{path}", operation, handler, weight, socket=method, reads=reads)
+            for path, method, operation, handler, weight, reads in rows
+        ]
 
 
-def _weight(call: Call, route: Route) -> int:
-    if route.operation == "book":
-        limit = call.params.integer("limit", 100, low=1, high=5000)
-        return next(weight for most, weight in _BOOK_WEIGHTS if limit <= most)
-    if route.operation == "open_orders" and "symbol" not in call.params:
-        return _ALL_OPEN_ORDERS_WEIGHT
-    return route.weight
+def _private(trading: Trading, accounts: Accounts) -> list[Endpoint]:
+    read, trade = partial(Endpoint, access="read"), partial(Endpoint, access="trade")
+    free, counted = partial(trade, free_on_success=True), (1, 1)
+    return [
+        free("POST /api/v3/order", "place", trading.place, socket="order.place", reads=_NEW_ORDER, orders=counted),
+        trade("POST /api/v3/order/test", "test_order", trading.test, socket="order.test", reads=_NEW_ORDER),
+        free(
+            "DELETE /api/v3/order",
+            "cancel",
+            trading.cancel,
+            socket="order.cancel",
+            reads=f"{_ORDER_IDS} newClientOrderId cancelRestrictions",
+        ),
+        free(
+            "DELETE /api/v3/openOrders", "cancel_all", trading.cancel_all, socket="openOrders.cancelAll", reads="symbol"
+        ),
+        free(
+            "POST /api/v3/order/cancelReplace",
+            "replace",
+            trading.cancel_replace,
+            socket="order.cancelReplace",
+            reads=f"{_NEW_ORDER} {_REPLACE}",
+            orders=counted,
+        ),
+        trade(
+            "PUT /api/v3/order/amend/keepPriority",
+            "amend",
+            trading.amend,
+            4,
+            socket="order.amend.keepPriority",
+            reads=f"{_ORDER_IDS} newClientOrderId newQty",
+        ),
+        read("GET /api/v3/order", "order", accounts.order, 4, socket="order.status", reads=_ORDER_IDS),
+        read(
+            "GET /api/v3/openOrders",
+            "open_orders",
+            accounts.open_orders,
+            by_symbol(6, 80),
+            socket="openOrders.status",
+            reads="symbol",
+        ),
+        read(
+            "GET /api/v3/allOrders",
+            "order_history",
+            accounts.all_orders,
+            20,
+            socket="allOrders",
+            reads=f"{_RANGE} orderId",
+        ),
+        read(
+            "GET /api/v3/myTrades",
+            "fills",
+            accounts.fills,
+            lambda params: 5 if "orderId" in params else 20,
+            socket="myTrades",
+            reads=f"{_RANGE} orderId fromId",
+        ),
+        read(
+            "GET /api/v3/account", "balances", accounts.balances, 20, socket="account.status", reads="omitZeroBalances"
+        ),
+        read(
+            "GET /api/v3/rateLimit/order",
+            "limits",
+            accounts.order_counts,
+            40,
+            socket="account.rateLimits.orders",
+            reads="",
+        ),
+    ]
+
+
+def _ticker_weight(params: Fields) -> int:
+    """A list of up to twenty symbols weighs as one does."""
+    return 2 if "symbol" in params or "symbols" in params else 80

@@ -1,142 +1,187 @@
-"""Binance's orders and account queries. All but the open orders must be asked for by symbol."""
+"""Spot's placements, cancels and amendments."""
 
 import re
-from itertools import islice
-from typing import TypeVar
+from collections.abc import Callable
+from decimal import Decimal
 
-from venuegate.sandbox.engine.account import Account, Range
-from venuegate.sandbox.engine.exchange import Exchange
-from venuegate.sandbox.engine.history import Selection
-from venuegate.sandbox.engine.records import Order, OrderRequest, Side, TimeInForce, Trigger
+from venuegate.sandbox.engine.account import Account
+from venuegate.sandbox.engine.records import Amendment, Order, OrderRequest, TimeInForce, Trigger
 from venuegate.sandbox.engine.refusal import Refusal
-from venuegate.sandbox.engine.tape import DAY
-from venuegate.sandbox.venues.binance import shapes
-from venuegate.sandbox.venues.binance.errors import reject
-from venuegate.sandbox.venues.binance.shapes import Json, amount
-from venuegate.sandbox.wire import Call, Fields
+from venuegate.sandbox.simulator import Context
+from venuegate.sandbox.venues.binance import listings, shapes
+from venuegate.sandbox.venues.binance.errors import filter_failure, refused
+from venuegate.sandbox.venues.binance_common.amounts import places
+from venuegate.sandbox.venues.binance_common.endpoints import Json, Request, bad_combination, not_required, reject
+from venuegate.sandbox.venues.binance_common.orders import (
+    SELF_TRADE,
+    SIDES,
+    Orders,
+    client_id,
+    is_taken,
+    new_client_id,
+    outside,
+)
+from venuegate.sandbox.wire import Fields, Rejection, Reply
 
-T = TypeVar("T")
-_SIDES: dict[str, Side] = {"BUY": "buy", "SELL": "sell"}
 _TIMES_IN_FORCE: dict[str, TimeInForce] = {"GTC": "GTC", "IOC": "IOC", "FOK": "FOK"}
-_CLIENT_ID = re.compile(r"[A-Za-z0-9_-]{0,36}")
-_ORDER_PARAMETERS = {
-    *("symbol", "side", "type", "timeInForce", "quantity", "quoteOrderQty", "price", "stopPrice"),
-    *("newClientOrderId", "newOrderRespType", "recvWindow", "timestamp", "signature"),
-}
+_RESTRICTIONS = {"ONLY_NEW": "open", "ONLY_PARTIALLY_FILLED": "partially_filled"}
+_CLIENT_ID = re.compile(r"[a-zA-Z0-9-_]{1,36}")
 
 
 class Trading:
-    def __init__(self, exchange: Exchange) -> None:
-        self._exchange = exchange
+    def __init__(self, context: Context) -> None:
+        self._exchange, self._options = context.exchange, context.options
+        self._orders = Orders(context)
+        self._cancel_ids: dict[int, str] = {}
 
-    def place(self, call: Call) -> Json:
-        request = self._request(call.account, shapes.params(call))
-        self._exchange.check(request)
-        if request.post_only and self._exchange.would_take(request):
+    def cancel_id(self, order: Order) -> str:
+        """A cancel has a client id of its own."""
+        return self._cancel_ids.get(order.number) or f"cancel{order.sequence}"
+
+    def place(self, request: Request) -> Json:
+        return self._place(request, self._read(request))
+
+    def test(self, request: Request) -> Json:
+        self._check(request.account, self._read(request))
+        return {}
+
+    def cancel(self, request: Request) -> Json:
+        return self._cancel(request, ("orderId", "origClientOrderId"), "newClientOrderId")
+
+    def cancel_all(self, request: Request) -> list[Json]:
+        orders = request.account.live_orders(self._symbol(request.params))
+        if not orders and self._options["cancel_all_of_none"] == "refused":
+            raise reject(-2011, "Unknown order sent.")
+        return [shapes.cancelled(order, self.cancel_id(order)) for order in self._orders.cancel_all(orders)]
+
+    def amend(self, request: Request) -> Json:
+        params, account = request.params, request.account
+        order = self._orders.find(account, self._symbol(params), params)
+        quantity, wanted = params.amount("newQty"), new_client_id(params, "newClientOrderId", _CLIENT_ID)
+        if order is None or not order.live:
+            raise reject(-2038, "Unknown order sent.")
+        if quantity > order.quantity:
+            raise reject(-2038, "Order amend (quantity increase) is not supported.")
+        if quantity == order.quantity:
+            raise reject(-2038, "The requested action would change no state; rejecting.")
+        if order.amendments >= listings.MOST_AMENDMENTS:
+            raise reject(-2038, "Filter failure: MAX_NUM_ORDER_AMENDS")
+        old = client_id(order)
+        if wanted != old and is_taken(account, order.request.symbol, wanted):
+            raise reject(-2038, "Duplicate order sent.")
+        # The order loses its client id unless that is sent again.
+        renamed = wanted or f"amend{order.sequence}"
+        self._exchange.amend(order, Amendment(quantity=quantity, client_id=renamed, extra={"old_client_id": old}))
+        return shapes.amended(order, old)
+
+    def cancel_replace(self, request: Request) -> Json:
+        """HTTP 409 means that one half succeeded."""
+        stops = request.params.choice("cancelReplaceMode", ("STOP_ON_FAILURE", "ALLOW_FAILURE")) == "STOP_ON_FAILURE"
+        new = self._read(request)
+        ids = ("cancelOrderId", "cancelOrigClientOrderId")
+        cancel = _attempt(lambda: self._cancel(request, ids, "cancelNewClientOrderId"))
+        stopped = stops and cancel[0] == "FAILURE"
+        place = ("NOT_ATTEMPTED", None) if stopped else _attempt(lambda: self._place(request, new))
+        data: Json = {"cancelResult": cancel[0], "newOrderResult": place[0]}
+        data |= {"cancelResponse": cancel[1], "newOrderResponse": place[1]}
+        match [cancel[0], place[0]].count("SUCCESS"):
+            case 2:
+                return data
+            case 1:
+                raise Rejection(
+                    Reply({"code": -2021, "msg": "Order cancel-replace partially failed.", "data": data}, 409)
+                )
+        raise Rejection(Reply({"code": -2022, "msg": "Order cancel-replace failed.", "data": data}, 400))
+
+    def _place(self, request: Request, new: OrderRequest) -> Json:
+        usual = "FULL" if new.extra["type"] in ("LIMIT", "MARKET") else "ACK"
+        form = request.params.choice("newOrderRespType", ("ACK", "RESULT", "FULL"), usual)
+        if is_taken(request.account, new.symbol, new.client_id):
+            raise reject(-2010, "Duplicate order sent.")
+        self._check(request.account, new)
+        if new.post_only and self._exchange.would_take(new):
             raise reject(-2010, "Order would immediately match and take.")
-        order = self._exchange.place(request)
-        fills = [shapes.charge(fill) | {"tradeId": fill.trade_id} for fill in order.fills]
-        return shapes.terms(order) | {"transactTime": order.created, "fills": fills}
+        return shapes.placed(self._exchange.place(new), form)
 
-    def cancel(self, call: Call) -> Json:
-        order = self._find(call)
-        if order is None:
-            raise Refusal("unknown_order")
-        self._exchange.cancel(order)
-        return _cancelled(order)
+    def _cancel(self, request: Request, ids: tuple[str, str], own_id: str) -> Json:
+        params = request.params
+        order = self._orders.find(request.account, self._symbol(params), params, ids)
+        if order and ids[1] in params and params.text(ids[1]) != client_id(order):
+            raise reject(-2039, "Client order ID is not correct for this order ID.")
+        if order and order.live:
+            if "cancelRestrictions" in params and params.lookup("cancelRestrictions", _RESTRICTIONS) != order.status:
+                raise reject(-2011, "Order was not canceled due to cancel restrictions.")
+            if own_id in params:
+                self._cancel_ids[order.number] = new_client_id(params, own_id, _CLIENT_ID)
+        order = self._orders.cancel(order)
+        return shapes.cancelled(order, self.cancel_id(order))
 
-    def cancel_all(self, call: Call) -> list[Json]:
-        orders = call.account.live_orders(self._symbol(call))
-        if not orders:
-            raise Refusal("unknown_order")
-        return list(map(_cancelled, self._exchange.cancel_all(orders)))
+    def _check(self, account: Account, new: OrderRequest) -> None:
+        book, live = self._exchange.books[new.symbol], account.live_orders(new.symbol)
+        if new.price is None and (new.quantity or 0) > listings.largest_market_order(book.market):
+            raise filter_failure("MARKET_LOT_SIZE")
+        self._exchange.check(new)
+        if outside(new.price, book.last, listings.PRICE_BAND):
+            raise filter_failure("PERCENT_PRICE_BY_SIDE")
+        if new.display_quantity and new.quantity:
+            if new.display_quantity >= new.quantity:
+                raise reject(-2010, "IcebergQty exceeds QTY.")
+            if new.quantity > new.display_quantity * listings.MOST_ICEBERG_PARTS:
+                raise filter_failure("ICEBERG_PARTS")
+        if len(live) >= self._orders.most_open(listings.MOST_ORDERS):
+            raise filter_failure("MAX_NUM_ORDERS")
+        if new.trigger and sum(order.waiting for order in live) >= self._orders.most_open(listings.MOST_STOPS):
+            raise filter_failure("MAX_NUM_ALGO_ORDERS")
 
-    def order(self, call: Call) -> Json:
-        order = self._find(call)
-        if order is None:
-            raise reject(-2013, "Order does not exist.")
-        return shapes.listed_order(order)
-
-    def open_orders(self, call: Call) -> list[Json]:
-        orders = call.account.open_orders(self._symbol(call) if "symbol" in call.params else None)
-        return list(map(shapes.listed_order, orders.oldest_first()))
-
-    def all_orders(self, call: Call) -> list[Json]:
-        orders = call.account.placed_orders(self._symbol(call), **_range(call.params))
-        return list(map(shapes.listed_order, _page(call.params, orders)))
-
-    def fills(self, call: Call) -> list[Json]:
-        fills = call.account.fills(self._symbol(call), **_range(call.params))
-        return list(map(shapes.listed_fill, _page(call.params, fills)))
-
-    def balances(self, call: Call) -> Json:
-        rows = [
-            {"asset": asset, "free": amount(held.available), "locked": amount(held.locked)}
-            for asset, held in call.account.balances.items()
-        ]
-        return {"accountType": "SPOT", "canTrade": True, "updateTime": self._exchange.now(), "balances": rows}
-
-    def _symbol(self, call: Call) -> str:
-        return self._exchange.market(shapes.params(call).text("symbol")).symbol
-
-    def _find(self, call: Call) -> Order | None:
-        params, symbol = shapes.params(call), self._symbol(call)
-        if "orderId" in params:
-            order = call.account.find(str(params.integer("orderId")))
-        else:
-            order = call.account.find_by_client_id(params.text("origClientOrderId"))
-        return order if order and order.request.symbol == symbol else None
-
-    def _request(self, account: Account, params: Fields) -> OrderRequest:
-        if params.values.keys() - _ORDER_PARAMETERS:
-            raise reject(-1104, "Not all sent parameters were read.")
-        side, kind = params.lookup("side", _SIDES), params.choice("type", shapes.TYPES)
+    def _read(self, request: Request) -> OrderRequest:
+        params = request.params
+        symbol, side, kind = self._symbol(params), params.lookup("side", SIDES), params.choice("type", listings.TYPES)
         timed, priced, triggered = kind.endswith("LIMIT"), "LIMIT" in kind, kind.startswith(("STOP", "TAKE"))
-        needed = {"timeInForce": timed, "price": priced, "stopPrice": triggered, "quoteOrderQty": kind == "MARKET"}
-        for name in needed:
-            if name in params and not needed[name]:
-                raise reject(-1106, f"Parameter '{name}' sent when not required.")
-        rising = kind.startswith("STOP") == (side == "buy")
+        needed = {"timeInForce": timed, "price": priced, "icebergQty": priced, "stopPrice": triggered}
+        for name, wanted in (needed | {"quoteOrderQty": kind == "MARKET"}).items():
+            if name in params and not wanted:
+                raise not_required(name)
+        if "trailingDelta" in params:
+            raise reject(-2010, "Trailing stop orders are not supported for this symbol.")
+        if "quantity" in params and "quoteOrderQty" in params:
+            raise bad_combination()
+        time_in_force = params.lookup("timeInForce", _TIMES_IN_FORCE) if timed else "GTC"
+        if "icebergQty" in params and time_in_force != "GTC":
+            raise reject(-1014, "Unsupported order combination.")
+        by_quote, rising = "quoteOrderQty" in params, kind.startswith("STOP") == (side == "buy")
         return OrderRequest(
-            account=account.name,
-            symbol=self._exchange.market(params.text("symbol")).symbol,
+            account=request.account.name,
+            symbol=symbol,
             side=side,
-            quantity=params.optional_amount("quantity"),
-            quote_quantity=params.optional_amount("quoteOrderQty"),
-            price=params.amount("price") if priced else None,
-            time_in_force=params.lookup("timeInForce", _TIMES_IN_FORCE) if timed else "GTC",
+            quantity=None if by_quote else _amount(params, "quantity"),
+            quote_quantity=_amount(params, "quoteOrderQty") if by_quote else None,
+            price=_amount(params, "price") if priced else None,
+            time_in_force=time_in_force,
             post_only=kind == "LIMIT_MAKER",
-            trigger=Trigger(params.amount("stopPrice"), rising) if triggered else None,
-            client_id=_client_id(account, params),
+            self_trade=params.lookup("selfTradePreventionMode", SELF_TRADE, listings.DEFAULT_SELF_TRADE),
+            trigger=Trigger(_amount(params, "stopPrice"), rising) if triggered else None,
+            display_quantity=_amount(params, "icebergQty") if "icebergQty" in params else None,
+            client_id=new_client_id(params, "newClientOrderId", _CLIENT_ID),
             extra={"type": kind},
         )
 
-
-def _client_id(account: Account, params: Fields) -> str:
-    client_id = params.text("newClientOrderId", "")
-    if not _CLIENT_ID.fullmatch(client_id):
-        raise Refusal("malformed", "newClientOrderId")
-    twin = account.find_by_client_id(client_id, hidden_too=True)
-    if twin and twin.live:  # The id of a finished order may be used again.
-        raise reject(-2010, "Duplicate order sent.")
-    return client_id
+    def _symbol(self, params: Fields) -> str:
+        return self._exchange.market(params.text("symbol")).symbol
 
 
-def _cancelled(order: Order) -> Json:
-    ids = {"origClientOrderId": shapes.client_id(order), "clientOrderId": f"cancel{order.sequence}"}
-    return shapes.terms(order) | ids | {"transactTime": order.updated}
+def _amount(params: Fields, name: str) -> Decimal:
+    value = params.amount(name)
+    if value.is_signed():
+        raise Refusal("malformed", name)
+    if places(value) > 8:
+        raise reject(-1111, f"Parameter '{name}' has too much precision.")
+    return value
 
 
-def _range(params: Fields) -> Range:
-    start, end = params.optional_integer("startTime"), params.optional_integer("endTime")
-    if start is not None and end is not None and end - start > DAY:
-        raise reject(-1127, "More than 24 hours between startTime and endTime.")
-    return {"start": start, "end": end}
-
-
-def _page(params: Fields, rows: Selection[T]) -> list[T]:
-    """Oldest first: from the start if there is one, or else the latest."""
-    limit = params.integer("limit", 500, low=1, high=1000)
-    if "startTime" in params:
-        return list(islice(rows.oldest_first(), limit))
-    return rows.page(1, limit)[::-1]
+def _attempt(half: Callable[[], Json]) -> tuple[str, object]:
+    try:
+        return "SUCCESS", half()
+    except Refusal as refusal:
+        return "FAILURE", refused(refusal).body
+    except Rejection as rejection:
+        return "FAILURE", rejection.reply.body

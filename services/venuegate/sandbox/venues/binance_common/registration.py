@@ -1,0 +1,40 @@
+"""The demo users, the options and the gateway settings that both markets have."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from msgspec.structs import replace
+
+from venuegate.sandbox.engine.markets import Market
+from venuegate.sandbox.simulator import Login, Options
+
+OPTIONS = {
+    "adapter": ("ccxt", "binance"),
+    "key_type": ("hmac", "ed25519", "rsa"),
+    "permissions": ("trade", "withdraw", "read_only", "portfolio_margin"),
+    "wallet_api": ("served", "absent"),
+    "bans": ("persistent", "at_once", "never"),
+    "pings": ("documented", "fast"),
+    "reused_client_id": ("latest", "earliest"),
+    "history_time": ("created", "updated"),
+    "held_cancel": ("unchanged", "timeout"),
+}
+
+
+def with_minimum_notional(markets: Sequence[Market]) -> list[Market]:
+    """kPEPE has none, so that it can be traded in the tiniest amounts."""
+    return [market if market.base == "kPEPE" else replace(market, min_notional=Decimal(5)) for market in markets]
+
+
+def logins(venue: str, funds: Mapping[str, Decimal], suffix: str) -> list[Login]:
+    return [Login(f"{venue}-demo{suffix}", f"{venue}-demo-key{suffix}", f"sandbox-only-{venue}{suffix}", funds)]
+
+
+def config(market_type: str, address: str, options: Options) -> dict[str, object]:
+    entry: dict[str, object] = {"rest_url": f"http://{address}", "ws_url": f"ws://{address}"}
+    if market_type != "spot":
+        entry["market_type"] = market_type
+    if options.get("adapter", OPTIONS["adapter"][0]) == "binance":
+        return {"adapter": "binance", **entry}
+    # ccxt puts every name in upper case.
+    return {"adapter": "ccxt", "exchange": "binance", **entry, "asset_names": {"KPEPE": "kPEPE"}}
