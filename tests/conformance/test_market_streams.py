@@ -92,9 +92,14 @@ async def test_book_says_when_it_is_stale_and_is_rebuilt_after_a_gap_or_a_cut(id
 
     await rig.inject("drop_push", "book", count=1)
     await rig.move_price(60005)
+
+    async def dropped():
+        """A venue that gathers changes would otherwise send both moves in the one push."""
+        return (await rig.stats()).faults.get("drop_push", 0) == rig.sockets
+
+    await eventually(dropped)
     await rig.move_price(60010)
     await reach(book, "WatchOrderBook", 60010)
-    assert (await rig.stats()).faults.get("drop_push", 0) == rig.sockets
 
     await rig.control.take_down(rig.venue)
     await book.until(lambda news: news.stale)
