@@ -40,3 +40,20 @@ async def test_instrument_with_a_zero_tick_is_skipped_and_an_empty_list_is_an_er
     broken.tick_size = "0"
     assert await catalog(sound, broken).all() == [sound]
     assert (await refused(catalog().all())).reason_name == "BAD_VENUE_REPLY"
+
+
+async def test_name_is_learnt_for_its_kind_and_one_that_stays_unknown_costs_one_reload():
+    listed, reads = [instrument(SPOT, "BTCUSDT", "BTC", "USDT")], []
+
+    async def fetch():
+        reads.append(len(listed))
+        return list(listed)
+
+    catalog = Catalog("venue", fetch, Tasks())
+    await catalog.learn(["BTCUSDT"], SPOT)
+    assert catalog.named("BTCUSDT", LINEAR).symbol == "BTCUSDT"
+    listed.append(instrument(LINEAR, "BTCUSDT", "BTC", "USDT", "USDT"))
+    for _ in range(3):
+        await catalog.learn(["BTCUSDT", "GONEUSDT"], LINEAR)
+    assert [catalog.named("BTCUSDT", kind).symbol for kind in (SPOT, LINEAR)] == ["BTC/USDT", "BTC/USDT:USDT"]
+    assert reads == [1, 2]

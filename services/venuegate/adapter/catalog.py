@@ -3,7 +3,7 @@
 import difflib
 import logging
 import time
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterable
 
 from venuegate.gen import pb
 from venuegate.kit.decimals import number
@@ -14,6 +14,7 @@ log = logging.getLogger(__name__)
 
 _RELOAD_SECONDS = 600
 _RELOAD_ON_MISS_SECONDS = 60
+_ANY_KIND = pb.INSTRUMENT_KIND_UNSPECIFIED
 
 
 def instrument(kind: pb.InstrumentKind, venue_symbol: str, base: str, quote: str, settle: str = "") -> pb.Instrument:
@@ -46,8 +47,11 @@ class Catalog:
         self._tasks = tasks
         self._by_symbol: dict[str, pb.Instrument] = {}
         self._by_venue_name: dict[str, pb.Instrument] = {}
+        self._by_name_and_kind: dict[tuple[str, int], pb.Instrument] = {}
+        self._sought: dict[tuple[str, int], float] = {}  # Names that a reload did not find, with when.
         self._by_spelling: dict[str, dict[str, pb.Instrument]] = {}
         self._tried = 0.0
+        self._reloads = 0  # Those begun.
         self._load = Shared(self._reload, tasks)
 
     async def ready(self) -> None:
@@ -85,12 +89,30 @@ class Catalog:
         problem = f"{quoted(spelling)} is not listed on {self._venue}; {hint}"
         raise invalid(field, problem, pb.ERROR_REASON_SYMBOL_NOT_FOUND)
 
-    def named(self, venue_name: str) -> pb.Instrument:
-        """The instrument behind a name or id in a venue's reply.
+    async def learn(self, venue_names: Iterable[str], kind: pb.InstrumentKind = _ANY_KIND) -> None:
+        """Read the instruments again if a reply has a name that is not known, as it may have just been listed.
+
+        One that stays unknown, such as a delisted pair's, causes a reload once a minute at most.
+        """
+        now = time.monotonic()
+        self._sought = {key: at for key, at in self._sought.items() if now - at < _RELOAD_ON_MISS_SECONDS}
+        new = [name for name in venue_names if (name, kind) not in self._sought and not self.named(name, kind).kind]
+        if new:
+            reloads = self._reloads
+            await self._load()
+            if self._reloads == reloads and not all(self.named(name, kind).kind for name in new):
+                await self._load()  # That reload was already under way, and may have been too early.
+            self._sought |= {(name, kind): now for name in new}
+
+    def named(self, venue_name: str, kind: pb.InstrumentKind = _ANY_KIND) -> pb.Instrument:
+        """The instrument behind a name or id in a venue's reply. `kind` tells two with the same name apart.
 
         One that is not listed (delisted, or listed a moment ago) goes by the venue's name, with no rules.
         """
-        found = self._by_venue_name.get(venue_name) or self._by_venue_name.get(venue_name.casefold())
+        if kind:
+            found = self._by_name_and_kind.get((venue_name, kind))
+        else:
+            found = self._by_venue_name.get(venue_name) or self._by_venue_name.get(venue_name.casefold())
         if found is None:
             self._tried = min(self._tried, time.monotonic() - _RELOAD_SECONDS + _RELOAD_ON_MISS_SECONDS)
         return found or pb.Instrument(symbol=venue_name, venue_symbol=venue_name)
@@ -107,6 +129,7 @@ class Catalog:
         return self._by_symbol.get(symbol) or self.named(symbol)
 
     async def _reload(self) -> None:
+        self._reloads += 1
         self._tried = time.monotonic()
         try:
             listed = [item for item in await self._fetch() if _has_sound_rules(item)]
@@ -127,6 +150,7 @@ class Catalog:
         self._by_venue_name = {item.venue_symbol.casefold(): item for item in instruments}
         self._by_venue_name |= {i.venue_instrument_id: i for i in instruments if i.venue_instrument_id}
         self._by_venue_name |= {item.venue_symbol: item for item in instruments}
+        self._by_name_and_kind = {(item.venue_symbol, item.kind): item for item in instruments}
         # "BTC/USDT" may stand for the perpetual only where it cannot be mistaken for spot.
         only_contracts = all(item.kind != pb.INSTRUMENT_KIND_SPOT for item in instruments)
         self._by_spelling = {}

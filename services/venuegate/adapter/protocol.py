@@ -68,6 +68,7 @@ class FillBatch(NamedTuple):
     fills: list[pb.Fill]
     cursor: str = ""  # Kept durably and handed back, for a venue that pages by id rather than by time.
     more: bool = False
+    orders: Sequence[pb.Order] = ()  # Those that only their fills show, such as a liquidation's. Recorded first.
 
 
 class LedgerQuery(NamedTuple):
