@@ -202,10 +202,10 @@ class _Actions:
         exchange, account = self._account(request.account)
         exchange.deposit(account.name, request.asset, request.amount)
 
-    def orders(self, request: m.OnAccount) -> list[m.OrderTruth]:
-        return [_order_truth(order) for order in _all_orders(self._account(request.account)[1])]
+    def orders(self, request: m.ListTruth) -> list[m.OrderTruth]:
+        return [_order_truth(order, request.timed) for order in _all_orders(self._account(request.account)[1])]
 
-    def fills(self, request: m.OnAccount) -> list[m.FillTruth]:
+    def fills(self, request: m.ListTruth) -> list[m.FillTruth]:
         exchange, account = self._account(request.account)
         return [
             m.FillTruth(
@@ -221,6 +221,8 @@ class _Actions:
                 maker=fill.maker,
                 time=fill.time,
                 realized=fill.realized,
+                position_side=fill.order.request.position_side,
+                made_at=fill.made_at if request.timed else None,
             )
             for fill in account.all_fills.select().oldest_first()
         ]
@@ -256,7 +258,8 @@ class _Actions:
 
     def requests(self, request: m.ListRequests) -> list[m.RequestRecord]:
         wanted = request.operations
-        return [each for each in self._server(request.venue).log if not wanted or each.operation in wanted]
+        recent = (each for each in self._server(request.venue).log if each.time > request.since)
+        return [each for each in recent if not wanted or each.operation in wanted]
 
     def clear_requests(self, request: m.OnVenue) -> None:
         self._server(request.venue).log.clear()
@@ -378,7 +381,7 @@ def _unit(market: Market) -> Decimal:
     return Decimal(1) if market.inverse else market.multiplier
 
 
-def _order_truth(order: Order) -> m.OrderTruth:
+def _order_truth(order: Order, timed: bool = False) -> m.OrderTruth:
     return m.OrderTruth(
         order_id=order.id,
         client_id=order.request.client_id,
@@ -390,9 +393,13 @@ def _order_truth(order: Order) -> m.OrderTruth:
         status=order.status,
         cancel_pending=order.cancel_pending,
         trigger_price=order.request.trigger.price if order.request.trigger else None,
+        asked_quantity=order.asked_quantity * _unit(order.market),
         separate=order.request.separate,
         stop_id=order.stop.id if order.stop else "",
         forced=order.request.forced,
         created=order.created,
         updated=order.updated,
+        asked_at=order.asked_at if timed else None,
+        made_at=order.made_at if timed else None,
+        ended_at=order.ended_at if timed and not order.live else None,
     )

@@ -186,12 +186,12 @@ class Control:
     async def deposit(self, account: str, asset: str, amount: Amount) -> None:
         await self._post("deposit", m.Deposit(account, asset, Decimal(amount)))
 
-    async def orders(self, account: str) -> list[m.OrderTruth]:
+    async def orders(self, account: str, *, timed: bool = False) -> list[m.OrderTruth]:
         """Oldest first, whatever the faults hide; so are `fills`."""
-        return msgspec.convert(await self._post("orders", m.OnAccount(account)), list[m.OrderTruth])
+        return msgspec.convert(await self._post("orders", m.ListTruth(account, timed)), list[m.OrderTruth])
 
-    async def fills(self, account: str) -> list[m.FillTruth]:
-        return msgspec.convert(await self._post("fills", m.OnAccount(account)), list[m.FillTruth])
+    async def fills(self, account: str, *, timed: bool = False) -> list[m.FillTruth]:
+        return msgspec.convert(await self._post("fills", m.ListTruth(account, timed)), list[m.FillTruth])
 
     async def ledger(self, account: str) -> list[m.EntryTruth]:
         """Every change of a balance, those that fills made included."""
@@ -203,9 +203,9 @@ class Control:
     async def positions(self, account: str) -> list[m.PositionTruth]:
         return msgspec.convert(await self._post("positions", m.OnAccount(account)), list[m.PositionTruth])
 
-    async def requests(self, venue: str, *operations: str) -> list[m.RequestRecord]:
+    async def requests(self, venue: str, *operations: str, since: float = 0.0) -> list[m.RequestRecord]:
         """The latest requests, oldest first."""
-        reply = await self._post("requests", m.ListRequests(venue, operations))
+        reply = await self._post("requests", m.ListRequests(venue, operations, since))
         return msgspec.convert(reply, list[m.RequestRecord])
 
     async def clear_requests(self, venue: str) -> None:

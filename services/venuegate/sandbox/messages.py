@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from venuegate.sandbox.engine.markets import FeeAsset
-from venuegate.sandbox.engine.records import EntryKind, Forced, Side, Status
+from venuegate.sandbox.engine.records import EntryKind, Forced, PositionSide, Side, Status
 
 FaultKind = Literal[
     "drop_request",  # Reset the connection without carrying the request out.
@@ -41,6 +41,11 @@ class OnVenue(_Request):
 
 class OnAccount(_Request):
     account: str
+
+
+class ListTruth(OnAccount):
+    timed: bool = False
+    """Adds times by `time.monotonic`, which every process on the machine shares."""
 
 
 class Clear(_Request):
@@ -173,6 +178,7 @@ class Deposit(OnAccount):
 
 class ListRequests(OnVenue):
     operations: tuple[str, ...] = ()
+    since: float = 0.0
 
 
 class OrderTruth(Struct):
@@ -185,6 +191,8 @@ class OrderTruth(Struct):
     filled: Decimal
     status: Status
     cancel_pending: bool
+    asked_quantity: Decimal = Decimal(0)
+    """Before any trimming or amendment."""
     trigger_price: Decimal | None = None
     separate: bool = False
     """Whether it is a stop of the venue's separate stop service."""
@@ -193,6 +201,10 @@ class OrderTruth(Struct):
     forced: Forced | None = None
     created: int = 0
     updated: int = 0
+    asked_at: float | None = None
+    """When the request for it arrived. This and the next two are given only if `timed`."""
+    made_at: float | None = None
+    ended_at: float | None = None
 
 
 class FillTruth(Struct):
@@ -209,6 +221,8 @@ class FillTruth(Struct):
     maker: bool
     time: int
     realized: Decimal = Decimal(0)
+    position_side: PositionSide = "net"
+    made_at: float | None = None
 
 
 class EntryTruth(Struct):

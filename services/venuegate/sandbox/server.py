@@ -104,7 +104,8 @@ class VenueServer:
             self.simulator.admit(call, route)
             if call.signer:
                 call.signer = self.lags.view(route.operation, call.signer)
-            result = route.handler(call)
+            with self.context.exchange.answering(record.time):
+                result = route.handler(call)
         except Rejection as rejection:
             result = rejection.reply
         except Refusal as refusal:

@@ -3,7 +3,8 @@
 import functools
 import heapq
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from decimal import Decimal, localcontext
 from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, get_type_hints
 
@@ -132,6 +133,15 @@ class Exchange:
 
     def hide_new_orders(self, seconds: float) -> None:
         self._matcher.hide_for = seconds
+
+    @contextmanager
+    def answering(self, arrived: float) -> Iterator[None]:
+        """The orders made inside were asked for by a request that arrived then."""
+        self._matcher.asked_at = arrived
+        try:
+            yield
+        finally:
+            self._matcher.asked_at = 0.0
 
     def check(self, request: OrderRequest) -> None:
         """Raises what `place` would, without placing."""

@@ -74,6 +74,7 @@ class Matcher:
         self.clearing = Clearing(self.books, rules.fees, rules.contract_fees, rules.nets_margin)
         self.sequence = count(1)
         self.hide_for = 0.0
+        self.asked_at = 0.0
         self.orders: list[Order] = []
         """Every account's, so that order number n is at index n - 1."""
         self._symbol_orders = Counter[str]()
@@ -185,7 +186,7 @@ class Matcher:
         order.sequence = fill.sequence if fill else next(self.sequence)
         order.updated = self.now
         if not order.live:
-            order.cancel_pending = False
+            order.cancel_pending, order.ended_at = False, time.monotonic()
             if position := self.closed_by(order):
                 del position.closers[order.number]
         self.clearing.relock(account, order, self.now)
@@ -216,10 +217,13 @@ class Matcher:
             request=request,
             market=self.books[request.symbol].market,
             quantity=request.quantity or ZERO,
+            asked_quantity=request.quantity or ZERO,
             leverage=request.leverage or account.leverage(request.symbol, request.isolated),
             created=self.now,
             updated=self.now,
             waiting=request.trigger is not None,
+            asked_at=self.asked_at or time.monotonic(),
+            made_at=time.monotonic(),
             hidden_until=time.monotonic() + self.hide_for if self.hide_for else 0.0,
         )
         order.fee_asset = self.clearing.fee_asset(order)
@@ -342,6 +346,7 @@ class Matcher:
             price=trade.price,
             quantity=trade.quantity,
             maker=maker,
+            made_at=time.monotonic(),
         )
         order.filled += fill.quantity
         order.value += order.market.value(fill.price, fill.quantity)

@@ -120,6 +120,8 @@ class Order(Struct, kw_only=True, eq=False):
     """Its latest terms."""
     market: Market
     quantity: Decimal
+    asked_quantity: Decimal
+    """Before any trimming or amendment."""
     leverage: Decimal
     created: int
     updated: int
@@ -150,6 +152,10 @@ class Order(Struct, kw_only=True, eq=False):
     """The separate stop that made this order."""
     fills: "list[Fill]" = []
     hidden_until: float = 0.0
+    asked_at: float = 0.0
+    """When the request for it arrived. This and the next two are by `time.monotonic`, and are not replayed."""
+    made_at: float = 0.0
+    ended_at: float = 0.0
 
     @property
     def live(self) -> bool:
@@ -181,6 +187,7 @@ class Fill(Struct, kw_only=True, eq=False):
     """The part of its quantity that reduced a position."""
     position: Decimal = ZERO
     """The position's signed size after it."""
+    made_at: float = 0.0
 
 
 class Funding(Struct, frozen=True, kw_only=True):
