@@ -1,4 +1,4 @@
-"""The current ccxt, unchanged and without the gateway, on the Bybit simulator."""
+"""The current ccxt, unchanged, on the Bybit simulator."""
 
 import asyncio
 import re
@@ -10,6 +10,7 @@ import pytest
 
 from tests.sandbox.clients import eventually
 from tests.sandbox.venues.bybit_client import ACCOUNT, PERPETUAL, fields
+from venuegate.gen import pb
 from venuegate.sandbox import Sandbox
 
 pytestmark = [pytest.mark.interop, pytest.mark.timeout(300)]
@@ -171,3 +172,12 @@ async def test_it_trades_over_the_socket_and_follows_its_account():
         assert fields(position, "side", "contracts", "entryPrice") == ("long", 0.01, 60001)
         # On the socket ccxt's total is the equity, which counts the position's unrealised loss.
         assert balance["total"]["USDT"] == float(100_000_000 - fill.fee - Decimal("0.01"))
+
+
+@pytest.mark.parametrize(("market_type", "symbol"), [("spot", "BTC/USDT"), ("linear", PERPETUAL)])
+async def test_the_sandboxs_ccxt_configuration_trades_through_the_gateway(world, market_type, symbol):
+    await world.start("bybit", options={"bybit": {"adapter": "ccxt", "market_type": market_type}})
+    placed = await world.client.limit(ACCOUNT, "k", symbol=symbol)
+    await world.control.fill(ACCOUNT, placed.venue_order_id)
+    await world.client.order_reaches(ACCOUNT, "k", pb.ORDER_STATUS_FILLED)
+    assert [fill.symbol for fill in await world.control.fills(ACCOUNT)] == [symbol]

@@ -1,5 +1,6 @@
 """Bybit's keys, limits, listings and orders."""
 
+import asyncio
 import random
 
 import pytest
@@ -92,12 +93,14 @@ async def test_a_breach_of_a_users_limit_is_a_code_in_a_200():
         assert await bybit.refusal("spot") == 0
 
 
-async def test_a_breach_of_the_ip_limit_bans_every_request_but_not_the_sockets():
+@pytest.mark.parametrize("seconds", [0, pytest.param(5.5, marks=pytest.mark.exhaustive)])
+async def test_a_breach_of_the_ip_limit_bans_every_request_but_not_the_sockets(seconds):
     async def banned():
         return (await bybit.send("GET", "/v5/market/time")).status == 403
 
     async with running(0.01) as bybit:
         await eventually(banned)
+        await asyncio.sleep(seconds)  # The limit itself counts only five.
         assert (await bybit.call("POST", "order/cancel-all", category="spot")).status == 403
         async with bybit.stream("private", "order"):
             pass

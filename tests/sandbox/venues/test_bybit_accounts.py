@@ -88,13 +88,14 @@ async def test_fills_of_one_millisecond_come_in_no_order_but_each_once(bybit):
     assert len({row["seq"] for page in pages for row in page}) == 1
 
 
-async def test_both_sides_of_a_trade_share_an_id_and_pay_in_the_coin_received(bybit):
+async def test_both_sides_of_a_trade_share_an_id_and_a_spot_rebate_is_in_the_coin_spent(bybit):
+    await bybit.control.set_fees("bybit", "-0.0001", "0.001", "received")
     await bybit.place("spot", price="60000.5")
     await bybit.place("spot", price="60000.5", side="Sell")
     rows = sorted(await bybit.rows("execution/list", "spot"), key=lambda row: row["side"])
     assert rows[0]["execId"] == rows[1]["execId"]
     assert [fields(row, "isMaker", "execFee", "feeCurrency") for row in rows] == [
-        (True, "0.00001", "BTC"),
+        (True, "-0.0600005", "USDT"),
         (False, "0.600005", "USDT"),
     ]
 
