@@ -10,6 +10,7 @@ from venuegate.sandbox.simulator import POSITION_MODES, Login, Options, Venue
 from venuegate.sandbox.venues.bybit import shapes
 from venuegate.sandbox.venues.bybit.auth import KEY_PERMISSIONS
 from venuegate.sandbox.venues.bybit.simulator import Bybit
+from venuegate.sandbox.venues.entries import exchange_entry
 
 _OPTIONS = {
     # The gateway's configuration.
@@ -80,13 +81,7 @@ def _logins(suffix: str) -> list[Login]:
 
 
 def _config(address: str, options: Options) -> dict[str, object]:
-    config: dict[str, object] = {"rest_url": f"http://{address}", "ws_url": f"ws://{address}"}
-    if options.get("market_type", "both") != "both":
-        config["market_type"] = options["market_type"]
-    if options.get("adapter") == "ccxt":
-        # ccxt puts every name in upper case.
-        config |= {"adapter": "ccxt", "exchange": "bybit", "asset_names": {"KPEPE": "kPEPE"}}
-    return config
+    return exchange_entry("bybit", address, options)
 
 
 VENUE = Venue(rules=_rules, logins=_logins, simulator=Bybit, config=_config, options=_OPTIONS, by_default=False)
