@@ -5,6 +5,7 @@ from decimal import Decimal
 from venuegate.sandbox.engine.markets import SPOT_FUNDS, Fees
 from venuegate.sandbox.engine.matcher import Rules
 from venuegate.sandbox.simulator import POSITION_MODES, Login, Options, Venue
+from venuegate.sandbox.venues.entries import exchange_entry
 from venuegate.sandbox.venues.okx import ids, instruments
 from venuegate.sandbox.venues.okx.modes import LEVELS, PERMISSIONS
 from venuegate.sandbox.venues.okx.simulator import Okx
@@ -58,15 +59,8 @@ def _logins(suffix: str) -> list[Login]:
 
 
 def _config(address: str, options: Options) -> dict[str, object]:
-    entry: dict[str, object] = {"rest_url": f"http://{address}", "ws_url": f"ws://{address}"}
-    if options.get("adapter") == "ccxt":
-        # ccxt puts every name in upper case.
-        entry |= {"adapter": "ccxt", "exchange": "okx", "asset_names": {"KPEPE": "kPEPE"}}
-    if options.get("market_type", "both") != "both":
-        entry["market_type"] = options["market_type"]
-    if options.get("environment") == "demo":
-        entry["demo"] = True
-    return entry
+    demo = {"demo": True} if options.get("environment") == "demo" else {}
+    return exchange_entry("okx", address, options) | demo
 
 
 VENUE = Venue(rules=_rules, logins=_logins, simulator=Okx, config=_config, options=_OPTIONS, by_default=False)
