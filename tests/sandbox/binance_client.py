@@ -107,6 +107,10 @@ class Binance(Client):
                 await asyncio.sleep(0.01)
 
 
+def pick(row, names):
+    return tuple(row[name] for name in names.split())
+
+
 async def ask(socket, method, params=None):
     """The reply. Events that come before it are dropped."""
     await socket.send_json({"id": 7, "method": method, "params": params})

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from tests.sandbox.binance_client import DAY, MARKET, ORDER, running
+from tests.sandbox.binance_client import DAY, MARKET, ORDER, pick, running
 from tests.sandbox.clients import eventually
 
 VENUE = "binance-usdm"
@@ -15,10 +15,6 @@ RISK, ACCOUNT = "/fapi/v3/positionRisk", "/fapi/v3/account"
 async def usdm():
     async with running(VENUE) as client:
         yield client
-
-
-def pick(row, names):
-    return tuple(row[name] for name in names.split())
 
 
 async def usdt(usdm):
