@@ -6,9 +6,11 @@ os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 
 from contextlib import AsyncExitStack, ExitStack
 
+import loopback_guard
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.processes import python_path
 from tests.support.servers import Postgres, Valkey
 from tests.support.world import World
 
@@ -16,6 +18,25 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+
+loopback_guard.install()
+os.environ["PYTHONPATH"] = python_path(os.environ.get("PYTHONPATH"))
+
+
+@pytest.fixture(scope="session")
+def stray_log(tmp_path_factory):
+    path = tmp_path_factory.mktemp("loopback") / "strays"
+    path.touch()
+    os.environ[loopback_guard.LOG] = str(path)
+    with path.open() as log:
+        yield log
+
+
+@pytest.fixture(autouse=True)
+def strays(stray_log):
+    """Gives the hosts beyond loopback that were turned to since it was last called. Any that are left fail the test."""
+    yield lambda: stray_log.read().split()
+    assert not stray_log.read(), "the test, or a process of its, tried to reach beyond loopback"
 
 
 @pytest.fixture

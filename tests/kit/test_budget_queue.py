@@ -2,19 +2,15 @@
 
 import asyncio
 import time
-from contextlib import AsyncExitStack, suppress
+from contextlib import suppress
 
 import pytest
 
 from tests.support.client import eventually
 from venuegate.kit.budget.limits import TRANSIT_SECONDS, Limit, Scope
-from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.budget.queue import Budget
-from venuegate.kit.budget.redis import RedisServer
-from venuegate.kit.budget.shared import SharedStore
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.secrets import Secret
 from venuegate.kit.tasks import Tasks
 
 QUICK = Limit("quick", 5, 0.1, Scope.IP)
@@ -44,23 +40,19 @@ class Replica:
 
 
 @pytest.fixture
-async def replicas():
-    async with AsyncExitStack() as stack:
+async def replicas(new_store):
+    tasks = Tasks()
 
-        async def make(server=None):
-            store, tasks = MemoryStore() if server is None else SharedStore(RedisServer(Secret(server.url))), Tasks()
-            if server is not None:
-                await store.start()
-            stack.push_async_callback(store.close)
-            stack.push_async_callback(tasks.close)
-            return Replica(store, tasks)
+    async def make(server=None):
+        return Replica(await new_store(server), tasks)
 
-        yield make
+    yield make
+    await tasks.close()
 
 
-@pytest.fixture(params=["memory", "valkey"])
+@pytest.fixture(params=["memory", "valkey", pytest.param("model", marks=pytest.mark.exhaustive)])
 def server(request):
-    return request.getfixturevalue("valkey") if request.param == "valkey" else None
+    return None if request.param == "memory" else request.getfixturevalue(request.param)
 
 
 @pytest.fixture

@@ -2,7 +2,10 @@ import asyncio
 
 import pytest
 
+from tests.support.bare_http import as_it_is, reply
+from tests.support.client import eventually
 from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.tasks import Tasks
 from venuegate.kit.times import HostClock
 
@@ -36,3 +39,24 @@ async def test_concurrent_callers_share_one_reading():
     clock = VenueClock(read, Tasks())
     await asyncio.gather(*(clock.sync() for _ in range(20)))
     assert len(reads) == 1
+
+
+@pytest.mark.parametrize("step_ms", [-3_600_000, 3_600_000])
+async def test_step_of_the_hosts_wall_clock_does_not_move_the_venues_time(venue, step_ms):
+    host = {"monotonic": 50.0, "wall": 1_700_000_000_000}
+    clocks = HostClock(lambda: host["monotonic"], lambda: host["wall"])
+    rest = Rest(venue.new_link(clock=clocks), venue.url, as_it_is)
+
+    async def read():
+        request = asyncio.ensure_future(rest.exchange(Endpoint("GET", "/time", {})))
+        await eventually(lambda: venue.requests)
+        host["wall"] += step_ms  # While the reading is under way.
+        venue.connections[0].write(reply())
+        return (await request).reading(1_800_000_000_000)
+
+    venue.replies.append(b"")
+    clock = VenueClock(read, Tasks(), clocks)
+    await clock.ready()
+    host["monotonic"] += 2
+    host["wall"] += 2000 + step_ms
+    assert (clock.now_ms(), clock.offset_ms) == (1_800_000_002_000, 100_000_000_000 - 2 * step_ms)

@@ -3,80 +3,23 @@
 import asyncio
 import gzip
 import ssl
-from contextlib import AsyncExitStack, suppress
+from contextlib import suppress
 
 import pytest
 
+from tests.support.bare_http import failure, reply
 from tests.support.certificates import Authority
 from tests.support.client import eventually
 from tests.support.processes import free_port
 from venuegate.kit import secrets
 from venuegate.kit.budget.limits import Limit, Scope
-from venuegate.kit.budget.memory import MemoryStore
-from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.errors import Effect, GatewayError, venue_error
 from venuegate.kit.http import MAX_REPLY_BYTES
-from venuegate.kit.link import Link
-from venuegate.kit.rest import Endpoint, Rest, Signer
-from venuegate.kit.secrets import Credentials, Secret
-from venuegate.kit.times import now_ms
+from venuegate.kit.rest import Endpoint, Rest
 
 LIMIT, OTHER_LIMIT = Limit("one", 1000, 1, Scope.IP), Limit("other", 1000, 1, Scope.IP)
 READ = Endpoint("GET", "/read", {LIMIT: 1})
 OTHER = Endpoint("GET", "/other", {OTHER_LIMIT: 1})
-
-
-def reply(status=200, body=b"{}", headers=""):
-    return f"HTTP/1.1 {status} X\r\nContent-Length: {len(body)}\r\n{headers}\r\n".encode() + body
-
-
-class Venue:
-    """Answers with `replies` in turn. None closes the connection instead."""
-
-    def __init__(self):
-        self.replies, self.requests, self.connections = [], [], []
-
-    async def serve(self, reader, writer):
-        self.connections.append(writer)
-        with suppress(asyncio.IncompleteReadError, ConnectionError):
-            while True:
-                head = await reader.readuntil(b"\r\n\r\n")
-                length = head.lower().partition(b"content-length: ")[2].partition(b"\r")[0]
-                self.requests.append(head + await reader.readexactly(int(length or 0)))
-                if (answer := self.replies.pop(0)) is None:
-                    break
-                writer.write(answer)
-                if b"Connection: close" in answer:
-                    break
-        writer.close()
-
-
-@pytest.fixture
-async def venue():
-    async with AsyncExitStack() as stack:
-        venue = Venue()
-        server = await asyncio.start_server(venue.serve, "127.0.0.1", 0)
-        stack.callback(server.close)
-        venue.url = f"http://127.0.0.1:{server.sockets[0].getsockname()[1]}"
-        venue.link = Link("venue", "host", MemoryStore())
-        stack.push_async_callback(venue.link.close)
-        venue.rest = Rest(venue.link, venue.url, lambda status, body: body)
-        yield venue
-
-
-async def failure(call):
-    with pytest.raises(GatewayError) as caught:
-        await call
-    return caught.value
-
-
-def signer(venue, sign):
-    async def read():
-        return Reading(now_ms(), now_ms(), now_ms())
-
-    return Signer(
-        sign, Credentials(Secret("the-api-key"), Secret("the-api-secret")), VenueClock(read, venue.link.tasks)
-    )
 
 
 @pytest.mark.parametrize("method", ["POST", "PUT", "DELETE"])
@@ -96,7 +39,7 @@ async def test_signed_bytes_are_the_bytes_sent(venue):
 
     venue.replies.append(reply())
     text = "a&side=SELL é/+%20,~'\"#"
-    rest = venue.rest.signed(signer(venue, sign))
+    rest = venue.rest.signed(venue.signer(sign))
     await rest.exchange(
         Endpoint("POST", "/order", {LIMIT: 1}), query={"z": text, "a": 1, "no": None}, body={"id": text}
     )
@@ -153,7 +96,7 @@ async def test_key_and_signature_that_a_venue_echoes_are_removed(venue):
         raise venue_error(21, 7, body.decode())
 
     venue.replies.append(reply(body=b"bad request key=the-api-key&sign=0123abcd"))
-    rest = Rest(venue.link, venue.url, unwrap, signer(venue, lambda *_: "0123abcd"))
+    rest = Rest(venue.link, venue.url, unwrap, venue.signer(lambda *_: "0123abcd"))
     error = await failure(rest.exchange(READ))
     assert error.metadata["venue_message"] == f"bad request key={secrets.REDACTED}&sign={secrets.REDACTED}"
     assert error.message.endswith(error.metadata["venue_message"])
@@ -222,7 +165,7 @@ async def test_line_break_in_a_header_is_never_sent(venue):
         request.headers["X-Key"] = "key\r\nX-Other: 1"
         return "signature"
 
-    error = await failure(venue.rest.signed(signer(venue, sign)).exchange(READ))
+    error = await failure(venue.rest.signed(venue.signer(sign)).exchange(READ))
     assert (error.effect, venue.requests) == (Effect.NONE, [])
 
 
@@ -232,9 +175,7 @@ async def test_tls_needs_a_trusted_certificate_for_the_host_before_anything_is_s
     offered.load_cert_chain(files["cert_file"], files["key_file"])
     trusting = ssl.create_default_context(cafile=authority.path)
     trusting.verify_flags &= ~ssl.VERIFY_X509_STRICT  # The test authority's certificates are minimal.
-    link = Link("venue", "host", MemoryStore(), tls=trusting)
-    server = await asyncio.start_server(venue.serve, "127.0.0.1", 0, ssl=offered)
-    port = server.sockets[0].getsockname()[1]
+    link, port = venue.new_link(tls=trusting), await venue.listen(ssl=offered)
 
     def read(through, host):
         return Rest(through, f"https://{host}:{port}", lambda status, body: body).call(READ, list[int])
@@ -244,5 +185,3 @@ async def test_tls_needs_a_trusted_certificate_for_the_host_before_anything_is_s
         assert (error.effect, "certificate is not trusted" in error.message, venue.requests) == (Effect.NONE, True, [])
     venue.replies += [reply(body=b"[1]"), b"HTTP/1.1 200 X\r\nConnection: close\r\n\r\n[2]"]
     assert [await read(link, "127.0.0.1") for _ in range(2)] == [[1], [2]]
-    await link.close()
-    server.close()

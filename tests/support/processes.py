@@ -15,6 +15,17 @@ import yaml
 VENUEGATE = (sys.executable, "-m", "venuegate")
 
 
+def python_path(others=None):
+    """With the folder whose sitecustomize.py keeps a Python process to loopback."""
+    guard = str(Path(__file__).with_name("loopback"))
+    return os.pathsep.join(dict.fromkeys([guard, *filter(None, (others or "").split(os.pathsep))]))
+
+
+def _environment(changes):
+    environment = os.environ | (changes or {})
+    return environment | {"PYTHONPATH": python_path(environment.get("PYTHONPATH"))}
+
+
 def free_port():
     """From below the range that the kernel hands out, so that it stays free while its server restarts."""
     while True:
@@ -29,7 +40,7 @@ def free_port():
 def run(*arguments, program=VENUEGATE, env=None, **options):
     """To its end."""
     command = [*program, *map(str, arguments)]
-    return subprocess.run(command, capture_output=True, text=True, timeout=120, env=os.environ | (env or {}), **options)
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, env=_environment(env), **options)
 
 
 class Process:
@@ -45,7 +56,7 @@ class Process:
                 stdout=out,
                 stderr=err,
                 cwd=cwd or folder,
-                env=os.environ | (env or {}),
+                env=_environment(env),
                 start_new_session=True,
             )
 

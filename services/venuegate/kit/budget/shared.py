@@ -21,7 +21,7 @@ T = TypeVar("T")
 
 # The share of each limit that one replica spends on cancels while it cannot ask the server.
 OFFLINE_SHARE = 0.25
-CANCEL_PATIENCE_SECONDS = 0.2
+CANCEL_PATIENCE_SECONDS = 0.12  # With its wait for the journal, a cancel must be on its way within 250 ms.
 _TIMEOUT_SECONDS = 2.0
 _HEARTBEAT_SECONDS = 0.5
 
@@ -146,7 +146,7 @@ class SharedStore:
         share = [c._replace(ceiling=max(c.weight, 1, c.ceiling * OFFLINE_SHARE)) for c in charges]
         waits = list(map(max, self._own.waits(charges), self._offline.waits(share)))
         if any(waits):  # A server that is only slow may have room before the share does.
-            return [min(wait, CANCEL_PATIENCE_SECONDS / 4) for wait in waits] if self._online else waits
+            return [min(wait, CANCEL_PATIENCE_SECONDS / 2) for wait in waits] if self._online else waits
         return _Tickets(self._own.record(charges), self._offline.record(share), self._untold.record(charges))
 
     async def _settle(
