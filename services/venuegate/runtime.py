@@ -16,7 +16,7 @@ from venuegate.kit.secrets import Secret
 from venuegate.router.remote import Remote
 from venuegate.router.router import Router
 from venuegate.router.routes import Routes
-from venuegate.server import access, stores
+from venuegate.server import access, connect, stores
 from venuegate.server.access import Authenticator
 from venuegate.server.listener import Listener
 from venuegate.server.servicer import Backend, Servicer
@@ -120,6 +120,8 @@ def _load(config: Config, key: str, load: Callable[..., T], *arguments: object) 
 
 
 async def _open_services(config: Config, names: list[str], stack: AsyncExitStack) -> dict[str, VenueService]:
+    for warning in connect.unused_proxy_warnings(config, names):
+        log.warning(warning)
     journal = await stores.open_journal(config, names)
     stack.push_async_callback(journal.close)
     store = await stores.open_budget(config)

@@ -1,24 +1,6 @@
 import re
 
 import pytest
-import yaml
-
-from tests.support.world import merged
-
-
-@pytest.fixture
-def check(world, cli):
-    """Checks the running world's configuration with some changes, after stopping its gateway."""
-
-    async def run(*flags, **changes):
-        await world.gateway.stop()
-        for venue in world.settings["venues"]:
-            await world.control.clear_requests(venue)
-        path = world.folder / "gateway.yaml"
-        path.write_text(yaml.safe_dump(merged(world.settings, changes)))
-        return await cli("check", "--config", path, *flags)
-
-    return run
 
 
 async def test_working_keys_are_reported_with_clock_skew_and_nothing_is_written(world, check):

@@ -8,7 +8,7 @@ import pytest
 
 from tests.simulation.budget_server import FAULTS
 from tests.support.bare_http import as_it_is, failure, reply
-from tests.support.client import CallError, eventually
+from tests.support.client import CallError, eventually, refusal
 from venuegate.kit.budget.limits import Limit, Scope
 from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.clock import VenueClock
@@ -26,22 +26,21 @@ DOWN = reply(503, headers="Retry-After: 3600\r\n")
 async def test_failure_that_asks_for_an_hour_holds_back_reads_only_until_a_cancel_is_answered(venue, answer):
     venue.replies.append(answer)
     assert ((await failure(venue.rest.exchange(READ))).retry_after or 0) < 2
-    waiting = asyncio.ensure_future(asyncio.gather(*(venue.rest.exchange(READ) for _ in range(30))))
-    await venue.rest.exchange(CANCEL)
-    await waiting
+    await asyncio.gather(*(venue.rest.exchange(READ) for _ in range(30)), venue.rest.exchange(CANCEL))
     assert venue.requests[1].startswith(b"DELETE")
 
 
 async def test_placement_refused_on_its_order_count_leaves_cancels_and_tickers_alone(world):
     account, symbol = "atnirex-demo", "BTC/USDT:USDT"
-    client = (await world.start("atnirex", scale=1, each_venue={"rate_limits": {"orders": 1000}})).client
+    client = (await world.start("atnirex")).client
     await client.limit(account, "resting", symbol=symbol)
-    burst = [client.limit(account, f"k{n}", symbol=symbol, timeout=30) for n in range(45)]
-    await asyncio.gather(*burst, return_exceptions=True)
-    assert (await world.control.stats("atnirex")).rate_limited
-    link = world.gateway.services["atnirex"]._link
-    paused = {pool for pool, pause, _ in link._store.outstanding() if link._store._pools[pool].paused_until > 0}
-    assert {pool.split(":")[2] for pool in paused} <= {"orders"}
+    refused = {"status": 429, "body": '{"code": -1015, "msg": "too many"}', "headers": {"Retry-After": "20000"}}
+    await world.control.inject("atnirex", "refuse", "place", count=1, **refused)
+    for key in ("meets the refusal", "meets the pause"):
+        assert (await refusal(client.limit(account, key, symbol=symbol))).retry_after > 19_000
+    await client.GetTicker(account=account, symbol=symbol)
+    await client.CancelOrder(account=account, client_order_id="resting")
+    assert [order.status for order in await world.control.orders(account)] == ["canceled"]
 
 
 async def test_balance_read_that_gets_503_for_an_hour_stops_no_cancel_and_no_later_read(world):
@@ -49,7 +48,7 @@ async def test_balance_read_that_gets_503_for_an_hour_stops_no_cancel_and_no_lat
     client = (await world.start("xwings", sockets=False, each_venue={"poll_interval": 600})).client
     await client.limit(account, "resting")
     await world.caught_up(account)
-    await world.control.inject("xwings", "throttle", "balances", count=1, status=503, seconds=3600)
+    await world.control.inject("xwings", "refuse", "balances", count=1, status=503, headers={"Retry-After": "3600"})
     with suppress(CallError):
         await client.ListBalances(account=account)
     assert [each.status for each in await world.control.requests("xwings", "balances")].count(503) == 1

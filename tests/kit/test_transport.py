@@ -2,19 +2,24 @@
 
 import asyncio
 import gzip
+import socket
 import ssl
+import zlib
 from contextlib import suppress
 
+import httpx
 import pytest
 
-from tests.support.bare_http import failure, reply
+from tests.support.bare_http import as_it_is, failure, reply
 from tests.support.certificates import Authority
 from tests.support.client import eventually
 from tests.support.processes import free_port
-from venuegate.kit import secrets
+from venuegate.kit import network, secrets
 from venuegate.kit.budget.limits import Limit, Scope
+from venuegate.kit.context import Lane
 from venuegate.kit.errors import Effect, GatewayError, venue_error
 from venuegate.kit.http import MAX_REPLY_BYTES
+from venuegate.kit.permit import UNCONDITIONAL
 from venuegate.kit.rest import Endpoint, Rest
 
 LIMIT, OTHER_LIMIT = Limit("one", 1000, 1, Scope.IP), Limit("other", 1000, 1, Scope.IP)
@@ -185,3 +190,66 @@ async def test_tls_needs_a_trusted_certificate_for_the_host_before_anything_is_s
         assert (error.effect, "certificate is not trusted" in error.message, venue.requests) == (Effect.NONE, True, [])
     venue.replies += [reply(body=b"[1]"), b"HTTP/1.1 200 X\r\nConnection: close\r\n\r\n[2]"]
     assert [await read(link, "127.0.0.1") for _ in range(2)] == [[1], [2]]
+
+
+async def test_connection_is_not_reused_near_the_end_of_the_servers_keep_alive(venue):
+    venue.replies += [reply(headers="Keep-Alive: timeout=1, max=100\r\n"), reply(), reply()]
+    await venue.rest.exchange(READ)
+    await asyncio.sleep(0.6)
+    await venue.rest.exchange(Endpoint("POST", "/write", {}))
+    assert len(venue.connections) == 2
+
+
+async def test_read_that_meets_a_dead_connection_is_made_once_more_on_a_new_one(venue):
+    await asyncio.gather(*(venue.rest.exchange(READ) for _ in range(3)))
+    opened = len(venue.connections)
+    venue.replies += [None, reply(body=b"[1]"), None, None]
+    assert (await venue.rest.call(READ, list[int]), len(venue.connections)) == ([1], opened + 1)
+    assert ((await failure(venue.rest.exchange(READ))).reason_name, len(venue.requests)) == ("VENUE_FAILED", 7)
+
+
+async def test_journaled_write_by_get_is_never_repeated(venue):
+    venue.replies += [reply(), None]
+    await venue.rest.exchange(READ)
+    error = await failure(venue.rest.exchange(Endpoint("GET", "/buy", {}, Lane.PLACE), permit=UNCONDITIONAL))
+    assert (error.effect, len(venue.requests)) == (Effect.UNKNOWN, 2)
+
+
+@pytest.mark.parametrize(
+    ("coding", "body"),
+    [
+        *((name, b"[12]") for name in ("Identity", "", "UTF-8", "none")),
+        ("deflate", zlib.compress(b"[12]")),
+        ("Deflate", zlib.compress(b"[12]", wbits=-zlib.MAX_WBITS)),
+        ("identity, GZIP", gzip.compress(b"[12]", mtime=0)),
+        ("deflate, gzip", gzip.compress(zlib.compress(b"[12]"), mtime=0)),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+async def test_codings_that_httpx_reads_are_read(venue, coding, body):
+    venue.replies.append(reply(body=body, headers=f"Content-Encoding: {coding}\r\n"))
+    assert await venue.rest.call(READ, list[int]) == [12]
+
+
+async def test_stock_httpx_transport_fits_the_seam(venue):
+    venue.replies.append(reply(body=gzip.compress(b"[12]"), headers="Content-Encoding: gzip\r\n"))
+    rest = Rest(venue.new_link(transport=httpx.AsyncHTTPTransport()), venue.url, as_it_is)
+    assert await rest.call(Endpoint("POST", "/write", {}), list[int], body=[1]) == [12]
+    assert venue.requests[0].endswith(b"\r\n\r\n[1]")
+
+
+async def test_address_that_drops_packets_is_passed_over_and_the_connection_is_kept_alive(venue, stack, monkeypatch):
+    deaf = stack.enter_context(socket.create_server(("127.0.0.1", 0), backlog=0))
+    for _ in range(3):  # With its backlog full, it answers no more.
+        filler = stack.enter_context(socket.socket())
+        filler.setblocking(False)
+        filler.connect_ex(deaf.getsockname())
+    good = ("127.0.0.1", httpx.URL(venue.url).port)
+
+    async def both(*_, **__):
+        return [(socket.AF_INET, socket.SOCK_STREAM, 6, "", address) for address in (deaf.getsockname(), good)]
+
+    monkeypatch.setattr(asyncio.get_running_loop(), "getaddrinfo", both)
+    with await asyncio.wait_for(network.dial("localhost", 1), 30) as connection:
+        assert connection.getpeername() == good
+        assert connection.getsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE)

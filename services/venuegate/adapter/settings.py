@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.hosts import is_loopback
+from venuegate.kit.proxy import Proxy
 from venuegate.kit.secrets import Credentials, Secret
 from venuegate.kit.signing import KeyKind, signing_key
 
@@ -48,6 +49,14 @@ def _secret_source(given: object) -> object:
 
 
 SecretReference = Annotated[_SecretSource, BeforeValidator(_secret_source)]
+
+
+def load_proxy(source: _SecretSource | None) -> Proxy | None:
+    """ValueError starts with the key."""
+    try:
+        return Proxy(source.load()) if source else None
+    except ValueError as error:
+        raise ValueError(f"proxy: {error}") from None
 
 
 def _url(*schemes: str) -> AfterValidator:
@@ -94,6 +103,7 @@ class VenueSettings(Settings):
     max_connections: int = Field(default=128, gt=0)
     ca_file: Path | None = None
     allow_plain_http: bool = False
+    proxy: SecretReference | None = None
 
     @property
     def host(self) -> str:
@@ -224,6 +234,7 @@ class AccountSettings(Settings):
     api_key: SecretReference
     api_secret: SecretReference
     passcode: SecretReference | None = None
+    proxy: SecretReference | None = None  # In place of the venue's.
     default: bool = False
     user: str = ""  # Accounts with the same one share the limits that the venue meters by user.
     risk: RiskLimits = RiskLimits()
@@ -237,7 +248,7 @@ class AccountSettings(Settings):
                 loaded[key] = (source := getattr(self, key)) and source.load()
             except ValueError as error:
                 raise ValueError(f"{key}: {error}") from None
-        credentials = Credentials(**loaded)
+        credentials = Credentials(**loaded, proxy=load_proxy(self.proxy))
         if self.key_kinds:
             self._check_kind(credentials.api_secret)
         return credentials

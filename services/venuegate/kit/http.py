@@ -37,11 +37,8 @@ class MetDeadConnectionError(GatewayError):
     """Most likely the venue had closed the connection and never saw the request. A read may be made again."""
 
 
-async def send(
-    transport: httpx.AsyncBaseTransport, method: str, url: str, headers: Mapping[str, str], body: bytes, timeout: float
-) -> Response:
+async def send(transport: httpx.AsyncBaseTransport, request: httpx.Request, timeout: float) -> Response:
     """VENUE_UNREACHABLE means that not a byte was sent. Any other error leaves that open."""
-    request = _request(method, url, headers, body)
     try:
         async with asyncio.timeout(timeout):
             response = await transport.handle_async_request(request)
@@ -77,7 +74,7 @@ def date(text: str) -> float | None:
         return None
 
 
-def _request(method: str, url: str, headers: Mapping[str, str], body: bytes) -> httpx.Request:
+def request(method: str, url: str, headers: Mapping[str, str], body: bytes) -> httpx.Request:
     target, host = _target(url) if "?" in url else _known_target(url)  # A query is seldom seen twice.
     lines = _HEADERS.copy()
     for name, value in headers.items():

@@ -16,9 +16,11 @@ from venuegate.kit.budget.queue import Budget
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.outages import Outages
+from venuegate.kit.proxy import Proxy, Tunnel
+from venuegate.kit.secrets import Credentials
 from venuegate.kit.tasks import Tasks
 from venuegate.kit.times import SYSTEM_CLOCK, HostClock
-from venuegate.kit.transport import Transport
+from venuegate.kit.transport import TUNNEL, Transport
 
 
 class Link:
@@ -34,6 +36,7 @@ class Link:
         socket_timeout: float = 30.0,
         max_connections: int = 128,
         tls: ssl.SSLContext | None = None,
+        proxy: Proxy | None = None,
         clock: HostClock = SYSTEM_CLOCK,
         rng: random.Random | None = None,
         transport: httpx.AsyncBaseTransport | None = None,
@@ -49,12 +52,23 @@ class Link:
         self.pools = Pools(host, overrides or {}, scale)
         self.budget = Budget(venue, store, self.tasks, clock)
         self.outages = Outages(venue, clock, rng)
+        self._host = host
+        self._proxy = proxy
         self._store = store
         self._connections = asyncio.Semaphore(max_connections)
 
     def restate(self, limit: Limit) -> None:
         """Replace a default with the figures that the venue publishes. The configuration still wins."""
         self.pools.restate(limit)
+
+    def spender(self, credentials: Credentials | None = None, user: str = "") -> Spender:
+        tunnel = self.tunnel(self._host, credentials)
+        return Spender(credentials.api_key.reveal() if credentials else "", user, tunnel.name if tunnel else "")
+
+    def tunnel(self, address: str, credentials: Credentials | None) -> Tunnel | None:
+        """An account's own proxy takes the place of the venue's."""
+        proxy = (credentials and credentials.proxy) or self._proxy
+        return proxy.tunnel_to(address) if proxy else None
 
     async def turn(self, costs: Costs, lane: Lane, spender: Spender, send_by: float | None = None) -> "Turn":
         """Wait for rate budget. All but a cancel also wait for a connection, and for a venue that is down."""
@@ -115,11 +129,16 @@ class Turn:
         self._corrections: list[Correction] = []
         self._sent_at: float | None = None
 
-    async def send(self, method: str, url: str, headers: Mapping[str, str], body: bytes) -> http.Response:
+    async def send(
+        self, method: str, url: str, headers: Mapping[str, str], body: bytes, credentials: Credentials | None = None
+    ) -> http.Response:
         link = self._link
+        request = http.request(method, url, headers, body)
+        if tunnel := link.tunnel(url.split("/", 3)[2], credentials):
+            request.extensions[TUNNEL] = tunnel
         self._sent_at = link.clock.monotonic()
         try:
-            return await http.send(link.transport, method, url, headers, body, link.timeout)
+            return await http.send(link.transport, request, link.timeout)
         except GatewayError as error:
             if error.reason == pb.ERROR_REASON_VENUE_UNREACHABLE:
                 self._sent_at = None

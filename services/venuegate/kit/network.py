@@ -6,29 +6,25 @@ import ssl
 from contextlib import suppress
 from functools import cache
 
-from aiohappyeyeballs import AddrInfoType, start_connection
+from aiohappyeyeballs import start_connection
 
 _NEXT_ADDRESS_SECONDS = 0.25
 # A silent connection is probed after 15 s, and given up after three probes 5 s apart. macOS spells the first otherwise.
-_KEEPALIVE = {"TCP_KEEPIDLE": 15, "TCP_KEEPALIVE": 15, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3}
+_TCP_OPTIONS = {"TCP_KEEPIDLE": 15, "TCP_KEEPALIVE": 15, "TCP_KEEPINTVL": 5, "TCP_KEEPCNT": 3, "TCP_NODELAY": 1}
 
 
 async def dial(host: str, port: int) -> socket.socket:
     """The host's addresses are raced (Happy Eyeballs), so that one which drops packets costs only a moment."""
     addresses = await asyncio.get_running_loop().getaddrinfo(host, port, type=socket.SOCK_STREAM)
-    return await start_connection(addresses, happy_eyeballs_delay=_NEXT_ADDRESS_SECONDS, socket_factory=new_socket)
-
-
-def new_socket(address: AddrInfoType) -> socket.socket:
-    return keep_alive(socket.socket(*address[:3]))
+    return keep_alive(await start_connection(addresses, happy_eyeballs_delay=_NEXT_ADDRESS_SECONDS))
 
 
 def keep_alive(connection: socket.socket) -> socket.socket:
-    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    connection.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
-    for name, value in _KEEPALIVE.items():
+    """So that a firewall keeps the connection in its table, and a dead one is noticed while it is idle."""
+    options = [(socket.SOL_SOCKET, "SO_KEEPALIVE", 1), *((socket.IPPROTO_TCP, *item) for item in _TCP_OPTIONS.items())]
+    for level, name, value in options:
         with suppress(AttributeError, OSError):
-            connection.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
+            connection.setsockopt(level, getattr(socket, name), value)
     return connection
 
 

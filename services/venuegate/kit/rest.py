@@ -13,7 +13,7 @@ from opentelemetry.trace import SpanKind
 from venuegate.gen import pb
 from venuegate.kit import context, http, secrets, statuses, telemetry, wire
 from venuegate.kit.budget.limits import Pause, Usage
-from venuegate.kit.budget.pools import Costs, Spender
+from venuegate.kit.budget.pools import Costs
 from venuegate.kit.clock import Reading, VenueClock, signed_in_time
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply
@@ -155,7 +155,7 @@ class Rest:
     async def _attempt(self, endpoint: Endpoint, parts: Parts) -> Reply:
         link, signer, permit = self._link, self._signer, parts.get("permit")
         request, signature = self._request(endpoint, parts), ""
-        spender = Spender(signer.credentials.api_key.reveal(), signer.user) if signer else Spender()
+        spender = link.spender(signer.credentials, signer.user) if signer else link.spender()
         turn = await link.turn(
             request.costs, context.lane_for(endpoint.lane), spender, permit.send_by if permit else None
         )
@@ -181,7 +181,8 @@ class Rest:
         if request.body:
             request.headers.setdefault("Content-Type", _JSON)
         url = f"{self._base_url}{request.path}?{request.query}" if request.query else self._base_url + request.path
-        response = await turn.send(request.endpoint.method, url, request.headers, request.body)
+        credentials = self._signer.credentials if self._signer else None
+        response = await turn.send(request.endpoint.method, url, request.headers, request.body, credentials)
         sent_ms, received_ms = turn.round_trip_ms()
         pause = None
         with suppress(GatewayError):  # A reply that a hook cannot read is for `unwrap` to judge.

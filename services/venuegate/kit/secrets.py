@@ -7,10 +7,13 @@ import time
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Self
+from typing import TYPE_CHECKING, Self
 from urllib.parse import quote, unquote
 
 from venuegate.kit.text import read_text
+
+if TYPE_CHECKING:
+    from venuegate.kit.proxy import Proxy
 
 log = logging.getLogger(__name__)
 
@@ -93,3 +96,4 @@ class Credentials:
     api_key: Secret
     api_secret: Secret
     passcode: Secret | None = None
+    proxy: "Proxy | None" = None  # The account's own. Exchanges tie an API key to the address that it comes from.

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
+from urllib.parse import urlsplit
 
 import aiohttp
 from yarl import URL
@@ -11,11 +12,11 @@ from venuegate.gen import pb
 from venuegate.kit import context, http, network, times, wire
 from venuegate.kit.budget.limits import Limit
 from venuegate.kit.budget.memory import MemoryStore
-from venuegate.kit.budget.pools import Spender
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.link import Link
 from venuegate.kit.outages import LONGEST_PROBE_SECONDS
+from venuegate.kit.proxy import Tunnel, tunnel_problem
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.statuses import THROTTLING
 
@@ -108,17 +109,18 @@ async def connect(
 ) -> AsyncIterator[Socket]:
     """`opens` rations new connections, over all replicas. `sends` paces this one's frames, except probes and pongs.
 
-    An account's socket gives its `credentials`. A refused handshake pauses no REST scope: cancels must get through.
+    An account's socket gives its `credentials`, which choose the proxy. A refused handshake pauses no REST scope:
+    cancels must get through.
     """
+    tunnel = link.tunnel(urlsplit(url).netloc, credentials)
     async with aiohttp.ClientSession(
-        connector=aiohttp.TCPConnector(ssl=link.tls or True, socket_factory=network.new_socket),
+        connector=(tunnel.connector if tunnel else aiohttp.TCPConnector)(ssl=link.tls or True),
         timeout=aiohttp.ClientTimeout(total=link.timeout),
         middlewares=(_only_upgrades,),
     ) as session:
         ticket = None
         if opens is not None:
-            spender = Spender(credentials.api_key.reveal()) if credentials else Spender()
-            charges = link.pools.claim({opens: 1}, Lane.READ, spender).charges
+            charges = link.pools.claim({opens: 1}, Lane.READ, link.spender(credentials)).charges
             ticket = await link.budget.acquire(charges, Lane.READ, link.clock.monotonic() + context.DEFAULT_WAIT)
         try:
             socket = await session.ws_connect(
@@ -127,18 +129,28 @@ async def connect(
                 max_msg_size=http.MAX_REPLY_BYTES,
                 timeout=aiohttp.ClientWSTimeout(ws_close=0.25),
             )
-        except aiohttp.ClientConnectorError as error:
-            raise socket_failed(f"is unreachable: {network.connect_problem(error.__cause__ or error)}") from None
-        except (aiohttp.ClientError, OSError) as error:
-            raise socket_failed(f"failed its handshake ({type(error).__name__})") from None
+        except GatewayError:
+            raise
+        except Exception as error:
+            raise _handshake_failed(error, tunnel) from None
         finally:
             if ticket is not None:
                 ticket.settle(sent=True)
         try:
+            if raw := socket.get_extra_info("socket"):
+                network.keep_alive(raw)
             yield Socket(socket, link, probe, sends)
         finally:
             with suppress(aiohttp.ClientError, OSError):
                 await socket.close()
+
+
+def _handshake_failed(error: Exception, tunnel: Tunnel | None) -> GatewayError:
+    if isinstance(error, aiohttp.ClientConnectorError):
+        return socket_failed(f"is unreachable: {network.connect_problem(error.__cause__ or error)}")
+    if tunnel and not isinstance(error, aiohttp.ClientError):
+        return socket_failed(f"is unreachable: {tunnel_problem(error)}")
+    return socket_failed(f"failed its handshake ({type(error).__name__})")
 
 
 async def _only_upgrades(request: aiohttp.ClientRequest, handler: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:

@@ -16,7 +16,9 @@ import httpx
 
 from venuegate.kit import network
 from venuegate.kit.http import MAX_REPLY_BYTES, TOO_LARGE, StaleConnectionError
+from venuegate.kit.proxy import Tunnel, tunnel_problem
 
+TUNNEL = "tunnel"  # The request extension that names a proxy to go through.
 _MAX_HEADER_BYTES = 64 * 1024
 # Shorter than most servers' own limits: a request that crosses the server's close is left in doubt.
 _IDLE_SECONDS = 15.0
@@ -27,6 +29,7 @@ class _Origin(NamedTuple):
     host: bytes
     port: int
     secure: bool
+    tunnel: Tunnel | None
 
 
 class Transport(httpx.AsyncBaseTransport):
@@ -41,7 +44,7 @@ class Transport(httpx.AsyncBaseTransport):
     async def handle_async_request(self, request: httpx.Request) -> httpx.Response:
         url = request.url
         secure = url.scheme == "https"
-        origin = _Origin(url.raw_host, url.port or (443 if secure else 80), secure)
+        origin = _Origin(url.raw_host, url.port or (443 if secure else 80), secure, request.extensions.get(TUNNEL))
         data, idle = _head(request) + await request.aread(), self._idle[origin]
         connection = _reusable(idle) or await self._connect(origin)
         try:
@@ -66,12 +69,12 @@ class Transport(httpx.AsyncBaseTransport):
         tls = (self._tls or network.system_tls()) if origin.secure else None
         try:
             async with asyncio.timeout(self._connect_timeout):
-                sock = await network.dial(host, origin.port)
+                sock = await (origin.tunnel.open if origin.tunnel else network.dial)(host, origin.port)
                 _, connection = await loop.create_connection(
                     _Connection, sock=sock, ssl=tls, server_hostname=host if tls else None
                 )
-        except OSError as error:
-            raise httpx.ConnectError(network.connect_problem(error)) from None
+        except Exception as error:  # Whatever went wrong, the request has not been written.
+            raise httpx.ConnectError((tunnel_problem if origin.tunnel else network.connect_problem)(error)) from None
         if not connection.open:
             raise httpx.ConnectError("it closed the connection at once")
         return connection

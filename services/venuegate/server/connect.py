@@ -1,13 +1,15 @@
 """From a venue's settings to its adapter, ready for use."""
 
 import ssl
+from collections.abc import Iterable
 
 from venuegate import venues
 from venuegate.adapter.protocol import Venue
-from venuegate.adapter.settings import VenueSettings
+from venuegate.adapter.settings import VenueSettings, load_proxy
 from venuegate.config.schema import Config, ConfigError
 from venuegate.kit.budget.limits import Store
 from venuegate.kit.link import Link
+from venuegate.kit.proxy import variables_that_ask_for_a_proxy
 from venuegate.kit.secrets import Credentials
 
 
@@ -18,21 +20,35 @@ def connect(config: Config, name: str, settings: VenueSettings, store: Store) ->
     except OSError as error:
         problem = f"venues.{name}.ca_file: {settings.ca_file} is not a readable PEM file ({error.strerror})"
         raise ConfigError(config.source, problem) from None
-    link = Link(
-        name,
-        settings.host,
-        store,
-        overrides={key: (limit.limit, limit.seconds) for key, limit in settings.rate_limits.items()},
-        scale=settings.rate_limit_scale,
-        timeout=settings.timeout,
-        socket_timeout=settings.socket_timeout,
-        max_connections=settings.max_connections,
-        tls=tls,
-    )
     try:
+        link = Link(
+            name,
+            settings.host,
+            store,
+            overrides={key: (limit.limit, limit.seconds) for key, limit in settings.rate_limits.items()},
+            scale=settings.rate_limit_scale,
+            timeout=settings.timeout,
+            socket_timeout=settings.socket_timeout,
+            max_connections=settings.max_connections,
+            tls=tls,
+            proxy=load_proxy(settings.proxy),
+        )
         return link, venues.adapter(settings.adapter).build(link, settings)
     except ValueError as error:  # It starts with the key at fault.
         raise ConfigError(config.source, f"venues.{name}.{error}") from None
+
+
+def unused_proxy_warnings(config: Config, names: Iterable[str]) -> list[str]:
+    direct: dict[str, list[str]] = {}
+    for name in names:
+        settings = config.venues[name]
+        if settings.proxy is None and (variables := variables_that_ask_for_a_proxy(settings.host)):
+            direct.setdefault(" and ".join(variables), []).append(name)
+    return [
+        f"the environment sets {variables}, which is not used for {', '.join(venues)}; "
+        "to go through HTTPS_PROXY, set proxy: env on the venue"
+        for variables, venues in direct.items()
+    ]
 
 
 def credentials(config: Config, account: str) -> Credentials:

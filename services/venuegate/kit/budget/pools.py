@@ -22,6 +22,7 @@ class Spender(NamedTuple):
 
     api_key: str = ""
     user: str = ""
+    proxy: str = ""  # Names the proxy that it leaves through. Limits by IP, and bans, are counted for each.
 
 
 class Claim(NamedTuple):
@@ -76,18 +77,18 @@ class Pools:
     def paused_by(self, claim: Claim, pause: Pause) -> tuple[list[str], float]:
         """The pools, and for how long if the venue does not say."""
         if pause.host:
-            return [self._host], _BAN_SECONDS
+            return [self._address(claim.spender)], _BAN_SECONDS
         windows: dict[str, float] = {}
         for named in pause.limits or claim.limits:
             # Named without an instrument, a limit means the instruments of the request.
             charged = [limit for limit in claim.limits if limit.name == named.name and not named.instrument]
             for limit in charged or [named]:
                 windows[self._pool(limit, claim.spender)] = self.in_force(limit).seconds
-        return list(windows) or [self._host], min(windows.values(), default=1.0)
+        return list(windows) or [self._address(claim.spender)], min(windows.values(), default=1.0)
 
     def _new_claim(self, costs: Costs, lane: Lane, spender: Spender) -> Claim:
         # Every request heeds the host's pool, which only a ban touches.
-        charges, limits = [Charge(self._host, 0, 1, 1, 1, "ban")], {}
+        charges, limits = [Charge(self._address(spender), 0, 1, 1, 1, "ban")], {}
         for limit, weight in costs.items():
             pool = self._pool(limit, spender)
             own, *shares = self.in_force(limit, pool).charges(pool, weight, lane)
@@ -95,7 +96,7 @@ class Pools:
             charges += [own, *shares]
             if weight:
                 self._in_use[pool] = own
-        pools = tuple(charge.pool for charge in limits.values()) or (self._host,)
+        pools = tuple(charge.pool for charge in limits.values()) or (self._address(spender),)
         return Claim(lane, spender, tuple(charges), limits, pools)
 
     def _correction(self, limit: Limit, charge: Charge, usage: Usage) -> Iterator[Correction]:
@@ -118,9 +119,13 @@ class Pools:
         learnt = self._learnt.get(pool, stated.capacity)
         return stated if learnt == stated.capacity else dataclasses.replace(stated, capacity=learnt)
 
+    def _address(self, spender: Spender) -> str:
+        return f"{self._host}:via-{spender.proxy}" if spender.proxy else self._host
+
     def _pool(self, limit: Limit, spender: Spender) -> str:
-        pool = f"{self._host}:{limit.name}"
-        if limit.scope is not Scope.IP:
+        if limit.scope is Scope.IP:
+            pool = f"{self._address(spender)}:{limit.name}"
+        else:
             who = (limit.scope is Scope.USER and spender.user) or spender.api_key
-            pool += f":{hashlib.sha256(who.encode()).hexdigest()[:16]}"
+            pool = f"{self._host}:{limit.name}:{hashlib.sha256(who.encode()).hexdigest()[:16]}"
         return f"{pool}:{limit.instrument}" if limit.instrument else pool

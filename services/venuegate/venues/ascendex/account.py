@@ -134,7 +134,8 @@ class AscendexAccount:
         await self._rest.call(endpoints.TRANSFER, wire.Success, body=body, path=await self._path(), permit=permit)
 
     async def watch(self) -> AsyncGenerator[AccountEvent]:
-        async with stream.connect(self._link, self._ws_url, (await self.user()).account_group) as connection:
+        group = (await self.user()).account_group
+        async with stream.connect(self._link, self._ws_url, group, self._signer.credentials) as connection:
             async for event in stream.follow_account(connection, self._signer, self.category, self._catalog):
                 yield event
 

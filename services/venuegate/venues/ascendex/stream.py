@@ -11,6 +11,7 @@ from venuegate.kit import socket
 from venuegate.kit.book import Book
 from venuegate.kit.link import Link
 from venuegate.kit.rest import Signer
+from venuegate.kit.secrets import Credentials
 from venuegate.kit.socket import Socket, socket_failed
 from venuegate.kit.wire import decode, inverted, known
 from venuegate.venues.ascendex import endpoints, parse, signing, wire
@@ -22,9 +23,11 @@ _INTERVALS = inverted(parse.INTERVALS)
 _EARLY_CHANGES = 1000
 
 
-def connect(link: Link, ws_url: str, group: int | None = None) -> AbstractAsyncContextManager[Socket]:
+def connect(
+    link: Link, ws_url: str, group: int | None = None, credentials: Credentials | None = None
+) -> AbstractAsyncContextManager[Socket]:
     url = ws_url.rstrip("/") + ("" if group is None else f"/{group}") + endpoints.SOCKET_PATH
-    return socket.connect(link, url, lambda: {"op": "ping"})
+    return socket.connect(link, url, lambda: {"op": "ping"}, credentials=credentials)
 
 
 async def _receive(connection: Socket) -> tuple[wire.Frame, bytes]:

@@ -1,6 +1,7 @@
 import logging
 from collections.abc import AsyncIterator
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from functools import partial
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.settings import HostedSettings
@@ -64,7 +65,8 @@ class Atnirex:
 
     def account(self, settings: AtnirexAccountSettings, credentials: Credentials) -> AtnirexAccount:
         rest = self._rest.signed(Signer(signing.sign, credentials, self.clock, settings.user))
-        return AtnirexAccount(rest, self.catalog, self.ticker, self._connect, plain(settings.default_leverage))
+        connect = partial(self._connect, credentials)
+        return AtnirexAccount(rest, self.catalog, self.ticker, connect, plain(settings.default_leverage))
 
     def check(self, order: pb.Order) -> None:
         """Every combination of the declared options is allowed."""
@@ -124,8 +126,8 @@ class Atnirex:
     async def broker_info(self) -> wire.BrokerInfo:
         return await self._rest.call(endpoints.BROKER_INFO, wire.BrokerInfo, query={"type": "contracts"})
 
-    def _connect(self, path: str) -> AbstractAsyncContextManager[socket.Socket]:
-        return socket.connect(self._link, self._ws_url + path)
+    def _connect(self, credentials: Credentials, path: str) -> AbstractAsyncContextManager[socket.Socket]:
+        return socket.connect(self._link, self._ws_url + path, credentials=credentials)
 
     async def _instruments(self) -> list[pb.Instrument]:
         info = await self.broker_info()

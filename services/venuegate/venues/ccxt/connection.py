@@ -76,7 +76,8 @@ class Connection(Client):  # type: ignore[misc]
         probe = self.ping and (lambda: _frame(self.ping(self)))
         deliver = getattr(exchange, "route_message", exchange.handle_message)
         try:
-            async with socket.connect(site.link, site.settings.destination(self.url, socket=True), probe) as opened:
+            url = site.settings.destination(self.url, socket=True)
+            async with socket.connect(site.link, url, probe, credentials=self._session.credentials) as opened:
                 self._socket, self.answered_at = opened, time.monotonic()
                 self.connected.resolve(self.url)
                 exchange.on_connected(self)

@@ -10,7 +10,6 @@ import httpx
 
 from venuegate.gen import pb
 from venuegate.kit import context, statuses, times
-from venuegate.kit.budget.pools import Spender
 from venuegate.kit.clock import Reading, VenueClock, signed_in_time
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply, unsupported
@@ -81,6 +80,10 @@ class Session:
         call = _call.get()
         return bool(call and call.placement and not call.placement.sent)
 
+    @property
+    def credentials(self) -> Credentials | None:
+        return self.login.credentials if self.login else None
+
     def now_ms(self) -> int:
         return self.site.clock.now_ms()
 
@@ -112,7 +115,7 @@ class Session:
         if call.placement is not None:
             call.placement.begin()
         costs = {limits.REQUESTS: limits.weight(cost)} | ({limits.ORDERS: 1} if call.placement else {})
-        spender = Spender(self.login.credentials.api_key.reveal(), self.login.user) if self.login else Spender()
+        spender = link.spender(*self.login or ())
         permit = call.placement.permit if call.placement and not call.placement.sent else None
         turn = await link.turn(costs, context.lane_for(call.lane), spender, permit.send_by if permit else None)
         with measured(link, turn, name):
@@ -125,7 +128,7 @@ class Session:
                     permit.check_signature(self.now_ms())
                 if call.placement is not None:
                     call.placement.admit(signed["method"], signed["url"], signed["body"] or "")
-                response = await turn.send(*outgoing)
+                response = await turn.send(*outgoing, self.credentials)
                 call.sent_ms, call.received_ms = turn.round_trip_ms()
                 pause = limits.pause_for(response, self.site.profile)
                 read = partial(self._read, call, signed, response)

@@ -14,6 +14,7 @@ from venuegate.kit.decimals import nonzero
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest
+from venuegate.kit.secrets import Credentials
 from venuegate.kit.socket import Socket, socket_failed
 from venuegate.kit.times import timestamp
 from venuegate.kit.wire import decode, inverted, known
@@ -31,8 +32,8 @@ _STREAMS = {
 }
 
 
-def connect(link: Link, url: str) -> AbstractAsyncContextManager[Socket]:
-    return socket.connect(link, url, lambda: {"method": "LIST_SUBSCRIPTIONS", "id": _PROBE_ID})
+def connect(link: Link, url: str, credentials: Credentials | None = None) -> AbstractAsyncContextManager[Socket]:
+    return socket.connect(link, url, lambda: {"method": "LIST_SUBSCRIPTIONS", "id": _PROBE_ID}, credentials=credentials)
 
 
 def _read(data: bytes) -> wire.Frame:

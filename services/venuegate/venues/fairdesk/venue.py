@@ -59,7 +59,7 @@ class Fairdesk:
     def account(self, settings: AccountSettings, credentials: Credentials) -> FairdeskAccount:
         sign = partial(signing.sign, self._settings.secret_encoding)
         rest = self._rest.signed(Signer(sign, credentials, self.clock, settings.user))
-        connect = partial(stream.connect, self._link, self._settings.ws_url or "")
+        connect = partial(stream.connect, self._link, self._settings.ws_url or "", credentials)
         return FairdeskAccount(rest, self._routes, self.catalog, self.clock, connect)
 
     def check(self, order: pb.Order) -> None:

@@ -56,7 +56,8 @@ class Xwings:
     def account(self, settings: AccountSettings, credentials: Credentials) -> XwingsAccount:
         signer = Signer(partial(signing.sign, self._settings), credentials, self.clock, settings.user)
         login = partial(signing.login, self._settings, credentials)
-        watch = partial(stream.watch_account, self._connect, login, self.catalog, self.clock)
+        connect = partial(self._connect, credentials=credentials)
+        watch = partial(stream.watch_account, connect, login, self.catalog, self.clock)
         return XwingsAccount(self._rest.signed(signer), self._settings, self.catalog, watch)
 
     def check(self, order: pb.Order) -> None:
