@@ -111,7 +111,8 @@ async def test_share_left_to_another_program_is_not_counted_against_ours(venue):
 
 
 async def test_capacity_is_learnt_for_one_user_and_the_configuration_still_wins(venue):
-    for link, expected in ((venue.link, 24), (venue.new_link(overrides={"orders": (4, None)}), 3)):
+    for options, expected in (({"overrides": {"orders": (4, None)}}, 3), ({"scale": 10}, 24), (None, 24)):
+        link = venue.new_link(**options) if options else venue.link
         venue.replies.append(reply(headers="X-Orders-Allowed: 25\r\n"))
         await goes(account(venue, link), PLACE)
         assert await room(account(venue, link), PLACE) == expected

@@ -62,7 +62,9 @@ class Pools:
         """The configuration wins over what the venue says, and that over the adapter's default."""
         stated = self._as_stated(limit, pool)
         capacity, seconds = self._overrides.get(limit.name, (stated.capacity, None))
-        return dataclasses.replace(stated, capacity=capacity * self._scale, seconds=seconds or stated.seconds)
+        # A figure that the venue has just given for this very spender is no default, so it is never scaled up.
+        scale = min(self._scale, 1.0) if pool in self._learnt and limit.name not in self._overrides else self._scale
+        return dataclasses.replace(stated, capacity=capacity * scale, seconds=seconds or stated.seconds)
 
     def in_use(self) -> Iterable[Charge]:
         """A charge on each pool that has been used."""
@@ -100,15 +102,14 @@ class Pools:
         return Claim(lane, spender, tuple(charges), limits, pools)
 
     def _correction(self, limit: Limit, charge: Charge, usage: Usage) -> Iterator[Correction]:
-        stated = self._as_stated(limit, charge.pool)
-        if usage.capacity and usage.capacity > 0 and usage.capacity != stated.capacity:
+        if usage.capacity and usage.capacity > 0 and usage.capacity != self._learnt.get(charge.pool):
             self._learnt[charge.pool] = usage.capacity
             self._claims.clear()
-            stated = self._as_stated(limit, charge.pool)
+        stated = self._as_stated(limit, charge.pool)
         if charge.window != stated.seconds:
             return  # The configured window is another than the one that the venue reports on.
         # Where we are told to use less than the venue allows, the rest is there for others to use.
-        ours = self._overrides.get(limit.name, (stated.capacity,))[0] * self._scale
+        ours = self.in_force(limit, charge.pool).capacity
         used = math.ceil(min(usage.used - max(0.0, stated.capacity - ours), ours))
         seconds = charge.window if usage.resets_in is None else min(usage.resets_in, charge.window)
         if used > 0 and seconds > 0:
