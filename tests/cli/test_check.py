@@ -69,7 +69,7 @@ async def test_settings_that_the_host_accepts_are_named(world, check, venue, hos
 
 
 async def test_setting_that_only_the_adapter_can_judge_is_named(world, check):
-    await world.start("binance")
+    await world.start("binance", options={"binance": {"adapter": "ccxt"}})
     result = await check(venues={"binance": {"exchange": "kraken", "demo": True}})
     assert result.exit_code == 1
     assert "gateway.yaml: venues.binance.demo: ccxt knows no demo" in result.stderr

@@ -39,7 +39,9 @@ _ASCENDEX = Target(
     '{"code": 600503, "reason": "INVALID_NOTIONAL", "message": "The order is worth too little"}',
 )
 _ATNIREX = Target("atnirex", "atnirex", "atnirex-demo", '{"code": -1136, "msg": "Quantity under the minimum"}')
-_BINANCE = Target("binance-ccxt", "binance", "binance-demo", '{"code": -1013, "msg": "Filter failure: NOTIONAL"}')
+BINANCE = Target("binance", "binance", "binance-demo", '{"code": -1013, "msg": "Filter failure: NOTIONAL"}')
+BINANCE_USDM = Target("binance-usdm", "binance-usdm", "binance-usdm-demo", '{"code": -4164, "msg": "Too small"}')
+_BINANCE_CCXT = BINANCE.variant("ccxt", adapter="ccxt")
 # It documents no code for this.
 _BITASSET = Target(
     "bitasset", "bitasset", "bitasset-demo", '{"code": 2999, "msg": "too small"}', "VENUE_REJECTED", sockets=False
@@ -47,9 +49,10 @@ _BITASSET = Target(
 _FAIRDESK = Target("fairdesk", "fairdesk", "fairdesk-demo", '{"status": 206, "error": "too small", "data": null}')
 _XWINGS = Target("xwings", "xwings", "xwings-demo", '{"errorCode": "SIZE_LESS_THAN_MIN_SIZE", "errorData": "{}"}')
 
-VENUES = (_ASCENDEX, _ATNIREX, _BINANCE, _BITASSET, _FAIRDESK, _XWINGS)
+VENUES = (_ASCENDEX, _ATNIREX, BINANCE, _BINANCE_CCXT, BINANCE_USDM, _BITASSET, _FAIRDESK, _XWINGS)
 VARIANTS = (
     replace(_ASCENDEX, name="ascendex-margin", account="ascendex-margin-demo"),
+    BINANCE_USDM.variant("hedge", position_mode="hedge"),
     replace(_FAIRDESK, name="fairdesk-later", options={"edition": "later"}),
     replace(_FAIRDESK, name="fairdesk-raw", options={"secret_encoding": "raw"}),
     replace(_XWINGS, name="xwings-later", options={"edition": "later"}),

@@ -94,6 +94,7 @@ async def test_leverage_and_margin_reach_the_position(rig):
 
     adjust = partial(rig.AdjustMargin, symbol=rig.symbol, position_side=LONG)
     if await rig.offers(pb.FEATURE_ADJUST_MARGIN, partial(adjust, request_id="k", amount="25")):
+        await rig.control.clear_requests(rig.venue)
         for request_id, amount in (("add", "25"), ("add", "25"), ("take back", "-10")):
             operation = (await adjust(request_id=request_id, amount=amount)).operation
             assert operation.status == pb.OPERATION_STATUS_ACCEPTED

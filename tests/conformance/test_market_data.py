@@ -18,7 +18,7 @@ async def test_instruments_ticker_book_and_trades_are_the_venues(rig):
     venue = load_venue(rig.venue)
     markets = venue.rules({key: values[0] for key, values in venue.options.items()} | rig.target.options).markets
     listed = await rig.everything("ListInstruments", "instruments", page_size=3)
-    assert sorted(item.venue_symbol for item in listed) == sorted(market.name for market in markets)
+    assert sorted(item.venue_symbol for item in listed if item.active) == sorted(market.name for market in markets)
     for market in markets:
         spelling = market.name
         if namesakes := [other for other in markets if other.name == market.name and other is not market]:

@@ -16,7 +16,10 @@ _CREDENTIAL = re.compile(rf'\b{_NAME}(?:=|"?: ?"?)([^&"\s,]{{8,}})', re.IGNORECA
 _REFUSALS = {
     "ascendex": lambda words: {"m": "auth", "code": 300001, "message": words, "err": words},
     "atnirex": lambda words: {"code": -1102, "msg": words, "desc": words},
-    "binance": lambda words: {"code": -1102, "msg": words, "status": 400, "error": {"code": -1102, "msg": words}},
+    **dict.fromkeys(
+        ("binance", "binance-usdm"),
+        lambda words: {"code": -1102, "msg": words, "status": 400, "error": {"code": -1102, "msg": words}},
+    ),
     "bitasset": lambda words: {"code": 9999, "msg": words},
     "fairdesk": lambda words: {"status": 4004, "error": words},
     "xwings": lambda words: {"type": "error", "errorCode": "API_BAD_REQUEST", "errorData": words, "message": words},

@@ -8,6 +8,7 @@ from venuegate.adapter.protocol import Adapter
 NAMES = (
     "ascendex",
     "atnirex",
+    "binance",
     "bitasset",
     "ccxt",
     "fairdesk",

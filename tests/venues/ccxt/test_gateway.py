@@ -8,12 +8,13 @@ from venuegate.gen import pb
 from venuegate.venues.ccxt.profiles import PROFILES, Profile
 
 ACCOUNT = "binance-demo"
+THROUGH_CCXT = {"binance": {"adapter": "ccxt"}}
 
 
 async def start_as_an_unknown_exchange(world, monkeypatch, **known):
     profile = replace(Profile(), options=PROFILES["binance"].options | {"recvWindow": 2000}, **known)
     monkeypatch.setitem(PROFILES, "binance", profile)
-    await world.start("binance")
+    await world.start("binance", options=THROUGH_CCXT)
     await world.caught_up(ACCOUNT)
 
 
@@ -37,7 +38,7 @@ async def test_where_absence_is_no_proof_a_lost_order_waits_for_an_operator(worl
 
 async def test_more_fills_than_a_page_are_all_read(world, monkeypatch):
     monkeypatch.setitem(PROFILES, "binance", replace(PROFILES["binance"], page_size=4))
-    await world.start("binance", sockets=False)
+    await world.start("binance", options=THROUGH_CCXT, sockets=False)
     order = await world.client.limit(ACCOUNT, "many", quantity="0.02")
 
     async def fill():

@@ -2,7 +2,6 @@
 
 from decimal import Decimal
 from functools import partial
-from importlib.util import find_spec
 
 from msgspec.structs import replace
 
@@ -33,5 +32,4 @@ VENUE = Venue(
     simulator=Spot,
     config=partial(registration.config, "spot"),
     options=registration.OPTIONS | {"cancel_all_of_none": ("refused", "empty"), "fee_asset": ("received", "BNB")},
-    by_default=find_spec("ccxt") is not None,
 )

@@ -9,7 +9,7 @@ from venuegate.sandbox.engine.markets import Market
 from venuegate.sandbox.simulator import Login, Options
 
 OPTIONS = {
-    "adapter": ("ccxt", "binance"),
+    "adapter": ("binance", "ccxt"),
     "key_type": ("hmac", "ed25519", "rsa"),
     "permissions": ("trade", "withdraw", "read_only", "portfolio_margin"),
     "wallet_api": ("served", "absent"),

@@ -65,5 +65,4 @@ VENUE = Venue(
     simulator=Usdm,
     config=partial(registration.config, "linear"),
     options=registration.OPTIONS | _OPTIONS,
-    by_default=False,
 )

@@ -1,0 +1,144 @@
+"""An account's pushes: over the WebSocket API on spot, and under a listen key on USD-M."""
+
+import asyncio
+import time
+from collections.abc import AsyncGenerator, Iterator
+
+from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.protocol import AccountEvent, Signal
+from venuegate.gen import pb
+from venuegate.kit import secrets
+from venuegate.kit.decimals import number
+from venuegate.kit.link import Link
+from venuegate.kit.rest import Rest, Signer
+from venuegate.kit.secrets import Credentials
+from venuegate.kit.signing import query_string
+from venuegate.kit.socket import Socket, connect, socket_failed
+from venuegate.kit.wire import NULL, Amount, Json, decode
+from venuegate.venues.binance import endpoints, errors, limits, parse, signing, wire
+
+_REQUEST_ID = 1
+# After each of these the socket may stay open, and say nothing more.
+_ENDINGS = ("eventStreamTerminated", "serverShutdown", "listenKeyExpired")
+_SPOT_HOLDINGS = ("outboundAccountPosition", "balanceUpdate", "externalLockUpdate")
+_USDM_HOLDINGS = ("ACCOUNT_UPDATE", "ACCOUNT_CONFIG_UPDATE")
+_USDM_EVENTS = "/".join(("ORDER_TRADE_UPDATE", "ALGO_UPDATE", *_USDM_HOLDINGS, "listenKeyExpired"))
+
+
+async def watch_spot(link: Link, url: str, signer: Signer, catalog: Catalog) -> AsyncGenerator[AccountEvent]:
+    await signer.clock.ready()
+    async with connect(link, url, opens=limits.CONNECTIONS, credentials=signer.credentials) as socket:
+        params = signing.signed_params({}, signer.credentials, signer.clock.now_ms())
+        await socket.send({"id": _REQUEST_ID, "method": "userDataStream.subscribe.signature", "params": params})
+        while True:
+            frame = decode(await socket.receive(), wire.Frame)
+            if frame.error is not None:
+                # Its words could quote the request.
+                error = errors.refusal(False, wire.Error(frame.error.code, "the subscription was refused"))
+                if error.reason == pb.ERROR_REASON_CLOCK_SKEW:
+                    await signer.clock.sync()
+                raise error
+            if frame.id == _REQUEST_ID:
+                yield Signal.SUBSCRIBED
+            elif frame.event != NULL:
+                event = await _heading(frame.event, catalog)
+                if event.kind == "executionReport":
+                    for each in _executed(decode(frame.event, wire.Execution), catalog, linear=False):
+                        yield each
+                elif event.kind in _SPOT_HOLDINGS:
+                    yield Signal.HOLDINGS_CHANGED
+
+
+async def watch_usdm(
+    link: Link, url: str, rest: Rest, credentials: Credentials, catalog: Catalog
+) -> AsyncGenerator[AccountEvent]:
+    """The listen key is never deleted, as every program that uses the API key shares it."""
+
+    async def listen_key() -> str:
+        return secrets.conceal((await rest.call(endpoints.LISTEN_KEY, wire.ListenKey)).listen_key)
+
+    key, stops = await listen_key(), _FiringStops()
+    address = f"{url}?{query_string({'listenKey': key})}&events={_USDM_EVENTS}"
+    async with connect(link, address, opens=limits.CONNECTIONS, credentials=credentials) as socket:
+        yield Signal.SUBSCRIBED
+        while True:
+            # A key lasts an hour, but another program may delete it. The wait leaves time to notice a silence.
+            renew_at = time.monotonic() + 2 * link.socket_timeout
+            while data := await _next_before(socket, renew_at):
+                for event in await _usdm_events(data, catalog, stops):
+                    yield event
+            if await listen_key() != key:
+                raise socket_failed("has lost its listen key")
+
+
+async def _next_before(socket: Socket, moment: float) -> bytes | None:
+    if moment <= time.monotonic():
+        return None
+    try:
+        async with asyncio.timeout(moment - time.monotonic()):
+            return await socket.receive()
+    except TimeoutError:
+        return None
+
+
+class _FiringStops:
+    """Binance may push a stop's order before it says which stop made it. The two have one client id."""
+
+    def __init__(self) -> None:
+        self._stops: dict[tuple[str, str], pb.Order] = {}
+
+    def note(self, stop: pb.Order, status: str) -> None:
+        if status == "TRIGGERING":
+            self._stops[stop.symbol, stop.venue_client_order_id] = stop
+        else:
+            self._stops.pop((stop.symbol, stop.venue_client_order_id), None)
+
+    def claim(self, order: pb.Order) -> pb.Order:
+        stop = self._stops.pop((order.symbol, order.venue_client_order_id), None)
+        return order if stop is None else parse.fired(stop, order)
+
+
+async def _usdm_events(data: bytes, catalog: Catalog, stops: _FiringStops) -> list[AccountEvent]:
+    kind = (await _heading(data, catalog)).kind
+    if kind == "ORDER_TRADE_UPDATE":
+        execution = decode(data, wire.OrderPush).execution
+        await catalog.learn([execution.symbol])
+        events = _executed(execution, catalog, linear=True)
+        return [stops.claim(event) if isinstance(event, pb.Order) else event for event in events]
+    if kind == "ALGO_UPDATE":
+        push = decode(data, wire.StopPush)
+        await catalog.learn([push.stop.symbol])
+        push.stop.update_time = push.time
+        stops.note(stop := parse.stop(push.stop, catalog), push.stop.algo_status)
+        return [stop]
+    return [Signal.HOLDINGS_CHANGED] if kind in _USDM_HOLDINGS else []
+
+
+async def _heading(data: Json, catalog: Catalog) -> wire.Event:
+    event = decode(data, wire.Event)
+    if event.kind in _ENDINGS:
+        raise socket_failed(f"was ended by Binance ({event.kind})")
+    if event.symbol:
+        await catalog.learn([event.symbol])
+    return event
+
+
+def _executed(push: wire.Execution, catalog: Catalog, *, linear: bool) -> Iterator[pb.Order | pb.Fill]:
+    if push.order_id >= 0:  # Spot also pushes some refusals, which have no id.
+        yield parse.order(push, catalog, linear)
+    if push.trade_id >= 0 and number(push.last_quantity):
+        fill = wire.Fill(
+            symbol=push.symbol,
+            id=push.trade_id,
+            order_id=push.order_id,
+            price=push.last_price,
+            qty=push.last_quantity,
+            commission=Amount(push.fee or "0"),  # It is left out when there is none.
+            commission_asset=push.fee_asset or "",
+            time=push.update_time,
+            side=push.side,
+            maker=push.maker,
+            position_side=push.position_side,
+            realized_pnl=push.realized_pnl,
+        )
+        yield parse.fill(fill, catalog)
