@@ -71,6 +71,14 @@ async def test_usdm_serves_each_stream_on_its_own_path_only(usdm):
         assert (await market.receive_json())["data"]["p"] == "60000.00000000"
 
 
+@pytest.mark.parametrize("path", ["/ws", "/ws-api/v3"])
+async def test_bad_frame_gets_an_error_and_the_socket_lives_on(spot, path):
+    async with spot.connect(path) as socket:
+        for text in ("x", "[]", '{"id": 1.5, "method": "time"}', '{"method": "depth", "params": {"symbol": [1.5]}}'):
+            await socket.send_str(text)
+            assert "code" in (await socket.receive_json())["error"]
+
+
 async def test_socket_is_closed_for_too_many_frames(spot):
     async with spot.connect("/ws") as socket:
         for number in range(12):

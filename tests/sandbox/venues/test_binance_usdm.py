@@ -257,12 +257,13 @@ async def test_history_is_forgotten_and_covers_a_week_at_a_time(usdm):
     [
         ({"all_orders_symbol": "optional"}, "allOrders", {}, (-1102, None)),
         ({"permissions": "portfolio_margin"}, "openOrders", {}, (None, -2015)),
+        ({"listings": "with_1000shib"}, "openOrders", {"symbol": "1000SHIBUSDT"}, (-1121, None)),
         ({"stop_as_order": "-1116"}, "order", ORDER | {"type": "STOP"}, (-4120, -1116)),
     ],
 )
 async def test_option_changes_the_answer(usdm, option, path, params, codes):
     async with running(VENUE, **option) as other:
-        answers = [await each.call("POST" if params else "GET", path, **params) for each in (usdm, other)]
+        answers = [await each.call("POST" if path == "order" else "GET", path, **params) for each in (usdm, other)]
     assert tuple(answer["code"] if answer else None for answer in answers) == codes
 
 

@@ -4,11 +4,12 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.engine.tape import DAY
 from venuegate.sandbox.limits import Limit
 from venuegate.sandbox.simulator import Context
 from venuegate.sandbox.sockets import Session, Socket, Upgrade
-from venuegate.sandbox.wire import Call
+from venuegate.sandbox.wire import Call, Fields
 
 Receive = Callable[[str], None]
 _OPENINGS = Limit("CONNECTIONS", 300, 300)
@@ -59,3 +60,11 @@ class Connections:
             elif now - life.pinged >= self._ping_every:
                 life.pinged, life.unanswered_since = now, life.unanswered_since or now
                 socket.ping(str(venue_time).encode())
+
+
+def id_of(message: Fields) -> object:
+    """To be echoed in the reply."""
+    value = message.values.get("id")
+    if value is not None and type(value) not in (int, str):
+        raise Refusal("malformed", "id")
+    return value

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from venuegate.sandbox.engine.markets import Market
 from venuegate.sandbox.simulator import Login, Options
+from venuegate.sandbox.venues.entries import exchange_entry
 
 OPTIONS = {
     "adapter": ("binance", "ccxt"),
@@ -31,10 +32,9 @@ def logins(venue: str, funds: Mapping[str, Decimal], suffix: str) -> list[Login]
 
 
 def config(market_type: str, address: str, options: Options) -> dict[str, object]:
-    entry: dict[str, object] = {"rest_url": f"http://{address}", "ws_url": f"ws://{address}"}
-    if market_type != "spot":
-        entry["market_type"] = market_type
-    if options.get("adapter", OPTIONS["adapter"][0]) == "binance":
-        return {"adapter": "binance", **entry}
-    # ccxt puts every name in upper case.
-    return {"adapter": "ccxt", "exchange": "binance", **entry, "asset_names": {"KPEPE": "kPEPE"}}
+    chosen = {
+        "adapter": OPTIONS["adapter"][0],
+        **options,
+        **({} if market_type == "spot" else {"market_type": market_type}),
+    }
+    return {"adapter": "binance"} | exchange_entry("binance", address, chosen)

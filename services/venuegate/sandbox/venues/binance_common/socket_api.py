@@ -13,12 +13,13 @@ from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.limits import Throttled
 from venuegate.sandbox.simulator import Context, Login
 from venuegate.sandbox.sockets import Label, Socket, Upgrade
-from venuegate.sandbox.venues.binance_common.connections import Connections, Receive
+from venuegate.sandbox.venues.binance_common.connections import Connections, Receive, id_of
 from venuegate.sandbox.venues.binance_common.endpoints import Endpoint, Json, Request, reject
 from venuegate.sandbox.venues.binance_common.rest import Dispatcher
 from venuegate.sandbox.wire import Call, Fields, Rejection, Reply
 
 _SESSION_WEIGHT = 2
+_ENCODER = msgspec.json.Encoder(enc_hook=lambda number: msgspec.Raw(number.encode()))
 
 
 @dataclass
@@ -91,7 +92,7 @@ class SocketApi:
         returns_limits = state.returns_limits
         try:
             message = Fields.from_json(text)
-            request_id, method = message.values.get("id"), message.text("method").removeprefix("v3/")
+            request_id, method = id_of(message), message.text("method").removeprefix("v3/")
             params = _as_text(Fields(message.values.get("params") or {}))
             returns_limits = params.flag("returnRateLimits", returns_limits)
             if method in self._methods:
@@ -200,9 +201,7 @@ class SocketApi:
 def _as_text(params: Fields) -> Fields:
     """As they are signed, and as REST would have carried them."""
     values = params.values.items()
-    return Fields(
-        {name: each if isinstance(each, str) else msgspec.json.encode(each).decode() for name, each in values}
-    )
+    return Fields({name: each if isinstance(each, str) else _ENCODER.encode(each).decode() for name, each in values})
 
 
 def _error(reply: Reply, more: Json | None = None) -> Json:

@@ -13,7 +13,7 @@ from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.limits import Limit, Throttled
 from venuegate.sandbox.simulator import Context, Route
 from venuegate.sandbox.sockets import Label, Socket, Upgrade
-from venuegate.sandbox.venues.binance_common.connections import Connections, Receive
+from venuegate.sandbox.venues.binance_common.connections import Connections, Receive, id_of
 from venuegate.sandbox.venues.binance_common.endpoints import Json
 from venuegate.sandbox.wire import Call, Fields
 
@@ -93,7 +93,7 @@ class Streams:
         try:
             self._limiter.charge((self._frames, str(self._channels[socket].number), 1))
             message = Fields.from_json(text)
-            request_id = message.values.get("id")
+            request_id = id_of(message)
             socket.send({"result": self._answer(socket, message), "id": request_id})
         except Throttled:
             self._limiter.refusals += 1

@@ -4,6 +4,8 @@ import zlib
 from decimal import Decimal
 from functools import partial
 
+from msgspec.structs import replace
+
 from venuegate.sandbox.engine.markets import CONTRACT_FUNDS, Fees, standard_markets
 from venuegate.sandbox.engine.matcher import Rules
 from venuegate.sandbox.engine.records import Order, OrderRequest
@@ -15,7 +17,9 @@ _MARKETS = [
     *standard_markets(lambda base: f"{base.upper()}USDT", "USDT"),
     *standard_markets(lambda base: f"{base.upper()}USDC", "USDC", "USDC")[:2],
 ]
+_IN_THOUSANDS = replace(_MARKETS[2], name="1000SHIBUSDT", base="1000SHIB")
 _OPTIONS = {
+    "listings": ("standard", "with_1000shib"),
     "position_mode": POSITION_MODES,
     "margin_mode": ("cross", "isolated"),
     "assets_mode": ("single", "multi"),
@@ -42,8 +46,9 @@ def _rules(options: Options) -> Rules:
     def child_client_id(stop: Order) -> str:
         return stop.request.client_id if options["fired_client_id"] == "same" else ""
 
+    markets = _MARKETS if options["listings"] == "standard" else [*_MARKETS, _IN_THOUSANDS]
     return Rules(
-        markets=registration.with_minimum_notional(_MARKETS),
+        markets=registration.with_minimum_notional(markets),
         fees=Fees(maker=Decimal("0.0002"), taker=Decimal("0.0005")),
         order_id=lambda number, *_: str(8_000_000_000 + number),
         per_symbol_ids=True,
