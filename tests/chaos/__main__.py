@@ -1,6 +1,7 @@
 import asyncio
 import os
 import shutil
+import signal
 import tempfile
 from pathlib import Path
 
@@ -10,18 +11,27 @@ os.environ.setdefault("GRPC_ENABLE_FORK_SUPPORT", "0")
 import click
 
 from tests.chaos.run import run
+from venuegate.sandbox.simulator import POSITION_MODES
 
 
 @click.command()
 @click.option("--orders", default=12_000, show_default=True)
 @click.option("--seed", default=1, show_default=True)
 @click.option("--venue", "venues", multiple=True, help="Only this venue. May be repeated.")
-def main(orders, seed, venues):
+@click.option("--position-mode", type=click.Choice(POSITION_MODES), default="one_way", show_default=True)
+@click.option("--option", "options", multiple=True, metavar="VENUE.KEY=VALUE", help="A sandbox option.")
+@click.option("--orders-apart", default=250, show_default=True, help="Orders between two disruptions.")
+@click.option("--patience", default=240, show_default=True, help="Seconds for everything to settle.")
+def main(**arguments):
+    # As for Ctrl-C, so that the servers are stopped.
+    signal.signal(signal.SIGTERM, lambda *_: signal.raise_signal(signal.SIGINT))
     folder = Path(tempfile.mkdtemp(prefix="venuegate-chaos-"))
     click.echo(f"The logs are in {folder}, and stay there if the run fails.")
-    result = asyncio.run(run(folder, orders=orders, seed=seed, venues=venues))
+    result = asyncio.run(run(folder, **arguments))
     click.echo(result)
     if not result.passed:
+        lines = (f"{promise}: {each}\n" for promise, found in result.breaches.items() for each in found)
+        (folder / "breaches.txt").write_text("".join(lines))
         raise SystemExit(1)
     shutil.rmtree(folder)
 

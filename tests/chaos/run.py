@@ -8,82 +8,102 @@ from random import Random
 
 from tests.chaos.cluster import Cluster
 from tests.chaos.faults import Disruptions, start_background_faults
-from tests.chaos.judge import Verdict, judge
-from tests.chaos.traffic import Traffic, Watcher
+from tests.chaos.outside import Outside
+from tests.chaos.records import CancelLog, complete
+from tests.chaos.traffic import Traffic
+from tests.chaos.watchers import Watcher
+from tests.promises.checkers import breaches
+from tests.promises.history import History
 from tests.support.client import CallError
-from tests.support.processes import VENUEGATE
+from venuegate.gen import pb
 
-WITHOUT_CLIENT_IDS = {"bitasset"}
 RECOVERY_SECONDS = 60  # For a replica to answer again after the last disruption.
+MENDED_BY_WAITING = ("True state", "Every fill, once", "Cancels get out", "LIVE is true", "Everything settles")
+EXAMPLES = 5
 
 
 @dataclass
 class Result:
-    verdict: Verdict
-    logged: list
+    histories: list[History]
+    breaches: dict
+    """By promise. Errors in the gateway's logs count too."""
     lines: list
 
     @property
     def passed(self):
-        return settled(self.verdict) and not self.logged
+        return not any(self.breaches.values())
 
     def __str__(self):
-        return "\n".join(self.lines)
-
-
-def settled(verdict):
-    return verdict.clean and set(+verdict.unconfirmed) <= WITHOUT_CLIENT_IDS
+        lines = list(self.lines)
+        for promise, found in self.breaches.items():
+            lines += [f"{promise}: {len(found)} breaches", *(f"    {each[:1500]}" for each in found[:EXAMPLES])]
+        return "\n".join(lines)
 
 
 async def run(
-    folder, *, orders, seed, clock_jump=60, orders_apart=250, patience=240, venues=(), program=VENUEGATE, linger=100
+    folder, *, orders, seed, clock_jump=60, orders_apart=250, seconds=40, patience=240, careless=False, **cluster
 ):
     """After the last order the faults end, and the gateway has `patience` seconds to agree with the venues.
 
-    Orders that may stay UNCONFIRMED get `linger` seconds of that, so that their count is a final one.
+    With no `orders_apart` there are only the background faults. `cluster` chooses the venues and their options.
     """
     random, began = Random(seed), time.monotonic()
-    async with Cluster(folder, venues, program) as cluster, asyncio.TaskGroup() as group:
+    async with Cluster(folder, orders, **cluster) as cluster, asyncio.TaskGroup() as group:
         watchers = [Watcher(cluster, account, replica) for account in cluster.accounts for replica in (0, 1)]
-        watching = [group.create_task(watcher.run()) for watcher in watchers]
+        cancels = CancelLog(cluster)
+        watching = [group.create_task(job) for job in (cancels.follow(), *(watcher.run() for watcher in watchers))]
         for watcher in watchers:
             await watcher.started.wait()
         await start_background_faults(cluster, random)
-        traffic, disruptions = Traffic(cluster, seed, orders), Disruptions(cluster, random, clock_jump)
-        await asyncio.gather(traffic.run(), disruptions.run(traffic, orders_apart))
+        traffic, disruptions = Traffic(cluster, seed, seconds, careless), Disruptions(cluster, random, clock_jump)
+        async with asyncio.TaskGroup() as trading:
+            trading.create_task(traffic.run())
+            if orders_apart:
+                trading.create_task(disruptions.run(traffic, orders_apart, Outside(cluster, random).kinds))
         stats = [await cluster.control.stats(venue) for venue in cluster.venues]
         await cluster.control.clear()
 
-        traded, verdict = time.monotonic(), None
-        while verdict is None or time.monotonic() < traded + patience:
-            await asyncio.sleep(2)
-            try:
-                verdict = await judge(cluster, traffic, watchers)
-            except CallError:
-                if time.monotonic() > traded + patience + RECOVERY_SECONDS:
-                    raise
-                continue
-            hopeful = +verdict.unconfirmed and time.monotonic() < traded + linger
-            if settled(verdict) and not hopeful:
-                break
+        traded = time.monotonic()
+        found = await _judge_once_settled(cluster, cancels, traded + patience)
         for task in watching:
             task.cancel()
-        logged = cluster.faults_logged()
+        found["No error in the gateway's logs"] = cluster.faults_logged()
 
+    histories = [account.history for account in cluster.accounts]
+    calls = [call for history in histories for call in history.calls]
+    recorded = [(history.account, order.status) for history in histories for order in history.orders]
     lines = [
-        f"seed {seed}: {len(traffic.intents)} orders on {len(cluster.accounts)} accounts in {traded - began:.0f} s, "
+        f"seed {seed}: {traffic.done} orders on {len(histories)} accounts in {traded - began:.0f} s, "
         f"judged {time.monotonic() - traded:.0f} s after the faults ended",
         f"faults struck: {_counts(sum((Counter(each.faults) for each in stats), disruptions.counts))}",
-        f"callers met: {_counts(traffic.errors)}; {traffic.told_unconfirmed} were told UNCONFIRMED",
-        f"watchers resumed {sum(watcher.resumes for watcher in watchers)} times",
-        f"the venues hold {verdict.venue_orders} orders and {verdict.venue_fills} fills, "
+        f"calls made: {_counts(Counter(call.kind for call in calls))}",
+        f"callers met: {_counts(Counter(call.outcome for call in calls))}",
+        f"watchers resumed {sum(watcher.resumes for watcher in watchers)} times, "
+        f"and {sum(watcher.feed.expired for watcher in watchers)} of them met an expired cursor",
+        f"the venues hold {sum(len(each.venue_orders) for each in histories)} orders, "
+        f"{sum(len(each.venue_fills) for each in histories)} fills and "
+        f"{sum(len(each.withdrawals) for each in histories)} withdrawals, "
         f"and answered 429 on their own {sum(each.rate_limited for each in stats)} times",
-        f"the journal holds: {_counts(verdict.statuses)}",
-        f"left UNCONFIRMED: {_counts(verdict.unconfirmed)}",
+        f"the journal holds: {_counts(Counter(pb.OrderStatus.Name(status) for _, status in recorded))}",
+        f"left UNCONFIRMED: {_counts(Counter(a for a, status in recorded if status == pb.ORDER_STATUS_UNCONFIRMED))}",
     ]
-    for name, found in (verdict.faults | {"errors in the gateway's logs": logged}).items():
-        lines += [f"{len(found)} {name}", *(f"    {problem[:1500]}" for problem in found[:5])]
-    return Result(verdict, logged, lines)
+    return Result(histories, found, lines)
+
+
+async def _judge_once_settled(cluster, cancels, until):
+    while True:
+        await asyncio.sleep(2)
+        try:
+            await cancels.read()
+            for account in cluster.accounts:
+                await complete(cluster, account, cancels)
+        except CallError:
+            if time.monotonic() > until + RECOVERY_SECONDS:
+                raise
+            continue
+        found = breaches(*(account.history for account in cluster.accounts))
+        if time.monotonic() >= until or not any(found[promise] for promise in MENDED_BY_WAITING):
+            return found
 
 
 def _counts(counter):

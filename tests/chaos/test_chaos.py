@@ -1,6 +1,3 @@
-import sys
-from pathlib import Path
-
 import pytest
 
 from tests.chaos.run import run
@@ -8,15 +5,16 @@ from tests.chaos.run import run
 pytestmark = pytest.mark.timeout(900)
 
 
-async def test_short_run_loses_and_doubles_nothing(tmp_path):
-    result = await run(tmp_path, orders=600, seed=7, clock_jump=10, orders_apart=100, linger=0)
+@pytest.mark.parametrize("position_mode", ["one_way", pytest.param("hedge", marks=pytest.mark.exhaustive)])
+async def test_short_run_breaks_no_promise(tmp_path, position_mode):
+    result = await run(tmp_path, orders=600, seed=7, clock_jump=10, orders_apart=5, position_mode=position_mode)
     assert result.passed, str(result)
-    assert result.verdict.venue_orders > 500
-    assert result.verdict.venue_fills > 200
+    assert sum(len(history.venue_orders) for history in result.histories) > 400
+    assert sum(len(history.venue_fills) for history in result.histories) > 200
 
 
-async def test_without_the_journals_protection_the_judge_reports_doubles(tmp_path):
-    program = (sys.executable, str(Path(__file__).with_name("unprotected.py")))
-    result = await run(tmp_path, orders=100, seed=7, venues=["xwings"], program=program, patience=0)
-    assert result.verdict.faults["doubled orders"], str(result)
+async def test_callers_that_repeat_under_a_new_key_are_caught_doubling_orders(tmp_path):
+    quick = {"orders_apart": 0, "seconds": 0, "patience": 0}
+    result = await run(tmp_path, orders=100, seed=7, venues=["xwings"], careless=True, **quick)
+    assert result.breaches["At most once"], str(result)
     assert not result.passed

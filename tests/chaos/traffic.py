@@ -1,174 +1,182 @@
-"""Callers that retry on whichever replica, and watchers that resume on the other."""
+"""Callers that trade and withdraw, and an operator for each account who cancels all and halts."""
 
 import asyncio
 import itertools
+import secrets
+import time
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from decimal import Decimal
 from random import Random
 
-import grpc
-
-from tests.support.client import CallError
+from tests.chaos.calls import PATIENT, Caller
+from tests.chaos.cluster import ALLOWED_ADDRESS, LOT, MARGINS
+from tests.chaos.faults import PLACES
 from venuegate.gen import pb
 from venuegate.sandbox.control_client import ControlError
 
-RETRIED = {
-    grpc.StatusCode.UNAVAILABLE,
-    grpc.StatusCode.RESOURCE_EXHAUSTED,
-    grpc.StatusCode.DEADLINE_EXCEEDED,
-    grpc.StatusCode.CANCELLED,
-}
 CALLERS_PER_ACCOUNT = 8
-MOST_ATTEMPTS = 2000
+ORDERS_BETWEEN_INTERVENTIONS = 100
+# The house quotes around 20. A withdrawal's cents tell which address it was for, and its whole part which request.
+KINDS = {
+    "market": {"side": pb.SIDE_SELL, "type": pb.ORDER_TYPE_MARKET},
+    "crossing": {"side": pb.SIDE_BUY, "type": pb.ORDER_TYPE_LIMIT, "price": "20.25"},
+    "resting": {"side": pb.SIDE_BUY, "type": pb.ORDER_TYPE_LIMIT, "price": "19.5"},
+    "finely priced": {"side": pb.SIDE_BUY, "type": pb.ORDER_TYPE_LIMIT, "price": "19.505"},
+    "stop": {"side": pb.SIDE_SELL, "type": pb.ORDER_TYPE_STOP_LIMIT, "price": "18", "trigger_price": "18"},
+}
+ADDRESSES = {Decimal("0.25"): ALLOWED_ADDRESS, Decimal("0.75"): "unlisted"}
 
 
 @dataclass
 class Intent:
-    """One order that a caller means to place, and what it was told."""
+    """One order that a caller means to place. Its quantity tells it at any venue, except from its twin."""
 
-    account: str
     key: str
-    side: str
+    kind: str
+    symbol: str
     quantity: Decimal
-    price: Decimal | None
-    cancel_taken: bool = False
-    venue_ids: set = field(default_factory=set)
-
-    @property
-    def terms(self):
-        return self.side, self.quantity, self.price
-
-    def request(self):
-        return {
-            "account": self.account,
-            "client_order_id": self.key,
-            "symbol": "LINK/USDT",
-            "side": pb.SIDE_BUY if self.side == "buy" else pb.SIDE_SELL,
-            "type": pb.ORDER_TYPE_LIMIT if self.price else pb.ORDER_TYPE_MARKET,
-            "quantity": str(self.quantity),
-            "price": str(self.price or ""),
-        }
+    reduce_only: bool = False
+    twin: bool = False
 
 
 class Traffic:
-    def __init__(self, cluster, seed, orders):
+    """It takes at least `seconds`, so that a short run still has orders during each disruption.
+
+    `careless` callers change the key when they repeat a placement.
+    """
+
+    def __init__(self, cluster, seed, seconds, careless=False):
         self._cluster = cluster
         self._seed = seed
-        self._each = -(-orders // len(cluster.accounts))
-        self.intents = []
-        self.errors = Counter()
-        self.told_unconfirmed = 0
-        self.done = 0
+        self._seconds = seconds
+        self._careless = careless
+        self._done = Counter()
         self.finished = False
 
+    @property
+    def done(self):
+        return self._done.total()
+
     async def run(self):
-        async def caller(account, numbers):
+        began, each = time.monotonic(), self._cluster.orders_each
+
+        async def trade(account, numbers):
             for number in numbers:
+                await asyncio.sleep(began + self._seconds * number / each - time.monotonic())
                 await self._trade(account, number)
-                self.done += 1
+                self._done[account.name] += 1
 
         try:
             async with asyncio.TaskGroup() as group:
                 for account in self._cluster.accounts:
-                    numbers = iter(range(self._each))
+                    numbers = iter(range(each))
                     for _ in range(CALLERS_PER_ACCOUNT):
-                        group.create_task(caller(account, numbers))
+                        group.create_task(trade(account, numbers))
+                    group.create_task(self._operate(account))
         finally:
             self.finished = True
 
-    async def _trade(self, account, number):
-        random = Random(f"{self._seed} {account} {number}")
-        kind = random.choices(("market", "crossing", "resting"), (2, 1, 4))[0]
-        # Most have a size of their own, so a double shows on any venue. A few look alike, in pairs.
-        size = number - number % 2 if number % 40 < 2 else number
+    def _caller(self, account, purpose):
+        return Caller(self._cluster, account, Random(f"{self._seed} {account.name} {purpose}"))
+
+    def _intent(self, account, number, random):
+        key, lots = f"order {number}", self._cluster.least_lots + number
         if number % 40 < 2:
-            kind = "resting"
-        price = {"market": None, "crossing": Decimal(21), "resting": Decimal(18)}[kind]
-        intent = Intent(account, f"order {number}", "buy" if price else "sell", 1 + Decimal(size) / 100, price)
-        self.intents.append(intent)
+            return Intent(key, "resting", account.symbols[0], (lots - number % 2) * LOT, twin=True)
+        stops = pb.ORDER_TYPE_STOP_LIMIT in account.capabilities.order_types
+        [kind] = random.choices(list(KINDS), (6, 4, 9, 0.5, 1 if stops else 0))
+        symbol = random.choice(account.symbols)
+        reduces = ":" in symbol and kind in ("market", "crossing") and random.random() < 0.4
+        return Intent(key, kind, symbol, lots * LOT, reduces)
 
-        # An impatient caller asks again while its first call is still running.
-        copies = 2 if random.random() < 0.1 else 1
-        order = (await asyncio.gather(*(self._place(intent, Random(random.random())) for _ in range(copies))))[0]
-        if order is None or kind != "resting":
+    async def _trade(self, account, number):
+        caller = self._caller(account, number)
+        random = caller.random
+        intent = self._intent(account, number, random)
+        account.intents.append(intent)
+        rests = intent.kind not in ("market", "crossing")
+
+        # An impatient caller asks again, or cancels, while its first call is still running.
+        steps = [self._place(caller, intent) for _ in range(2 if random.random() < 0.1 else 1)]
+        if rests and random.random() < 0.05:
+            steps.append(self._cancel(caller, intent, after=random.uniform(0, 2 * MARGINS.travel)))
+        if pb.FEATURE_WITHDRAW in account.capabilities.features and number % 10 == 5:
+            steps += [self._withdraw(caller, number, cents) for cents in (min(ADDRESSES), *ADDRESSES)]
+        order = (await asyncio.gather(*steps))[0]
+        if order is None or not rests:
             return
-        fill, cancel = random.random() < 0.35, random.random() < 0.9
-        steps = [self._fill(intent, order, random)] if fill and order.venue_order_id else []
-        await asyncio.gather(*steps, *([self._cancel(intent, random)] if cancel else []))
+        steps = []
+        if order.venue_order_id and intent.kind != "stop" and random.random() < 0.4:
+            steps.append(self._meddle(account, intent, order.venue_order_id, random))
+        if random.random() < 0.9:
+            steps.append(self._cancel(caller, intent, order.venue_order_id if random.random() < 0.5 else ""))
+        await asyncio.gather(*steps)
 
-    async def _place(self, intent, random):
-        """None if it was rejected."""
-        for patience in reversed(range(3)):
-            if random.random() < 0.2:
-                reply = await self._call(random, self._place_in_batch, intent.request())
-            else:
-                reply = await self._call(random, lambda client, **fields: client.PlaceOrder(**fields), intent.request())
-            if reply is None:
-                return None
-            if reply.order.status != pb.ORDER_STATUS_UNCONFIRMED:
-                intent.venue_ids.add(reply.order.venue_order_id)
+    async def _place(self, caller, intent):
+        """None if it was refused."""
+        terms = KINDS[intent.kind] | {"symbol": intent.symbol, "quantity": str(intent.quantity)}
+        terms["reduce_only"] = intent.reduce_only
+
+        def single():
+            return terms | {"client_order_id": secrets.token_hex(8) if self._careless else intent.key}
+
+        def batch():
+            return {"orders": [single()]}
+
+        for _ in range(3):
+            method, fields = ("BatchPlaceOrders", batch) if caller.random.random() < 0.2 else ("PlaceOrder", single)
+            call = await caller.insist(method, fields, kind="place", key=intent.key)
+            if not call.ok or call.order.status != pb.ORDER_STATUS_UNCONFIRMED:
                 break
-            self.told_unconfirmed += patience == 2
             await asyncio.sleep(0.1)
-        return reply.order
+        return call.order
 
-    @staticmethod
-    async def _place_in_batch(client, timeout, **fields):
-        [result] = (await client.BatchPlaceOrders(account=fields["account"], orders=[fields], timeout=timeout)).results
-        # The single call repeats the failure, or succeeds, in the form that the retry loop knows.
-        return result if result.HasField("order") else await client.PlaceOrder(timeout=timeout, **fields)
+    async def _cancel(self, caller, intent, order_id="", after=0):
+        await asyncio.sleep(after)
+        fields = {"venue_order_id": order_id, "symbol": intent.symbol} if order_id else {"client_order_id": intent.key}
+        await caller.insist("CancelOrder", fields, kind="cancel", key=intent.key, prompt=bool(order_id))
 
-    async def _cancel(self, intent, random):
-        fields = {"account": intent.account, "client_order_id": intent.key}
-        intent.cancel_taken = bool(
-            await self._call(random, lambda client, **given: client.CancelOrder(**given), fields)
-        )
+    async def _withdraw(self, caller, number, cents):
+        await asyncio.sleep(0 if ADDRESSES[cents] == ALLOWED_ADDRESS else 0.1)
+        fields = {"request_id": f"withdrawal {number}", "asset": "USDT", "amount": str(number + cents)}
+        await caller.once("Withdraw", fields | {"address": ADDRESSES[cents]}, kind="withdraw", key=fields["request_id"])
 
-    async def _fill(self, intent, order, random):
-        parts = random.choice(([], ["0.5"], ["0.25", "0.25", "0.25"]))
-        with suppress(ControlError):  # The cancel won the race, or the order is not there.
-            await self._cluster.control.fill(intent.account, order.venue_order_id, *parts)
+    async def _meddle(self, account, intent, order_id, random):
+        """The order fills, or someone edits or cancels it on the exchange's site."""
+        control, where = self._cluster.control, {"symbol": intent.symbol}
+        parts, chance = random.choice(([], [5 * LOT], [2 * LOT] * 3)), random.random()
+        with suppress(ControlError):  # The cancel won the race.
+            if chance < 0.1:
+                await control.cancel(account.name, order_id, **where)
+            elif chance < 0.3 and not intent.twin:
+                await control.amend(account.name, order_id, price="19.6", quantity=2 * intent.quantity, **where)
+                account.edited_orders.add((intent.symbol, order_id))
+                await control.fill(account.name, order_id, intent.quantity, **where)
+            else:
+                await control.fill(account.name, order_id, *parts, **where)
 
-    async def _call(self, random, call, fields):
-        for _ in range(MOST_ATTEMPTS):
-            try:
-                return await call(random.choice(self._cluster.clients), timeout=random.choice((1, 8, 20)), **fields)
-            except CallError as error:
-                self.errors[error.reason or error.code.name] += 1
-                if error.code not in RETRIED:
-                    return None
-                await asyncio.sleep(min(error.retry_after or 0.2, 1) * random.uniform(0.5, 1))
-        raise AssertionError(f"no answer for {fields} in {MOST_ATTEMPTS} attempts")
+    async def _operate(self, account):
+        caller, each = self._caller(account, "operator"), self._cluster.orders_each
+        apart = max(min(ORDERS_BETWEEN_INTERVENTIONS, each // 3), 1)
+        for due, action in zip(range(apart, each, apart), itertools.cycle((self._cancel_all, self._halt))):
+            while self._done[account.name] < due:
+                await asyncio.sleep(0.1)
+            await action(account, caller)
 
+    async def _cancel_all(self, account, caller):
+        symbol = caller.random.choice(("", *account.symbols))
+        await caller.insist("CancelAllOrders", {"symbol": symbol}, kind="cancel_all", symbol=symbol)
 
-class Watcher:
-    def __init__(self, cluster, account, first_replica):
-        self._clients = itertools.islice(itertools.cycle(cluster.clients), first_replica, None)
-        self.account = account
-        self.fills = []
-        self.statuses = {}
-        self.resumes = 0
-        self.started = asyncio.Event()
-
-    async def run(self):
-        cursor = ""
-        for client in self._clients:
-            feed = client.WatchAccount(account=self.account, cursor=cursor)
-            try:
-                for _ in range(200):  # Then it moves on, even if nothing has gone wrong.
-                    event = await feed.next(timeout=60)
-                    cursor = event.cursor
-                    self.started.set()
-                    if event.HasField("fill"):
-                        self.fills.append(event.fill)
-                    elif event.HasField("order"):
-                        self.statuses[event.order.client_order_id] = event.order.status
-            except CallError as error:
-                if error.code not in RETRIED:
-                    raise
-                await asyncio.sleep(0.2)
-            finally:
-                feed.close()
-            self.resumes += 1
+    async def _halt(self, account, caller):
+        """First the venue throttles placements, so that orders are waiting when the halt comes."""
+        with self._cluster.hindering(account.venue):
+            await self._cluster.control.inject(account.venue, "throttle", *PLACES, count=1, seconds=2)
+            await asyncio.sleep(0.5)
+            cancels = caller.random.random() < 0.5
+            fields = {"state": pb.TRADING_STATE_HALTED, "cancel_open_orders": cancels}
+            halt = await caller.insist("SetTradingState", fields, PATIENT, kind="halt", cancels=cancels)
+            await asyncio.sleep(MARGINS.travel + 1.5)
+        resume = await caller.insist("SetTradingState", {"state": pb.TRADING_STATE_ACTIVE}, PATIENT, kind="resume")
+        assert (halt.outcome, resume.outcome) == ("OK", "OK")

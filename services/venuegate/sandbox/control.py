@@ -202,6 +202,9 @@ class _Actions:
         exchange, account = self._account(request.account)
         exchange.deposit(account.name, request.asset, request.amount)
 
+    def symbols(self, request: m.OnVenue) -> list[str]:
+        return [market.symbol for market in self._exchange(request.venue).rules.markets]
+
     def orders(self, request: m.ListTruth) -> list[m.OrderTruth]:
         return [_order_truth(order, request.timed) for order in _all_orders(self._account(request.account)[1])]
 

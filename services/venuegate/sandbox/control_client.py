@@ -186,6 +186,9 @@ class Control:
     async def deposit(self, account: str, asset: str, amount: Amount) -> None:
         await self._post("deposit", m.Deposit(account, asset, Decimal(amount)))
 
+    async def symbols(self, venue: str) -> list[str]:
+        return msgspec.convert(await self._post("symbols", m.OnVenue(venue)), list[str])
+
     async def orders(self, account: str, *, timed: bool = False) -> list[m.OrderTruth]:
         """Oldest first, whatever the faults hide; so are `fills`."""
         return msgspec.convert(await self._post("orders", m.ListTruth(account, timed)), list[m.OrderTruth])

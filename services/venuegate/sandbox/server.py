@@ -172,7 +172,10 @@ class VenueServer:
             return self._respond(_error_page(400), record)
         peer.headers["Date"] = self._date()
         record.status = 101
-        await peer.prepare(request)
+        try:
+            await peer.prepare(request)
+        except ConnectionError:
+            raise asyncio.CancelledError from None  # As when a connection is lost at any other point.
         await self.context.hub.serve(peer, upgrade, lambda: reset(request.transport))
         return peer
 
