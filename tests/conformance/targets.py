@@ -17,6 +17,7 @@ class Target:
     options: dict = field(default_factory=dict)
     # On a venue that serves spot and perpetuals together, the settlement asset of the perpetuals to trade.
     settle: str = ""
+    unserved: tuple = ()  # The venue's names for markets that the adapter leaves out.
     exhaustive: bool = False  # Left out of the default run.
 
     def symbol(self, base):
@@ -47,14 +48,24 @@ _BITASSET = Target(
     "bitasset", "bitasset", "bitasset-demo", '{"code": 2999, "msg": "too small"}', "VENUE_REJECTED", sockets=False
 )
 _FAIRDESK = Target("fairdesk", "fairdesk", "fairdesk-demo", '{"status": 206, "error": "too small", "data": null}')
+OKX = Target(
+    "okx",
+    "okx",
+    "okx-demo",
+    '{"code": "1", "msg": "All operations failed", "data": [{"ordId": "", "sCode": "51020", "sMsg": "Too small"}]}',
+    unserved=("BTC-USD-SWAP",),
+)
+OKX_LINEAR = replace(OKX, name="okx-linear", settle="USDT")
 _XWINGS = Target("xwings", "xwings", "xwings-demo", '{"errorCode": "SIZE_LESS_THAN_MIN_SIZE", "errorData": "{}"}')
 
-VENUES = (_ASCENDEX, _ATNIREX, BINANCE, _BINANCE_CCXT, BINANCE_USDM, _BITASSET, _FAIRDESK, _XWINGS)
+VENUES = (_ASCENDEX, _ATNIREX, BINANCE, _BINANCE_CCXT, BINANCE_USDM, _BITASSET, _FAIRDESK, OKX_LINEAR, _XWINGS)
 VARIANTS = (
     replace(_ASCENDEX, name="ascendex-margin", account="ascendex-margin-demo"),
     BINANCE_USDM.variant("hedge", position_mode="hedge"),
     replace(_FAIRDESK, name="fairdesk-later", options={"edition": "later"}),
     replace(_FAIRDESK, name="fairdesk-raw", options={"secret_encoding": "raw"}),
+    replace(OKX, exhaustive=True),
+    OKX_LINEAR.variant("hedge", position_mode="hedge"),
     replace(_XWINGS, name="xwings-later", options={"edition": "later"}),
 )
 TARGETS = tuple(sorted((*VENUES, *VARIANTS), key=lambda target: target.name))

@@ -17,6 +17,7 @@ pytestmark = every_target
 async def test_instruments_ticker_book_and_trades_are_the_venues(rig):
     venue = load_venue(rig.venue)
     markets = venue.rules({key: values[0] for key, values in venue.options.items()} | rig.target.options).markets
+    markets = [market for market in markets if market.name not in rig.target.unserved]
     listed = await rig.everything("ListInstruments", "instruments", page_size=3)
     assert sorted(item.venue_symbol for item in listed if item.active) == sorted(market.name for market in markets)
     for market in markets:

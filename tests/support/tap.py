@@ -10,7 +10,7 @@ import aiohttp
 from aiohttp import test_utils, web
 from yarl import URL
 
-_NAME = r"[\w-]*(?:key|sign|signature|sig|passcode|token)"
+_NAME = r"[\w-]*(?:key|sign|signature|sig|passcode|passphrase|token)"
 _CREDENTIAL = re.compile(rf'\b{_NAME}(?:=|"?: ?"?)([^&"\s,]{{8,}})', re.IGNORECASE)
 # Each venue's way to refuse, in a reply or on a socket, with a place for its own words.
 _REFUSALS = {
@@ -22,6 +22,7 @@ _REFUSALS = {
     ),
     "bitasset": lambda words: {"code": 9999, "msg": words},
     "fairdesk": lambda words: {"status": 4004, "error": words},
+    "okx": lambda words: {"event": "error", "code": "51004", "msg": words, "data": []},
     "xwings": lambda words: {"type": "error", "errorCode": "API_BAD_REQUEST", "errorData": words, "message": words},
 }
 

@@ -45,6 +45,7 @@ def fit_position_side(order: pb.Order, *, hedged: bool) -> None:
 
 def not_among(wanted: Iterable[pb.Order], seen: Sequence[pb.Order]) -> list[pb.Order]:
     venue_ids = {(order.symbol, order.venue_order_id) for order in seen}
+    venue_ids |= {(order.symbol, order.stop_order_id) for order in seen if order.stop_order_id}
     client_ids = {order.venue_client_order_id for order in seen} - {""}
     return [
         order

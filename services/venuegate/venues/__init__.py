@@ -12,6 +12,7 @@ NAMES = (
     "bitasset",
     "ccxt",
     "fairdesk",
+    "okx",
     "xwings",
 )
 

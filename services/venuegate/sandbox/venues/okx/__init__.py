@@ -63,4 +63,4 @@ def _config(address: str, options: Options) -> dict[str, object]:
     return exchange_entry("okx", address, options) | demo
 
 
-VENUE = Venue(rules=_rules, logins=_logins, simulator=Okx, config=_config, options=_OPTIONS, by_default=False)
+VENUE = Venue(rules=_rules, logins=_logins, simulator=Okx, config=_config, options=_OPTIONS)
