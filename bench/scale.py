@@ -10,17 +10,17 @@ from bench.rig import INTERNAL_TOKEN, Figures, Load, Rig, compare, cpu_seconds, 
 from tests.support.processes import Process
 from venuegate.gen import pb
 from venuegate.kit import times
-from venuegate.orders import terms
-from venuegate.orders.journal.books import Books
 from venuegate.orders.journal.journal import Journal
-from venuegate.orders.journal.records import Facts, Record
 from venuegate.orders.journal.sqlite import Sqlite
+from venuegate.orders.journal.tables import AccountTables
+from venuegate.orders.model import terms
+from venuegate.orders.model.records import Record, Tracking
 
 
 async def _fill(path: Path, orders: int) -> None:
     """Finished orders, each with its event, under the keys that the load generator would give them."""
 
-    def add(first: int, books: Books) -> None:
+    def add(first: int, tables: AccountTables) -> None:
         for number in range(first, first + 5000):
             key, now = f"old{number:09d}", times.now_ms()
             digest = terms.key_digest("bench", key).hex()
@@ -37,8 +37,8 @@ async def _fill(path: Path, orders: int) -> None:
                 create_time=times.timestamp(now),
                 update_time=times.timestamp(now),
             )
-            facts = Facts(fingerprint=digest[:32], since_ms=now, valid_until_ms=now, venue_valid_until_ms=now)
-            books.save(Record(order, facts), publish=True)
+            tracking = Tracking(fingerprint=digest[:32], since_ms=now, valid_until_ms=now, venue_valid_until_ms=now)
+            tables.save(Record(order, tracking), publish=True)
 
     journal = Journal(Sqlite.open(path, ["ascendex"]))
     for first in range(0, orders, 5000):

@@ -6,8 +6,6 @@ from contextlib import suppress
 
 from tests.support.client import CallError, eventually, refusal
 from venuegate.gen import pb
-from venuegate.orders import throttle
-from venuegate.orders.journal.books import Books
 
 ACCOUNT = "xwings-demo"
 
@@ -56,25 +54,6 @@ async def test_cancel_overtakes_queued_reads_and_an_expired_placement_is_never_s
 
 async def _throttled(control):
     return next((seen for seen in await control.requests("xwings", "balances") if seen.status == 429), None)
-
-
-async def test_placement_that_could_not_wait_as_long_as_the_last_refused_never_reaches_the_journal(world, monkeypatch):
-    monkeypatch.setattr(throttle, "_MEMORY_SECONDS", 600)
-    await world.start("xwings", sockets=False, each_venue={"poll_interval": 600})
-    client, intents = world.client, []
-    placed = await client.limit(ACCOUNT, "placed")
-    await world.control.inject("xwings", "throttle", "place", count=1, seconds=300)
-    for key in ("meets the 429", "meets the pause"):
-        first = await refusal(client.limit(ACCOUNT, key))
-
-    save = Books.save
-    monkeypatch.setattr(
-        Books, "save", lambda books, record, **how: intents.append(record) or save(books, record, **how)
-    )
-    next_one = await refusal(client.limit(ACCOUNT, "next"))
-    assert (next_one.reason, next_one.retry_after) == ("RATE_LIMITED", first.retry_after)
-    assert "next" not in [record.order.client_order_id for record in intents]
-    assert (await client.limit(ACCOUNT, "placed")).venue_order_id == placed.venue_order_id
 
 
 async def test_tiny_deadlines_leak_no_connection(world):

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.client import refusal
 from venuegate.gen import pb
-from venuegate.orders.journal import journal as journals
+from venuegate.orders.commands import cancel
 from venuegate.orders.journal import postgres, sqlite
 
 ACCOUNT = "fairdesk-demo"
@@ -34,7 +34,7 @@ def slow_disk(monkeypatch):
     for database in (sqlite.Sqlite, postgres.Postgres):
 
         async def commit_slowly(self, jobs, commit=database._commit):
-            await asyncio.sleep(2 * journals._CANCEL_PATIENCE_SECONDS)
+            await asyncio.sleep(2 * cancel.JOURNAL_PATIENCE_SECONDS)
             await commit(self, jobs)
 
         monkeypatch.setattr(database, "_commit", commit_slowly)
@@ -62,7 +62,7 @@ async def test_each_read_shows_what_the_caller_was_told(start, slow_disk):
 
 
 async def test_cancel_by_venue_id_finds_the_order_just_placed(start, monkeypatch):
-    monkeypatch.setattr(journals, "_CANCEL_PATIENCE_SECONDS", 600)
+    monkeypatch.setattr(cancel, "JOURNAL_PATIENCE_SECONDS", 600)
     client = await start()
     placed = await client.limit(ACCOUNT, "k")
     cancelled = (await client.CancelOrder(account=ACCOUNT, venue_order_id=placed.venue_order_id)).order

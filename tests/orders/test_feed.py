@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.client import refusal
 from venuegate.gen import pb
-from venuegate.orders.upkeep import prune
+from venuegate.orders.reconcile.retention import prune
 
 ACCOUNT = "fairdesk-demo"
 
@@ -80,7 +80,7 @@ async def test_cursor_past_retention_is_out_of_range_and_says_what_to_do(world, 
     await world.client.market(ACCOUNT, "k")
     await until_fills(feed, 1)
     await asyncio.sleep(0.01)
-    await prune(world.gateway.services["fairdesk"].traders[ACCOUNT].desk)
+    await prune(world.gateway.services["fairdesk"].accounts[ACCOUNT].context)
 
     error = await refusal(world.client.WatchAccount(account=ACCOUNT, cursor=start).next())
     assert (error.code, error.reason) == (grpc.StatusCode.OUT_OF_RANGE, "CURSOR_EXPIRED")

@@ -9,7 +9,6 @@ import pytest
 
 from tests.support.client import eventually, limit_order, refusal
 from venuegate.gen import pb
-from venuegate.orders.sync import PROOF_GRACE_MS
 
 VENUE, ACCOUNT = "bitasset", "bitasset-demo"
 OPEN, FILLED, CANCELED = pb.ORDER_STATUS_OPEN, pb.ORDER_STATUS_FILLED, pb.ORDER_STATUS_CANCELED
@@ -278,7 +277,7 @@ async def test_resolutions_that_do_not_fit_are_refused_and_change_nothing(either
         ({"venue_order_id": different}, "INVALID_ARGUMENT", "has another symbol, side, type, price or quantity"),
         ({"venue_order_id": taken}, "INVALID_ARGUMENT", "belongs to the order 'earlier'"),
         ({"canceled": True}, "CANNOT_RESOLVE", "give venue_order_id or never_placed"),
-        ({"key": "unused", "never_placed": True}, "ORDER_NOT_FOUND", "the key is free"),
+        ({"key": "unused", "never_placed": True}, "ORDER_NOT_FOUND", "names no order"),
     ]:
         error = await refusal(resolve(either, **resolution))
         assert (error.reason, words in error.message) == (reason, True), error
@@ -342,7 +341,7 @@ async def test_dropped_request_ends_as_never_placed_only_once_the_venue_would_re
     assert order.rejection.reason == pb.ERROR_REASON_NEVER_PLACED
     [request] = await world.control.requests(VENUE, "place")
     acceptable_until = int(parse_qs(request.query)["apiTimeStamp"][0]) + 30_000
-    assert order.update_time.ToMilliseconds() > acceptable_until + PROOF_GRACE_MS
+    assert order.update_time.ToMilliseconds() > acceptable_until + 5000
     assert await world.control.orders(ACCOUNT) == []
     assert (await refusal(world.client.limit(ACCOUNT, "k"))).reason == "NEVER_PLACED"
     assert (await world.client.limit(ACCOUNT, "again")).venue_order_id

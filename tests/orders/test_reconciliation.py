@@ -6,7 +6,6 @@ import pytest
 
 from tests.support.client import eventually, refusal
 from venuegate.gen import pb
-from venuegate.orders import sync
 
 ACCOUNT = "xwings-demo"
 OPEN, UNCONFIRMED, REJECTED = pb.ORDER_STATUS_OPEN, pb.ORDER_STATUS_UNCONFIRMED, pb.ORDER_STATUS_REJECTED
@@ -14,9 +13,13 @@ LISTS = ("open_orders", "order_history", "order")
 
 
 @pytest.fixture
-async def polled(world, journal, monkeypatch):
-    monkeypatch.setattr(sync, "PROOF_GRACE_MS", 200)
-    await world.start("xwings", journal=journal, sockets=False, each_venue={"request_expiry": 2, "sweep_interval": 1})
+async def polled(world, journal):
+    await world.start(
+        "xwings",
+        journal=journal,
+        sockets=False,
+        each_venue={"request_expiry": 2, "sweep_interval": 1, "max_list_lag": 0.2},
+    )
     await world.caught_up(ACCOUNT)
     return world
 

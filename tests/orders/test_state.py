@@ -9,16 +9,20 @@ from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
 
+from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.orders import FINAL
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.decimals import divide, plain
-from venuegate.orders import state
+from venuegate.kit.tasks import Tasks
 from venuegate.orders.journal import schema
-from venuegate.orders.journal.books import Books
-from venuegate.orders.journal.records import Facts, Record
 from venuegate.orders.journal.sqlite import TYPES, SqliteTransaction
-from venuegate.orders.recording import Recorder
+from venuegate.orders.journal.tables import AccountTables
+from venuegate.orders.model import state
+from venuegate.orders.model.account_state import OpenOrders
+from venuegate.orders.model.exposure import Exposure
+from venuegate.orders.model.records import Record, Tracking
+from venuegate.orders.sync.recorder import Recorder
 
 QUANTITY = 6
 TERMS = {"symbol": "A/B", "side": pb.SIDE_BUY, "type": pb.ORDER_TYPE_LIMIT, "quantity": str(QUANTITY), "price": "12"}
@@ -30,6 +34,16 @@ RANK = {
 }
 
 
+def recorder_for(kind):
+    catalog = Catalog("venue", None, Tasks())
+    catalog._by_symbol["A/B"] = pb.Instrument(symbol="A/B", kind=kind)
+    return Recorder(False, catalog, times.now_ms, 30 * times.DAY)
+
+
+def advance(order, seen):
+    return state.advance(Record(order, Tracking()), seen, times.now_ms())
+
+
 class OneOrder(RuleBasedStateMachine):
     """A venue works an order and emits reports. The gateway gets any of them, at any time, any number of times."""
 
@@ -38,10 +52,8 @@ class OneOrder(RuleBasedStateMachine):
         self.connection = sqlite3.connect(":memory:")
         tx = SqliteTransaction(self.connection)
         schema.migrate(tx, TYPES)
-        self.books = Books(tx, "account", "venue")
-        self.recorder = Recorder(
-            anonymous=False, kind_of=lambda _: pb.INSTRUMENT_KIND_SPOT, retention_ms=30 * times.DAY
-        )
+        self.tables = AccountTables(tx, "account", "venue", times.now_ms())
+        self.recorder = recorder_for(pb.INSTRUMENT_KIND_SPOT)
         self.status, self.fills, self.reports = pb.ORDER_STATUS_OPEN, [], []
 
     @initialize()
@@ -49,7 +61,7 @@ class OneOrder(RuleBasedStateMachine):
         order = pb.Order(
             client_order_id="key", venue_client_order_id="derived", status=pb.ORDER_STATUS_UNCONFIRMED, **TERMS
         )
-        self.books.save(Record(order, Facts(in_flight=True)))
+        self.tables.save(Record(order, Tracking(in_flight=True)))
         self.reports.append(("ack", pb.Order(venue_order_id="7", symbol="A/B", status=pb.ORDER_STATUS_PENDING)))
         self.report(self.status)
 
@@ -91,14 +103,14 @@ class OneOrder(RuleBasedStateMachine):
 
     def deliver(self, kind, report):
         if kind == "ack":
-            self.recorder.identify(self.books, self.books.by_key("key"), report)
+            self.recorder.identify(self.tables, self.tables.by_key("key"), report)
         elif kind == "order":
-            self.recorder.orders(self.books, [report])
+            self.recorder.orders(self.tables, [report])
         else:
-            self.recorder.fills(self.books, [report])
+            self.recorder.fills(self.tables, [report])
 
     def published(self, kind):
-        events = (pb.WatchAccountResponse.FromString(event.body) for event in self.books.events_after(0, 10_000))
+        events = (pb.WatchAccountResponse.FromString(event.body) for event in self.tables.events_after(0, 10_000))
         return [getattr(event, kind) for event in events if event.HasField(kind)]
 
     @invariant()
@@ -111,7 +123,7 @@ class OneOrder(RuleBasedStateMachine):
 
     @invariant()
     def it_is_never_ahead_of_the_venue(self):
-        order = self.books.by_key("key").order
+        order = self.tables.by_key("key").order
         assert Decimal(order.filled_quantity or 0) <= self.filled
         assert order.status not in FINAL or order.status == self.status
 
@@ -124,16 +136,20 @@ class OneOrder(RuleBasedStateMachine):
         if self.reports:
             for report in reversed(self.reports):
                 self.deliver(*report)
-            [record] = self.books.by_venue_id("7")
+            [record] = self.tables.by_venue_id("7")
             truth = next(seen for kind, seen in reversed(self.reports) if kind == "order")
             assert (record.order.client_order_id, record.order.status) == ("key", self.status)
             assert (record.order.filled_quantity, record.order.average_price) == (
                 truth.filled_quantity,
                 truth.average_price,
             )
-            assert record.facts.fills_quantity == truth.filled_quantity
+            exposure = self.tables.get(Exposure, "A")
+            left = "0" if self.status in FINAL else plain(Decimal(QUANTITY - self.filled))
+            assert (exposure.open.buy, exposure.most) == (left, truth.filled_quantity)
+            assert self.tables.get(OpenOrders).count == (self.status not in FINAL)
+            assert record.tracking.fills_quantity == truth.filled_quantity
             assert sorted(f.fill_id for f in self.published("fill")) == sorted(f.fill_id for f in self.fills)
-            assert {stored.fill.client_order_id for stored in self.books.fills_of(record.order)} <= {"key"}
+            assert {stored.fill.client_order_id for stored in self.tables.fills_of("7")} <= {"key"}
         self.connection.close()
 
 
@@ -155,16 +171,16 @@ def test_cancelled_order_that_late_fills_complete_is_filled():
 
 def test_venue_rejection_is_not_undone_by_an_earlier_report():
     order = ours(pb.ORDER_STATUS_PENDING, venue_order_id="7")
-    state.advance(order, pb.Order(status=pb.ORDER_STATUS_REJECTED))
-    assert not state.advance(order, pb.Order(status=pb.ORDER_STATUS_OPEN))
+    advance(order, pb.Order(status=pb.ORDER_STATUS_REJECTED))
+    assert not advance(order, pb.Order(status=pb.ORDER_STATUS_OPEN))
     assert order.status == pb.ORDER_STATUS_REJECTED
 
 
 @pytest.mark.parametrize("predicted_id", ["", "7"])
 def test_order_written_off_is_revived_if_the_venue_shows_it_after_all(predicted_id):
     order = ours(pb.ORDER_STATUS_UNCONFIRMED, venue_order_id=predicted_id)
-    state.reject(order, state.never_placed("it was not found"))
-    assert state.advance(order, pb.Order(venue_order_id="7", status=pb.ORDER_STATUS_OPEN))
+    state.reject(order, state.never_placed("it was not found"), times.now_ms())
+    assert advance(order, pb.Order(venue_order_id="7", status=pb.ORDER_STATUS_OPEN))
     assert (order.status, order.HasField("rejection")) == (pb.ORDER_STATUS_OPEN, False)
 
 
@@ -173,10 +189,10 @@ def test_order_written_off_is_revived_if_the_venue_shows_it_after_all(predicted_
 )
 def test_mean_price_of_an_inverse_contract_is_harmonic(kind, mean):
     machine = OneOrder()
-    recorder = Recorder(anonymous=False, kind_of=lambda _: kind, retention_ms=times.DAY)
-    machine.books.save(Record(ours(pb.ORDER_STATUS_OPEN, venue_order_id="7"), Facts()))
+    recorder = recorder_for(kind)
+    machine.tables.save(Record(ours(pb.ORDER_STATUS_OPEN, venue_order_id="7"), Tracking()))
     for number, price in enumerate(["60", "60", "30"]):
         fill = pb.Fill(fill_id=str(number), venue_order_id="7", symbol="A/B", price=price, quantity="1")
-        recorder.fills(machine.books, [fill])
-    assert machine.books.by_key("key").order.average_price == mean
+        recorder.fills(machine.tables, [fill])
+    assert machine.tables.by_key("key").order.average_price == mean
     machine.teardown()

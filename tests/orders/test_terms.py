@@ -3,10 +3,12 @@ import pytest
 from tests.support.client import limit_order
 from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError
-from venuegate.orders import terms
+from venuegate.orders.model import terms
 
 EVERYTHING = pb.Capabilities(
-    order_types=pb.OrderType.values(), times_in_force=pb.TimeInForce.values(), features=pb.Feature.values()
+    order_types=pb.OrderType.values(),
+    times_in_force=pb.TimeInForce.values(),
+    features=set(pb.Feature.values()) - {pb.FEATURE_ACCOUNT_MODES},
 )
 RULES = pb.Instrument(
     symbol="A/B:B",

@@ -1,19 +1,23 @@
 """A venue's instruments, and the spellings that resolve to each."""
 
+import asyncio
 import difflib
 import logging
-import time
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable, Hashable, Iterable
+from typing import TypeVar
 
 from venuegate.gen import pb
 from venuegate.kit.decimals import number
 from venuegate.kit.errors import GatewayError, bad_reply, invalid, quoted
 from venuegate.kit.tasks import Shared, Tasks
+from venuegate.kit.times import SYSTEM_CLOCK, HostClock
 
 log = logging.getLogger(__name__)
+T = TypeVar("T")
 
 _RELOAD_SECONDS = 600
-_RELOAD_ON_MISS_SECONDS = 60
+_LONGEST_DOUBT_SECONDS = 60
+_MOST_MISSED = 1000
 _ANY_KIND = pb.INSTRUMENT_KIND_UNSPECIFIED
 
 
@@ -40,27 +44,57 @@ def asset(name: str) -> str:
     return name.upper() if name.islower() else name
 
 
+class _Spacing:
+    """Lets each cause bring about a reload at once, and then at growing intervals while it goes on."""
+
+    def __init__(self, longest: float) -> None:
+        self._longest = longest
+        self._next: dict[Hashable, tuple[float, float]] = {}  # When it may again, and the interval until then.
+
+    def due(self, cause: Hashable, now: float) -> bool:
+        return now >= self._next.get(cause, (now, 0))[0]
+
+    def used(self, cause: Hashable, now: float) -> None:
+        self._next = {key: kept for key, kept in self._next.items() if now < kept[0] + self._longest}
+        interval = min(2 * self._next.get(cause, (0, 1))[1], self._longest)
+        self._next[cause] = now + interval, interval
+
+
 class Catalog:
-    def __init__(self, venue: str, fetch: Callable[[], Awaitable[list[pb.Instrument]]], tasks: Tasks) -> None:
+    def __init__(
+        self,
+        venue: str,
+        fetch: Callable[[], Awaitable[list[pb.Instrument]]],
+        tasks: Tasks,
+        clock: HostClock = SYSTEM_CLOCK,
+    ) -> None:
         self._venue = venue
         self._fetch = fetch
         self._tasks = tasks
+        self._now = clock.monotonic
         self._by_symbol: dict[str, pb.Instrument] = {}
         self._by_venue_name: dict[str, pb.Instrument] = {}
         self._by_name_and_kind: dict[tuple[str, int], pb.Instrument] = {}
-        self._sought: dict[tuple[str, int], float] = {}  # Names that a reload did not find, with when.
         self._by_spelling: dict[str, dict[str, pb.Instrument]] = {}
-        self._tried = 0.0
-        self._reloads = 0  # Those begun.
+        self._missed: dict[tuple[str, pb.InstrumentKind], float] = {}  # Names met in replies and not listed, and when.
+        self._misses, self._doubts = _Spacing(_RELOAD_SECONDS), _Spacing(_LONGEST_DOUBT_SECONDS)
+        self._tried = self._loaded = 0.0  # When the last reload began, and the last that succeeded.
         self._load = Shared(self._reload, tasks)
 
     async def ready(self) -> None:
         """Load the instruments if there are none. Old ones are served while new ones are fetched."""
         if not self._by_symbol:
             await self._load()
-        elif time.monotonic() - self._tried > _RELOAD_SECONDS:
-            self._tried = time.monotonic()
+        elif self._now() - self._tried > _RELOAD_SECONDS:
+            self._tried = self._now()
             self._tasks.spawn(self._load(), detached=True)
+
+    def doubt(self, cause: Hashable) -> asyncio.Task[None] | None:
+        """Something suggests that the rules have changed. Gives the reload, unless `cause` has had one lately."""
+        if not self._doubts.due(cause, self._now()):
+            return None
+        self._doubts.used(cause, self._now())
+        return self._tasks.spawn(self._load_since(self._now()), detached=True)
 
     async def all(self) -> list[pb.Instrument]:
         await self.ready()
@@ -74,8 +108,8 @@ class Catalog:
         if spelling in self._by_symbol:
             return self._by_symbol[spelling]
         folded = spelling.casefold()
-        if folded not in self._by_spelling and time.monotonic() - self._tried > _RELOAD_ON_MISS_SECONDS:
-            await self._load()
+        if folded not in self._by_spelling and (reload := self.doubt("an unknown symbol")):
+            await asyncio.wait([reload])
         matches = list(self._by_spelling.get(folded, {}).values())
         if len(matches) > 1:
             matches = [match for match in matches if match.venue_symbol == spelling] or matches
@@ -89,33 +123,47 @@ class Catalog:
         problem = f"{quoted(spelling)} is not listed on {self._venue}; {hint}"
         raise invalid(field, problem, pb.ERROR_REASON_SYMBOL_NOT_FOUND)
 
-    async def learn(self, venue_names: Iterable[str], kind: pb.InstrumentKind = _ANY_KIND) -> None:
-        """Read the instruments again if a reply has a name that is not known, as it may have just been listed.
+    async def read_named(self, read: Callable[[], Awaitable[T]]) -> T:
+        """Make a read whose rows name instruments. If one has just been listed, read again with its rules."""
+        await self.ready()
+        listed, rows = len(self._by_symbol), await read()
+        await self.learn()
+        return rows if len(self._by_symbol) == listed else await read()
 
-        One that stays unknown, such as a delisted pair's, causes a reload once a minute at most.
-        """
-        now = time.monotonic()
-        self._sought = {key: at for key, at in self._sought.items() if now - at < _RELOAD_ON_MISS_SECONDS}
-        new = [name for name in venue_names if (name, kind) not in self._sought and not self.named(name, kind).kind]
-        if new:
-            reloads = self._reloads
-            await self._load()
-            if self._reloads == reloads and not all(self.named(name, kind).kind for name in new):
-                await self._load()  # That reload was already under way, and may have been too early.
-            self._sought |= {(name, kind): now for name in new}
+    async def learn(self, venue_names: Iterable[str] = (), kind: pb.InstrumentKind = _ANY_KIND) -> None:
+        """Read the instruments again if these names, or any that `named` has missed, may have just been listed."""
+        for name in venue_names:
+            self.named(name, kind)
+        now = self._now()
+        self._missed = {key: at for key, at in self._missed.items() if self._misses.due(key, now)}
+        if not (missed := dict(self._missed)):
+            return
+        await self._load_since(latest := max(missed.values()))
+        if self._loaded < latest and now - latest < _LONGEST_DOUBT_SECONDS / 2:
+            message = f"{self._venue} names an instrument that is not known, and its instruments cannot be read"
+            raise GatewayError(pb.ERROR_REASON_VENUE_FAILED, message, retry_after=1.0)
+        for key in missed:
+            if self._missed.pop(key, None) is not None:
+                self._misses.used(key, now)
 
     def named(self, venue_name: str, kind: pb.InstrumentKind = _ANY_KIND) -> pb.Instrument:
         """The instrument behind a name or id in a venue's reply. `kind` tells two with the same name apart.
 
         One that is not listed (delisted, or listed a moment ago) goes by the venue's name, with no rules.
         """
-        if kind:
-            found = self._by_name_and_kind.get((venue_name, kind))
-        else:
-            found = self._by_venue_name.get(venue_name) or self._by_venue_name.get(venue_name.casefold())
-        if found is None:
-            self._tried = min(self._tried, time.monotonic() - _RELOAD_SECONDS + _RELOAD_ON_MISS_SECONDS)
+        found = self._by_name_and_kind.get((venue_name, kind)) if kind else self._by_name(venue_name)
+        if found is None and len(self._missed) < _MOST_MISSED:
+            self._missed.setdefault((venue_name, kind), self._now())
         return found or pb.Instrument(symbol=venue_name, venue_symbol=venue_name)
+
+    def same(self, one: str, other: str) -> bool:
+        """Whether two symbols on orders with the same id are one instrument. An unlisted one has the venue's name."""
+        if one == other or (self.lists(one) and self.lists(other)):
+            return one == other
+        if self.lists(one) or self.lists(other):
+            return self.of(one).venue_symbol.casefold() == self.of(other).venue_symbol.casefold()
+        # It was removed before this process started: the journal has its symbol, and the venue gives its own name.
+        return ("/" in one) != ("/" in other)
 
     def lists(self, symbol: str) -> bool:
         return symbol in self._by_symbol
@@ -126,11 +174,18 @@ class Catalog:
 
     def of(self, symbol: str) -> pb.Instrument:
         """The instrument of an order that is already on record."""
-        return self._by_symbol.get(symbol) or self.named(symbol)
+        return self._by_symbol.get(symbol) or self._by_name(symbol) or pb.Instrument(symbol=symbol, venue_symbol=symbol)
+
+    def _by_name(self, venue_name: str) -> pb.Instrument | None:
+        return self._by_venue_name.get(venue_name) or self._by_venue_name.get(venue_name.casefold())
+
+    async def _load_since(self, moment: float) -> None:
+        await self._load()
+        if self._tried < moment:
+            await self._load()  # That reload was already under way, and may have been too early.
 
     async def _reload(self) -> None:
-        self._reloads += 1
-        self._tried = time.monotonic()
+        self._tried = began = self._now()
         try:
             listed = [item for item in await self._fetch() if _has_sound_rules(item)]
             if not listed:
@@ -143,6 +198,7 @@ class Catalog:
         for gone in self._by_symbol.values():
             gone.active = False  # Orders and fills can outlive their instrument.
         self._by_symbol |= {item.symbol: item for item in listed}
+        self._loaded = began
         self._index()
 
     def _index(self) -> None:

@@ -1,11 +1,13 @@
 """The configuration of a venue and of an account. An adapter subclasses these to add keys of its own."""
 
 import os
+from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, ClassVar, Literal, Self
 from urllib.parse import urlsplit
 
+from google.protobuf.message import Message
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from venuegate.kit.errors import GatewayError
@@ -98,6 +100,7 @@ class VenueSettings(Settings):
     socket_timeout: Seconds = 30
     poll_interval: Seconds = 1
     sweep_interval: Seconds = 30
+    max_list_lag: Seconds = 5
     backfill_hours: float = Field(default=24, ge=0, le=24 * 28)
     native_batches: bool = True
     max_connections: int = Field(default=128, gt=0)
@@ -239,6 +242,16 @@ class AccountSettings(Settings):
     user: str = ""  # Accounts with the same one share the limits that the venue meters by user.
     risk: RiskLimits = RiskLimits()
     withdrawals: Withdrawals = Withdrawals()
+
+    def receivers(self, request: Message, others: "Mapping[str, AccountSettings]") -> list[str]:
+        """Those of the adapter's other configured accounts to which this request may move funds."""
+        return []
+
+    def same_user(self, other: "AccountSettings") -> bool | None:
+        """Whether the two belong to one user of the venue. None if the configuration does not show."""
+        if self.venue == other.venue and self.api_key == other.api_key:
+            return True
+        return self.user == other.user if self.user and other.user else None
 
     def credentials(self) -> Credentials:
         """ValueError starts with the key at fault."""

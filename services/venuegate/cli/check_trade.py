@@ -18,7 +18,7 @@ from venuegate.kit.decimals import number, plain
 from venuegate.kit.errors import Effect, GatewayError
 from venuegate.kit.permit import UNCONDITIONAL
 from venuegate.kit.tasks import Tasks, wait_for_event
-from venuegate.orders import terms
+from venuegate.orders.model import terms
 
 # Takes whether a step passed, its name, and what was found.
 Report = Callable[[bool, str, str], None]

@@ -7,6 +7,8 @@ from typing import Any
 
 import yaml
 
+from venuegate.adapter.settings import RiskLimits
+
 # What web pages and word processors slip into pasted text. YAML would take it as part of a key or a value.
 _PASTED = re.compile(
     r"^[^#\n]*?(?:([\u00a0\u2000-\u200f\u202f\u2060\u3000\ufeff\uff1a])|[:\[,-] *([\u2018\u201c\u201e]))", re.MULTILINE
@@ -33,6 +35,26 @@ class _Loader(yaml.SafeLoader):
 for _tag in ("bool", "int", "float", "timestamp", "value"):
     _Loader.add_constructor(f"tag:yaml.org,2002:{_tag}", lambda _, node: _Unquoted(node.value))
 
+# A setting with nothing after its colon. Unlike a written `null`, it may be a slip.
+_BLANK = object()
+_GUARDED = (("accounts",), ("tls",))
+_PROTECTIONS = {"risk", *RiskLimits.model_fields, "tls", "client_ca_file"}
+_Loader.add_constructor("tag:yaml.org,2002:null", lambda _, node: None if node.value else _BLANK)
+
+
+def _without_blanks(value: object, where: tuple[str, ...], seen: set[int]) -> object:
+    """Most blanks mean what `null` means. One that would lift a protection is refused."""
+    if value is _BLANK:
+        if where[:1] == ("internal",) or (where[:1] in _GUARDED and where[-1] in _PROTECTIONS):
+            name = ".".join(part if re.fullmatch(r"[\w./:-]+", part) else "..." for part in where)
+            raise ValueError(f"{name}: is blank, which would switch it off; give a value, or write null or remove it")
+        return None
+    if isinstance(value, dict | list) and id(value) not in seen:  # An alias may lead here again, or in a circle.
+        seen.add(id(value))
+        for key, inner in list(value.items() if isinstance(value, dict) else enumerate(value)):
+            value[key] = _without_blanks(inner, (*where, str(key)), seen)
+    return value
+
 
 def typed(value: object) -> object:
     """With unquoted numbers and truth values as such, for settings that pass to a library with no schema."""
@@ -54,7 +76,7 @@ def parse(text: str) -> object:
         line, name = text.count("\n", 0, pasted.end()), unicodedata.name(pasted[1] or pasted[2]).lower()
         raise ValueError(f"line {line + 1}: has a {name}; remove it, or type the plain character")
     try:
-        return yaml.load(text, _Loader)
+        return _without_blanks(yaml.load(text, _Loader), (), set())
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         problem = error.problem or "it is malformed"

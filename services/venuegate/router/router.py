@@ -35,6 +35,8 @@ class Router:
         else:
             request.account = self._routes.account(caller, request.account, request.venue, method.adapter)
             request.venue = self._routes.venue_of(request.account)
+            if method.adapter and method.writes:
+                self._routes.check_receivers(caller, request)
         if telemetry.tracing():
             trace.get_current_span().set_attributes(
                 {

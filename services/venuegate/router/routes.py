@@ -1,6 +1,7 @@
 """Which account and venue a request means. What is not the caller's is as if it did not exist."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from venuegate.config.schema import Config
 from venuegate.gen import pb
@@ -12,6 +13,7 @@ _MOST_CHOICES = 20
 
 class Routes:
     def __init__(self, config: Config, venues: Iterable[str]) -> None:
+        self._config = config
         self._adapters = {name: config.venues[name].adapter for name in sorted(venues)}
         self._accounts = {
             name: account for name, account in sorted(config.accounts.items()) if account.venue in self._adapters
@@ -59,6 +61,14 @@ class Routes:
         if len(choices) != 1:
             raise _ambiguous("venue", f"or account is required; {_choices('venues', choices)}")
         return choices[0]
+
+    def check_receivers(self, caller: Caller, request: Any) -> None:
+        """Funds may move to a configured account only if that is the caller's too."""
+        source = self._config.accounts[request.account]
+        others = {n: a for n, a in self._config.accounts.items() if type(a) is type(source) and a is not source}
+        if caller.accounts is not None and not caller.accounts.issuperset(source.receivers(request, others)):
+            message = f"the funds would go to an account that the caller {caller.name} does not have"
+            raise GatewayError(pb.ERROR_REASON_PERMISSION_DENIED, message)
 
     def _only_account(self, caller: Caller, venue: str, adapter: str) -> str:
         if not venue and not adapter:

@@ -58,7 +58,7 @@ class Views:
 
     async def _get_portfolio(self, request: pb.GetPortfolioRequest, caller: Caller) -> pb.GetPortfolioResponse:
         routes = self._routes
-        named = sorted({routes.account(caller, name, request.venue) for name in request.accounts})
+        named = sorted({routes.account(caller, name, request.venue) for name in dict.fromkeys(request.accounts)})
 
         async def read(account: str) -> pb.AccountHoldings:
             balances, positions = await asyncio.gather(

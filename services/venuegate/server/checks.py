@@ -11,6 +11,7 @@ from venuegate.kit.errors import GatewayError, invalid
 from venuegate.server.contract import Method, enum_names
 
 MAX_REQUEST_BYTES = 1024 * 1024
+MAX_BATCH = 100
 
 
 def parse(method: Method, data: bytes) -> Message:
@@ -44,6 +45,8 @@ def _check_values(message: Any, prefix: str) -> None:
                 raise invalid(prefix + field.name, "must be a time between the years 1970 and 9999")
         elif not field.is_repeated:
             _check_values(value, f"{prefix}{field.name}.")
+        elif len(value) > MAX_BATCH:  # Before any item is read: a megabyte can hold half a million.
+            raise invalid(prefix + field.name, f"must have from 1 to {MAX_BATCH} items, not {len(value)}")
         else:
             for index, item in enumerate(value):
                 _check_values(item, f"{prefix}{field.name}[{index}].")

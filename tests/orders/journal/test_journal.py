@@ -12,12 +12,12 @@ from venuegate.kit import times
 from venuegate.kit.errors import GatewayError, invalid
 from venuegate.kit.secrets import Secret
 from venuegate.orders.journal import postgres, schema, sqlite
-from venuegate.orders.journal.books import Books
-from venuegate.orders.journal.database import JournalRefusedError, Pace
+from venuegate.orders.journal.database import JournalRefusedError
 from venuegate.orders.journal.journal import Journal
 from venuegate.orders.journal.postgres import Postgres
-from venuegate.orders.journal.records import Facts, Record
 from venuegate.orders.journal.sqlite import Sqlite
+from venuegate.orders.journal.tables import AccountTables
+from venuegate.orders.model.records import Record, Tracking
 
 
 @pytest.fixture
@@ -35,20 +35,20 @@ async def opened(journal):
 
 
 def add(key, status=pb.ORDER_STATUS_OPEN, age_days=0):
-    def work(books):
-        record = Record(pb.Order(client_order_id=key, venue_order_id=key, symbol="A/B", status=status), Facts())
-        books.save(record, publish=True)
-        record.facts.changed_ms -= age_days * times.DAY
-        books.save(record)
-        books.save_fill(pb.Fill(fill_id="1", venue_order_id=key, symbol="A/B"))
+    def work(tables):
+        record = Record(pb.Order(client_order_id=key, venue_order_id=key, symbol="A/B", status=status), Tracking())
+        tables.save(record, publish=True)
+        record.tracking.changed_ms -= age_days * times.DAY
+        tables.save(record)
+        tables.save_fill(pb.Fill(fill_id="1", venue_order_id=key, symbol="A/B"))
 
     return work
 
 
-def keys(books):
+def keys(tables):
     return [
         record.order.client_order_id
-        for record in books.page_of_orders(2**62, 1000, symbol="", open_only=False, status=0)
+        for record in tables.page_of_orders(2**62, 1000, symbol="", open_only=False, status=0)
     ]
 
 
@@ -56,32 +56,37 @@ def keys(books):
 async def test_work_that_fails_half_way_leaves_nothing_and_spares_its_group(opened, failure):
     journal = Journal(await opened())
 
-    def half(books):
-        add("half")(books)
+    def half(tables):
+        add("half")(tables)
         raise failure
 
     works = [add("before"), half, add("before"), add("after")]
     results = await asyncio.gather(*(journal.write("a", "v", work) for work in works), return_exceptions=True)
     assert [result is None for result in results] == [True, False, False, True]
     assert await journal.read("a", "v", keys) == ["after", "before"]
-    assert [event.seq for event in await journal.read("a", "v", lambda books: books.events_after(0, 9))] == [1, 2, 3, 4]
+    assert [event.seq for event in await journal.read("a", "v", lambda tables: tables.events_after(0, 9))] == [
+        1,
+        2,
+        3,
+        4,
+    ]
 
 
-async def test_only_a_write_that_goes_ahead_passes_a_deferred_one(opened, monkeypatch):
+async def test_deferred_write_shares_the_next_commit_and_keeps_its_place(opened, monkeypatch):
     for module in (sqlite, postgres):
         monkeypatch.setattr(module, "_DEFER_SECONDS", 600)
     journal = Journal(await opened())
-    deferred = asyncio.ensure_future(journal.write("a", "v", add("deferred"), Pace.DEFERRED))
-    await asyncio.sleep(0)
-    await journal.write("a", "v", add("ahead"), Pace.AHEAD)
-    assert (await journal.read("a", "v", keys), deferred.done()) == (["ahead"], False)
-    await journal.write("a", "v", add("in order"))
-    assert (await journal.read("a", "v", keys), deferred.done()) == (["in order", "deferred", "ahead"], True)
+    deferred = asyncio.ensure_future(journal.write("a", "v", add("deferred"), defer=True))
+    await asyncio.sleep(0.05)
+    assert (await journal.read("a", "v", keys), deferred.done()) == ([], False)
+    await journal.write("a", "v", add("next"))
+    assert await journal.read("a", "v", keys) == ["next", "deferred"]
+    await deferred
 
 
 async def test_deferred_write_is_made_though_nothing_follows_it(opened):
     journal = Journal(await opened())
-    await journal.write("a", "v", add("deferred"), Pace.DEFERRED)
+    await journal.write("a", "v", add("deferred"), defer=True)
     assert await journal.read("a", "v", keys) == ["deferred"]
 
 
@@ -94,14 +99,14 @@ async def test_only_finished_orders_past_retention_are_pruned_with_their_fills(o
         add("filled", pb.ORDER_STATUS_FILLED, 29),
     ):
         await journal.write("a", "v", work)
-    await journal.write("a", "v", lambda books: books.prune(times.now_ms() - journal.retention_ms, times.LATEST, 100))
+    await journal.write("a", "v", lambda tables: tables.prune(times.now_ms() - journal.retention_ms, times.LATEST, 100))
 
-    def left(books):
-        fills = books.page_of_fills(2**62, 9, symbol="", venue_order_id="", start_ms=0, end_ms=0)
+    def left(tables):
+        fills = tables.page_of_fills(2**62, 9, symbol="", venue_order_id="", start_ms=0, end_ms=0)
         return (
-            keys(books),
+            keys(tables),
             [stored.fill.venue_order_id for stored in fills],
-            [event.seq for event in books.events_after(0, 9)],
+            [event.seq for event in tables.events_after(0, 9)],
         )
 
     kept = ["filled", "old unconfirmed", "old open"]
@@ -124,7 +129,7 @@ async def test_new_step_is_applied_once_and_keeps_the_data(opened, monkeypatch):
 
 async def test_replicas_that_start_together_on_an_empty_database_agree(opened):
     databases = await asyncio.gather(*(opened(f"venue-{n}") for n in range(6)))
-    assert len({await Journal(database).read("a", "v", Books.journal_id) for database in databases}) == 1
+    assert len({await Journal(database).read("a", "v", AccountTables.journal_id) for database in databases}) == 1
 
 
 async def test_sqlite_file_takes_one_process_for_each_venue(tmp_path):
@@ -157,15 +162,18 @@ async def test_write_waits_for_another_venues_commit_without_blocking_the_loop(t
     await journal.close()
 
 
-async def test_lease_has_one_holder_until_it_lapses_or_is_given_up(postgres):
-    journal = Journal(await Postgres.open(Secret(postgres.new_database())))
-    assert await journal.hold_leases(["a", "b"], "one", 600) == {"a", "b"}
-    assert await journal.hold_leases(["b", "c"], "two", 0.01) == {"c"}
-    await asyncio.sleep(0.02)
-    assert await journal.hold_leases(["c"], "one", 600) == {"c"}
-    await journal.hold_leases(["b"], "one", 0)
-    assert await journal.hold_leases(["a", "b", "c"], "two", 600) == {"b"}
-    await journal.close()
+async def test_lease_has_one_holder_until_it_lapses_is_given_up_or_its_holder_struggles(postgres):
+    database = await Postgres.open(Secret(postgres.new_database()))
+    one, two = Journal(database), Journal(database)
+    assert await one.hold_leases(["a", "b"], 600) == {"a", "b"}
+    assert await two.hold_leases(["b", "c"], 0.01) == {"c"}
+    await asyncio.sleep(0.05)
+    assert await one.hold_leases(["c"], 600) == {"c"}
+    await one.hold_leases(["b"], 0)
+    assert await two.hold_leases(["a", "b", "c"], 600) == {"b"}
+    assert await one.hold_leases(["a", "c"], 600, struggling=["a", "c"]) == {"a", "c"}
+    assert await two.hold_leases(["a", "c"], 600, struggling=["c"]) == {"a"}
+    await one.close()
 
 
 async def test_postgres_password_stays_out_of_errors():

@@ -41,7 +41,7 @@ async def test_each_user_trades_under_its_own_group(world):
 async def test_o8_fifty_orders_in_one_millisecond_whose_keys_end_alike_are_distinct(world):
     await world.start("ascendex")
     await world.caught_up(CASH)
-    clock = world.gateway.services["ascendex"].traders[CASH].desk.venue.clock
+    clock = world.gateway.services["ascendex"].accounts[CASH].context.venue.clock
     instant = clock.now_ms()
     clock._local = lambda: instant
     results = await place_batch(world, [limit_order(f"{number}-same-ending") for number in range(50)])

@@ -1,7 +1,7 @@
 """What the journal needs of a database, and the group commit that both kinds share."""
 
 import asyncio
-import enum
+from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, TypeVar
@@ -10,6 +10,7 @@ from venuegate.gen import pb
 from venuegate.kit import crowd
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.tasks import Tasks
+from venuegate.kit.times import SYSTEM_CLOCK, HostClock
 
 T = TypeVar("T")
 Row = tuple[Any, ...]
@@ -21,44 +22,74 @@ class JournalRefusedError(Exception):
     """The journal must not be used as it is, and waiting will not help."""
 
 
-class Transaction(Protocol):
+class Transaction(ABC):
     """SQL is written for SQLite, with `?` for a parameter."""
 
-    memo: dict[Any, Any]  # Lives as long as the transaction.
-    changes: int  # How many statements have written.
+    def __init__(self) -> None:
+        self.memo: dict[Any, Any] = {}  # Lives as long as the transaction.
+        self.changes = 0  # How many statements have written.
+        self._last_changes: dict[object, tuple[str, Sequence[object]]] = {}
 
+    @abstractmethod
     def select(self, sql: str, parameters: Sequence[object] = ()) -> list[Row]: ...
 
+    @abstractmethod
     def change(self, sql: str, parameters: Sequence[object] = ()) -> int:
         """Gives the number of rows changed."""
 
+    @abstractmethod
     def insert(self, sql: str, parameters: Sequence[object]) -> int:
         """Gives the new row's `id`."""
+
+    def change_last(self, key: object, sql: str, parameters: Sequence[object]) -> None:
+        """Run the statement in `finish`, unless a later one with the same key has replaced it."""
+        self.changes += 1
+        self._last_changes[key] = sql, parameters
+
+    def finish(self) -> None:
+        """Call before the commit."""
+        for sql, parameters in self._last_changes.values():
+            self.change(sql, parameters)
+        self._last_changes.clear()
 
 
 Work = Callable[[Transaction], T]
 
 
-class Pace(enum.Enum):
-    """When a write runs. Were all in order, each placement would wait for the outcome of the one before it."""
-
-    IN_ORDER = enum.auto()  # At once, and after every write before it.
-    DEFERRED = enum.auto()  # It holds no one up, so it waits a moment to share a commit.
-    AHEAD = enum.auto()  # At once. It does not depend on the deferred writes, and leaves them waiting.
-
-
 class Database(Protocol):
     shared: bool  # Whether other processes may serve the same accounts.
 
-    def write(self, lock: str, work: Work[T], pace: Pace = Pace.IN_ORDER) -> Awaitable[T]:
-        """Run `work` alone among those with the same `lock`. The result comes once it is durable.
+    def now_ms(self) -> int:
+        """The journal's clock. All replicas agree on it, and a step of a host's clock does not move it."""
 
-        `work` may run more than once, and on another thread, so it must touch only the database.
+    def write(self, lock: str, work: Work[T], *, defer: bool = False) -> Awaitable[T]:
+        """Run `work` alone among those with the same `lock`, after the earlier ones. The result comes once durable.
+
+        `work` may run more than once, and on another thread, so it must touch only the database. With `defer` it
+        waits a moment to share the next commit. If the journal is unavailable, the work may or may not be durable.
         """
 
     async def read(self, work: Work[T]) -> T: ...
 
     async def close(self) -> None: ...
+
+
+class JournalClock:
+    """Counts on from its last reading by the monotonic clock."""
+
+    def __init__(self, host: HostClock = SYSTEM_CLOCK) -> None:
+        self._monotonic = host.monotonic
+        self._origin_ms = host.now_ms() - self._monotonic() * 1000
+
+    def read(self, ask: Callable[[], int]) -> None:
+        """Take a server's time. A slow reading that agrees with the clock is no reason to move it."""
+        asked = self._monotonic()
+        server_ms = ask()
+        if not server_ms - self._monotonic() * 1000 <= self._origin_ms <= server_ms + 1 - asked * 1000:
+            self._origin_ms = server_ms - self._monotonic() * 1000
+
+    def now_ms(self) -> int:
+        return int(self._origin_ms + self._monotonic() * 1000)
 
 
 def unavailable(cause: str) -> GatewayError:
@@ -76,7 +107,7 @@ class Job:
     spoiled: bool = False  # It failed after writing, so it is left out when the group is run again.
 
 
-def run_group(jobs: Sequence[Job], tx: Transaction, outage: type[Exception]) -> bool:
+def run_group(jobs: Sequence[Job], tx: Transaction, is_outage: Callable[[Exception], bool]) -> bool:
     """Run each job in the open transaction. False means: roll back, and run the group again."""
     for job in jobs:
         if job.spoiled:
@@ -84,63 +115,67 @@ def run_group(jobs: Sequence[Job], tx: Transaction, outage: type[Exception]) -> 
         before = tx.changes
         try:
             job.result, job.error = job.work(tx), None
-        except outage:
-            raise
         except Exception as error:
+            if is_outage(error):
+                raise
             job.error = error
             if tx.changes != before or not isinstance(error, GatewayError):
                 job.spoiled = True
                 return False
+    tx.finish()
     return True
 
 
 class GroupCommit:
     """Jobs that arrive during one commit share the next, so the cost of a commit is split among them."""
 
-    def __init__(self, commit: Callable[[list[Job]], Awaitable[None]], tasks: Tasks, defer_seconds: float) -> None:
+    def __init__(
+        self,
+        commit: Callable[[list[Job]], Awaitable[None]],
+        tasks: Tasks,
+        defer_seconds: float,
+        gather: Callable[[Callable[[], int]], Awaitable[None]] = crowd.gather,
+    ) -> None:
+        self._gather = gather
         self._commit = commit
         self._tasks = tasks
         self._defer_seconds = defer_seconds
         self._waiting: list[Job] = []
-        self._deferred: list[Job] = []
+        self._due = False  # Whether any of them is to be committed at once.
         self._writer: asyncio.Task[None] | None = None
         self._timer: asyncio.TimerHandle | None = None
         self._held_up = 0  # How many have come to wait on a commit since the last one began.
         self._crowded = False
 
-    def submit(self, lock: str, work: Work[T], pace: Pace) -> asyncio.Future[T]:
+    def submit(self, lock: str, work: Work[T], *, defer: bool) -> asyncio.Future[T]:
         loop = asyncio.get_running_loop()
         job = Job(lock, work, loop.create_future())
-        if pace is Pace.DEFERRED:
-            self._deferred.append(job)
-            self._timer = self._timer or loop.call_later(self._defer_seconds, self._release)
-            return job.done
-        if pace is Pace.IN_ORDER:
-            self._release()
         self._waiting.append(job)
-        self._held_up += 1
-        self._start()
+        if defer:
+            self._timer = self._timer or loop.call_later(self._defer_seconds, self._start)
+        else:
+            self._held_up += 1
+            self._start()
         return job.done
 
-    def _release(self) -> None:
-        if self._timer is not None:
-            self._timer.cancel()
-            self._waiting += self._deferred
-            self._timer, self._deferred = None, []
-            self._start()
-
     def _start(self) -> None:
+        self._due = True
         if self._writer is None or self._writer.done():
             self._writer = self._tasks.spawn(self._write(), detached=True)
 
     async def _write(self) -> None:
-        while self._waiting:
+        while self._due:
             if self._crowded:
-                await crowd.gather(lambda: self._held_up)
-                self._release()  # In a crowd, one commit for all is the quicker for everyone.
+                await self._gather(lambda: self._held_up)
             self._crowded, self._held_up = self._held_up > 1, 0
             jobs = [job for job in self._waiting[:_LARGEST_GROUP] if not job.done.cancelled()]
             del self._waiting[:_LARGEST_GROUP]
+            self._due = bool(self._waiting)
+            if self._timer is not None:
+                self._timer.cancel()
+                self._timer = None
+            if not jobs:
+                continue
             try:
                 await self._commit(jobs)
             except Exception as error:

@@ -5,7 +5,7 @@ import hashlib
 import threading
 from collections.abc import Awaitable, Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, Self, TypeVar
 
 import psycopg
@@ -17,9 +17,10 @@ from venuegate.orders.journal import schema
 from venuegate.orders.journal.database import (
     GroupCommit,
     Job,
+    JournalClock,
     JournalRefusedError,
-    Pace,
     Row,
+    Transaction,
     Work,
     run_group,
     unavailable,
@@ -57,11 +58,10 @@ def _lock_key(name: str) -> int:
     return int.from_bytes(hashlib.sha256(f"venuegate:{name}".encode()).digest()[:8], signed=True)
 
 
-class _Transaction:
+class _Transaction(Transaction):
     def __init__(self, connection: psycopg.Connection[Row]) -> None:
+        super().__init__()
         self._cursor = connection.cursor(binary=True)
-        self.memo: dict[Any, Any] = {}
-        self.changes = 0
 
     def select(self, sql: str, parameters: Sequence[object] = ()) -> list[Row]:
         return self._cursor.execute(_translate(sql), parameters).fetchall()
@@ -74,10 +74,11 @@ class _Transaction:
         self.changes += 1
         return int(self.select(sql + " RETURNING id", parameters)[0][0])
 
-    def lock(self, names: set[str]) -> None:
-        # Always in the same order, so that two replicas cannot deadlock.
-        for key in sorted(map(_lock_key, names)):
-            self.select("SELECT pg_advisory_xact_lock(?)", [key])
+    def lock(self, names: set[str]) -> int:
+        """Gives the server's time once all are held. They are taken in order, so two replicas cannot deadlock."""
+        sql = """SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint
+                 FROM (SELECT count(pg_advisory_xact_lock(key)) FROM unnest(?::bigint[]) AS key) AS locked"""
+        return int(self.select(sql, [sorted(map(_lock_key, names))])[0][0])
 
 
 class Postgres:
@@ -93,6 +94,7 @@ class Postgres:
         self._read_threads = ThreadPoolExecutor(_READERS, "journal-read")
         self._tasks = Tasks()
         self._groups = [GroupCommit(self._commit, self._tasks, _DEFER_SECONDS) for _ in range(_WRITERS)]
+        self._clock = JournalClock()
         self._migrated = False
 
     @classmethod
@@ -108,8 +110,11 @@ class Postgres:
             raise JournalRefusedError(_cause(error)) from None
         return database
 
-    def write(self, lock: str, work: Work[T], pace: Pace = Pace.IN_ORDER) -> Awaitable[T]:
-        return self._groups[hash(lock) % _WRITERS].submit(lock, work, pace)
+    def now_ms(self) -> int:
+        return self._clock.now_ms()
+
+    def write(self, lock: str, work: Work[T], *, defer: bool = False) -> Awaitable[T]:
+        return self._groups[hash(lock) % _WRITERS].submit(lock, work, defer=defer)
 
     async def read(self, work: Work[T]) -> T:
         return await self._run(self._read_threads, lambda connection: work(_Transaction(connection)))
@@ -127,8 +132,8 @@ class Postgres:
             while not finished:
                 with connection.transaction():
                     tx = _Transaction(connection)
-                    tx.lock({job.lock for job in jobs})
-                    if not (finished := run_group(jobs, tx, psycopg.OperationalError)):
+                    self._clock.read(partial(tx.lock, {job.lock for job in jobs}))
+                    if not (finished := run_group(jobs, tx, _is_outage)):
                         raise psycopg.Rollback
 
         await self._run(self._write_threads, commit)
@@ -139,15 +144,15 @@ class Postgres:
                 return await asyncio.get_running_loop().run_in_executor(threads, self._use, use)
         except TimeoutError:
             raise unavailable("PostgreSQL does not answer") from None
-        except (psycopg.OperationalError, psycopg.InternalError, JournalRefusedError) as error:
+        except (psycopg.Error, JournalRefusedError) as error:
             raise unavailable(_cause(error)) from None
 
     def _use(self, use: Callable[[psycopg.Connection[Row]], T]) -> T:
         connection = self._connection()
         try:
             return use(connection)
-        except (psycopg.OperationalError, psycopg.InternalError):
-            # After a failover this may be a standby's connection, so it is never kept.
+        except psycopg.Error:
+            # It may be a standby's connection after a failover, or have lost its session's state. It is never kept.
             self._connections.discard(connection)
             connection.close()
             raise
@@ -167,7 +172,7 @@ class Postgres:
             if not self._migrated:
                 with connection.transaction():
                     tx = _Transaction(connection)
-                    tx.lock({":schema"})
+                    self._clock.read(partial(tx.lock, {":schema"}))
                     schema.migrate(tx, TYPES)
                 self._migrated = True
             connection.execute(_SESSION)
@@ -177,6 +182,11 @@ class Postgres:
         self._local.connection = connection
         self._connections.add(connection)
         return connection
+
+
+def _is_outage(error: Exception) -> bool:
+    """Whether it is the database that has failed, rather than one piece of work."""
+    return isinstance(error, psycopg.Error) and not isinstance(error, psycopg.IntegrityError | psycopg.DataError)
 
 
 def _cause(error: Exception) -> str:

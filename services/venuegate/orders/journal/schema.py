@@ -7,9 +7,11 @@ import secrets
 from collections.abc import Mapping
 
 from venuegate.orders.journal.database import JournalRefusedError, Transaction
+from venuegate.orders.journal.tables import AccountTables
+from venuegate.orders.model.account_state import FirstCursors
 
 # A caller's key is stored as bytes, since any text is legal and PostgreSQL's TEXT cannot hold a NUL.
-# `body` is a protobuf message, and `facts` and `value` are JSON unless their reader says otherwise.
+# `body` is a protobuf message, and `tracking` and `value` are JSON.
 STEPS: list[list[str]] = [
     [
         """CREATE TABLE orders (
@@ -39,6 +41,24 @@ STEPS: list[list[str]] = [
             account TEXT NOT NULL, name TEXT NOT NULL, value {bytes} NOT NULL, PRIMARY KEY (account, name))""",
         "CREATE TABLE leases (account TEXT PRIMARY KEY, holder TEXT NOT NULL, until_ms BIGINT NOT NULL)",
     ],
+    [
+        # A replica of the release before can then neither read nor write an order, so it cannot spoil the totals.
+        "ALTER TABLE orders RENAME COLUMN facts TO tracking",
+        "ALTER TABLE orders RENAME COLUMN care TO follow_up",
+        "ALTER TABLE orders ADD COLUMN stop_order_id TEXT",
+        "CREATE INDEX orders_by_stop_id ON orders (account, stop_order_id) WHERE stop_order_id IS NOT NULL",
+        # Some venues number each symbol's orders and trades apart, so the symbol joins the key.
+        """CREATE TABLE fills_by_symbol (
+            account TEXT NOT NULL, venue_order_id TEXT NOT NULL, fill_id TEXT NOT NULL, symbol TEXT NOT NULL,
+            seq BIGINT NOT NULL, time_ms BIGINT NOT NULL, recorded_ms BIGINT NOT NULL, body {bytes} NOT NULL,
+            PRIMARY KEY (account, venue_order_id, fill_id, symbol))""",
+        "INSERT INTO fills_by_symbol SELECT * FROM fills",
+        "DROP TABLE fills",
+        "ALTER TABLE fills_by_symbol RENAME TO fills",
+        "CREATE INDEX fills_by_seq ON fills (account, seq)",
+        "ALTER TABLE operations ADD COLUMN attempt BIGINT NOT NULL DEFAULT 0",
+        "ALTER TABLE leases ADD COLUMN struggling INTEGER NOT NULL DEFAULT 0",
+    ],
 ]
 
 
@@ -56,3 +76,13 @@ def migrate(tx: Transaction, types: Mapping[str, str]) -> None:
         for statement in step:
             tx.change(statement.format_map(types))
         tx.change("UPDATE journal SET version = ?", [number])
+    if version == 1:
+        _derive_format_2_state(tx)
+
+
+def _derive_format_2_state(tx: Transaction) -> None:
+    for (account,) in tx.select("SELECT account FROM orders UNION SELECT account FROM events"):
+        tables = AccountTables(tx, account, "", 0)
+        tables.count_afresh(tables.active())
+        tables.put(FirstCursors(tables.head()))
+    tx.finish()

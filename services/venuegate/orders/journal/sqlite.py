@@ -10,7 +10,7 @@ import time
 from collections.abc import Awaitable, Iterable, Sequence
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Self, TypeVar
 
 from venuegate.kit.tasks import Tasks
 from venuegate.kit.worker import Worker
@@ -18,9 +18,10 @@ from venuegate.orders.journal import schema
 from venuegate.orders.journal.database import (
     GroupCommit,
     Job,
+    JournalClock,
     JournalRefusedError,
-    Pace,
     Row,
+    Transaction,
     Work,
     run_group,
     unavailable,
@@ -33,11 +34,10 @@ _BUSY_SECONDS = 5.0
 _DEFER_SECONDS = 0.025  # Every reader is in this process, and can cut it short.
 
 
-class SqliteTransaction:
+class SqliteTransaction(Transaction):
     def __init__(self, connection: sqlite3.Connection) -> None:
+        super().__init__()
         self._execute = connection.execute
-        self.memo: dict[Any, Any] = {}
-        self.changes = 0
 
     def select(self, sql: str, parameters: Sequence[object] = ()) -> list[Row]:
         return self._execute(sql, parameters).fetchall()
@@ -60,6 +60,7 @@ class Sqlite:
         self._files = files
         self._thread = Worker("journal")
         self._tasks = Tasks()
+        self._clock = JournalClock()
         self._group = GroupCommit(self._commit, self._tasks, _DEFER_SECONDS)
 
     @classmethod
@@ -87,13 +88,16 @@ class Sqlite:
             except (sqlite3.Error, OSError) as error:
                 raise JournalRefusedError(f"it cannot be opened ({error})") from None
 
-    def write(self, lock: str, work: Work[T], pace: Pace = Pace.IN_ORDER) -> Awaitable[T]:
-        return self._group.submit(lock, work, pace)
+    def now_ms(self) -> int:
+        return self._clock.now_ms()
+
+    def write(self, lock: str, work: Work[T], *, defer: bool = False) -> Awaitable[T]:
+        return self._group.submit(lock, work, defer=defer)
 
     async def read(self, work: Work[T]) -> T:
         try:
             return work(SqliteTransaction(self._reader))
-        except sqlite3.DatabaseError as error:
+        except sqlite3.Error as error:
             raise unavailable(str(error)) from None
 
     async def close(self) -> None:
@@ -106,14 +110,14 @@ class Sqlite:
             while True:
                 await self._begin()
                 tx = SqliteTransaction(self._writer)
-                if run_group(jobs, tx, sqlite3.OperationalError):
+                if run_group(jobs, tx, is_outage):
                     break
                 self._writer.rollback()
             if tx.changes:
                 await self._thread.run(self._writer.commit)
             else:
                 self._writer.rollback()
-        except sqlite3.DatabaseError as error:
+        except sqlite3.Error as error:
             with suppress(sqlite3.Error):
                 self._writer.rollback()
             raise unavailable(str(error)) from None
@@ -128,6 +132,11 @@ class Sqlite:
                 if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > give_up:
                     raise
             await asyncio.sleep(0.001)  # Another venue's service is committing.
+
+
+def is_outage(error: Exception) -> bool:
+    """Whether it is the database that has failed, rather than one piece of work."""
+    return isinstance(error, sqlite3.Error) and not isinstance(error, sqlite3.IntegrityError | sqlite3.DataError)
 
 
 def _claim(lock: sqlite3.Connection, venue: str) -> None:

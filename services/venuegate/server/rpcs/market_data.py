@@ -1,4 +1,4 @@
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import aclosing
 from typing import Any, NamedTuple, cast
 
@@ -143,3 +143,18 @@ def _interval(venue: Venue, given: Any) -> pb.CandleInterval:
         choices = ", ".join(map(pb.CandleInterval.Name, venue.capabilities.candle_intervals))
         raise unsupported_option("interval", f"is not offered by this venue, which has {choices}")
     return interval
+
+
+HANDLERS: dict[str, Callable[[Any, Any], Any]] = {
+    "ListVenues": list_venues,
+    "ListInstruments": list_instruments,
+    "GetTicker": get_ticker,
+    "GetOrderBook": get_order_book,
+    "ListTrades": list_trades,
+    "ListCandles": list_candles,
+    "WatchTicker": watch_ticker,
+    "WatchOrderBook": watch_order_book,
+    "WatchMarkPrice": watch_mark_price,
+    "WatchTrades": watch_trades,
+    "WatchCandles": watch_candles,
+}

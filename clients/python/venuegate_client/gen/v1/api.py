@@ -1855,6 +1855,8 @@ class CancelAllOrdersResponse:
 
     orders: Sequence[Order] = ()
     """The unfinished orders that the gateway knew of. The venue cancels any others too."""
+    out_of_reach: Failure = dataclasses.field(default_factory=lambda: Failure())
+    """Set if some orders may be beyond the gateway's reach, and says why. The others are cancelled all the same."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -2757,7 +2759,7 @@ class TradingService:
         symbol: str = "",
         timeout: float | None = None,
     ) -> CancelAllOrdersResponse:
-        """Asks the venue to cancel all of an account's orders, or those of one symbol."""
+        """Cancels all of an account's orders, or those of one symbol. Even if the call fails, the gateway goes on until the venue shows none of them open."""
         request = CancelAllOrdersRequest(account=account, venue=venue, symbol=symbol)
         return self._client.call(_TRADING_CANCEL_ALL_ORDERS, request, timeout)
 
@@ -2897,7 +2899,7 @@ class AsyncTradingService:
         symbol: str = "",
         timeout: float | None = None,
     ) -> CancelAllOrdersResponse:
-        """Asks the venue to cancel all of an account's orders, or those of one symbol."""
+        """Cancels all of an account's orders, or those of one symbol. Even if the call fails, the gateway goes on until the venue shows none of them open."""
         request = CancelAllOrdersRequest(account=account, venue=venue, symbol=symbol)
         return await self._client.call(_TRADING_CANCEL_ALL_ORDERS, request, timeout)
 

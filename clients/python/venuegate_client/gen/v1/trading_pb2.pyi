@@ -139,10 +139,12 @@ class CancelAllOrdersRequest(_message.Message):
     def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., symbol: _Optional[str] = ...) -> None: ...
 
 class CancelAllOrdersResponse(_message.Message):
-    __slots__ = ("orders",)
+    __slots__ = ("orders", "out_of_reach")
     ORDERS_FIELD_NUMBER: _ClassVar[int]
+    OUT_OF_REACH_FIELD_NUMBER: _ClassVar[int]
     orders: _containers.RepeatedCompositeFieldContainer[_order_pb2.Order]
-    def __init__(self, orders: _Optional[_Iterable[_Union[_order_pb2.Order, _Mapping]]] = ...) -> None: ...
+    out_of_reach: _errors_pb2.Failure
+    def __init__(self, orders: _Optional[_Iterable[_Union[_order_pb2.Order, _Mapping]]] = ..., out_of_reach: _Optional[_Union[_errors_pb2.Failure, _Mapping]] = ...) -> None: ...
 
 class GetOrderRequest(_message.Message):
     __slots__ = ("account", "venue", "client_order_id", "venue_order_id", "symbol", "journal_only")

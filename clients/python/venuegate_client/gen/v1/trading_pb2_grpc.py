@@ -112,7 +112,8 @@ class TradingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def CancelAllOrders(self, request, context):
-        """Asks the venue to cancel all of an account's orders, or those of one symbol.
+        """Cancels all of an account's orders, or those of one symbol. Even if the call fails, the gateway goes on
+        until the venue shows none of them open.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')

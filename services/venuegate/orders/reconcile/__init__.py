@@ -1,0 +1,1 @@
+"""The background work that keeps the journal in step with the venue."""

@@ -1,0 +1,1 @@
+"""What may be placed: limits, exposure, prices and the trading state."""

@@ -1,0 +1,1 @@
+"""An account's context, reading its state from the venue, and recording what the venue shows."""
