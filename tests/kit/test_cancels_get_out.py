@@ -14,7 +14,7 @@ from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.clock import VenueClock
 from venuegate.kit.context import Lane, reads_in
 from venuegate.kit.rest import Endpoint, Rest
-from venuegate.kit.tasks import Shared
+from venuegate.kit.tasks import SingleFlight
 
 LIMIT, SLOW = Limit("limit", 1000, 1, Scope.IP), Limit("slow", 1, 0.3, Scope.IP)
 READ = Endpoint("GET", "/read", {LIMIT: 1})
@@ -134,7 +134,7 @@ async def test_read_that_a_cancel_needs_does_not_join_one_that_is_stuck(venue, m
     async def read_time():
         return (await rest.exchange(READ)).reading(1_700_000_000_000)
 
-    clock, catalog = VenueClock(read_time, link.tasks), Shared(lambda: rest.exchange(READ), link.tasks)
+    clock, catalog = VenueClock(read_time, link.tasks), SingleFlight(lambda: rest.exchange(READ), link.tasks)
     model.fault = "stall"
     stuck = asyncio.gather(failure(catalog()), failure(clock.sync()))
     await asyncio.sleep(0.01)

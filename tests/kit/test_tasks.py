@@ -6,7 +6,7 @@ import pytest
 from venuegate.gen import pb
 from venuegate.kit import context
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.tasks import Backoff, Cached, Shared, Tasks, all_of
+from venuegate.kit.tasks import Backoff, Cached, SingleFlight, Tasks, all_of
 
 
 def test_waits_double_up_to_the_longest_with_jitter_and_heed_retry_after():
@@ -25,7 +25,7 @@ async def test_shared_work_outlives_the_caller_that_began_it_and_has_no_deadline
         return context.deadline.get()
 
     context.deadline.set(1.0)
-    shared = Shared(work, Tasks())
+    shared = SingleFlight(work, Tasks())
     first, second = asyncio.create_task(shared()), asyncio.create_task(shared())
     await asyncio.sleep(0)
     first.cancel()

@@ -9,7 +9,7 @@ from typing import TypeVar
 from venuegate.gen import pb
 from venuegate.kit.decimals import number
 from venuegate.kit.errors import GatewayError, bad_reply, invalid, quoted
-from venuegate.kit.tasks import Shared, Tasks
+from venuegate.kit.tasks import SingleFlight, Tasks
 from venuegate.kit.times import SYSTEM_CLOCK, HostClock
 
 log = logging.getLogger(__name__)
@@ -79,7 +79,7 @@ class Catalog:
         self._missed: dict[tuple[str, pb.InstrumentKind], float] = {}  # Names met in replies and not listed, and when.
         self._misses, self._doubts = _Spacing(_RELOAD_SECONDS), _Spacing(_LONGEST_DOUBT_SECONDS)
         self._tried = self._loaded = 0.0  # When the last reload began, and the last that succeeded.
-        self._load = Shared(self._reload, tasks)
+        self._load = SingleFlight(self._reload, tasks)
 
     async def ready(self) -> None:
         """Load the instruments if there are none. Old ones are served while new ones are fetched."""

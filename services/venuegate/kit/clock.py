@@ -8,7 +8,7 @@ from venuegate.kit import context
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.permit import WithdrawnError
-from venuegate.kit.tasks import Shared, Tasks
+from venuegate.kit.tasks import SingleFlight, Tasks
 from venuegate.kit.times import SYSTEM_CLOCK, HostClock
 
 T = TypeVar("T")
@@ -35,7 +35,7 @@ class VenueClock:
         self._offset_ms = 0
         self.anchor_ms = self._wall_anchor_ms()  # The venue's time less the monotonic clock. Only a reading moves it.
         self.syncs = 0
-        self.sync = Shared(self._sync, tasks)
+        self.sync = SingleFlight(self._sync, tasks)
 
     def now_ms(self) -> int:
         """The host's own time, until there has been a reading."""

@@ -48,7 +48,7 @@ class Tasks:
             await asyncio.wait(list(self._running), timeout=_CANCEL_AGAIN_SECONDS)
 
 
-class Shared(Generic[T]):
+class SingleFlight(Generic[T]):
     """One run of some work for all who ask while it is under way. A caller's hang-up does not end it.
 
     A cancel does not join a run that began in a slower lane, which may be queued or refused. It starts another.
@@ -77,7 +77,7 @@ class Cached(Generic[T]):
         self._read = read
         self._seconds = seconds
         self._kept: tuple[T, float] | None = None  # With when it was asked for.
-        self._shared = Shared(self.fresh, tasks)
+        self._shared = SingleFlight(self.fresh, tasks)
 
     async def __call__(self) -> T:
         if self._kept is not None and time.monotonic() - self._kept[1] < self._seconds:

@@ -10,7 +10,7 @@ from venuegate.kit import context as call_context
 from venuegate.kit import times
 from venuegate.kit.context import DEFAULT_WAIT, Lane, reads_in
 from venuegate.kit.errors import Effect, GatewayError
-from venuegate.kit.tasks import Shared
+from venuegate.kit.tasks import SingleFlight
 from venuegate.orders.commands.outcomes import copy_of
 from venuegate.orders.commands.place import Placer
 from venuegate.orders.journal.tables import AccountTables
@@ -50,7 +50,7 @@ class Canceller:
     def __init__(self, context: AccountContext, reader: VenueReader, placer: Placer) -> None:
         self._context = context
         self._placer = placer
-        self._open_orders = Shared(reader.open_orders, context.writes)
+        self._open_orders = SingleFlight(reader.open_orders, context.writes)
         self._repeating: set[tuple[str, str]] = set()
         self._sending: dict[tuple[str, str], asyncio.Task[pb.Order | None]] = {}
 

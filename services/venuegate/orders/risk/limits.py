@@ -12,7 +12,7 @@ from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.decimals import add, divide, multiply, number, plain, subtract
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.tasks import Shared
+from venuegate.kit.tasks import SingleFlight
 from venuegate.orders.journal.tables import AccountTables
 from venuegate.orders.model.account_state import Holdings, OpenOrders
 from venuegate.orders.model.exposure import Exposure, position_name
@@ -42,7 +42,7 @@ class RiskEngine:
         self._context = context
         self._limits = context.settings.risk
         self._prices = prices
-        self.refresh_holdings = Shared(partial(holdings.refresh, context), context.writes)
+        self.refresh_holdings = SingleFlight(partial(holdings.refresh, context), context.writes)
 
     async def assess(self, order: pb.Order, instrument: pb.Instrument) -> Assessment:
         """Check the order by itself."""

@@ -4,7 +4,7 @@ from functools import partial
 
 from venuegate.gen import pb
 from venuegate.kit.decimals import add, divide
-from venuegate.kit.tasks import Shared
+from venuegate.kit.tasks import SingleFlight
 from venuegate.orders.sync.context import VenueContext
 
 _FRESH_SECONDS = 2.0
@@ -14,7 +14,7 @@ class Prices:
     def __init__(self, shared: VenueContext) -> None:
         self._shared = shared
         self._known: dict[str, tuple[float, str]] = {}
-        self._reads: dict[str, Shared[str]] = {}
+        self._reads: dict[str, SingleFlight[str]] = {}
 
     async def of(self, instrument: pb.Instrument) -> str:
         """Empty if the venue shows none."""
@@ -22,7 +22,7 @@ class Prices:
         if price and self._shared.clock.monotonic() - read_at < _FRESH_SECONDS:
             return price
         if instrument.symbol not in self._reads:
-            self._reads[instrument.symbol] = Shared(partial(self._read, instrument), self._shared.writes)
+            self._reads[instrument.symbol] = SingleFlight(partial(self._read, instrument), self._shared.writes)
         return await self._reads[instrument.symbol]()
 
     async def _read(self, instrument: pb.Instrument) -> str:

@@ -12,7 +12,7 @@ from venuegate.kit.paging import MAX_PAGES
 from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest, Signer
 from venuegate.kit.signing import Query, query_string
-from venuegate.kit.tasks import Shared
+from venuegate.kit.tasks import SingleFlight
 from venuegate.kit.wire import decode, present
 from venuegate.venues.ascendex import batch, endpoints, parse, signing, stream, wire
 from venuegate.venues.ascendex.history import BalanceHistory
@@ -39,7 +39,7 @@ class AscendexAccount:
         self._catalog = catalog
         self._ws_url = ws_url
         self._user: wire.User | None = None
-        self.read_user = Shared(self._read_user, link.tasks)
+        self.read_user = SingleFlight(self._read_user, link.tasks)
         self.category = category
         self.balance_history = BalanceHistory(self._rest, category, catalog, signer.clock)
 
