@@ -17,7 +17,7 @@ ACCOUNT = "binance-demo"
 ORDERS = {
     "resting": {"quantity": "0.05"},
     "odd spelling": {"symbol": "kPEPE/USDT", "price": "0.0000001", "quantity": "200000000"},
-    "stop": {"type": pb.ORDER_TYPE_STOP_LIMIT, "side": pb.SIDE_SELL, "trigger_price": "55000", "price": "54000"},
+    "stop": {"type": pb.ORDER_TYPE_STOP_LIMIT, "side": pb.SIDE_SELL, "trigger_price": "45000", "price": "44000"},
     "sold": {"type": pb.ORDER_TYPE_MARKET, "side": pb.SIDE_SELL, "price": "", "symbol": "ETH/USDT"},
 }
 

@@ -55,7 +55,7 @@ async def test_only_no_such_order_counts_as_absence(spot):
     assert await spot.account.look_up([asked(SPOT)], Window(NOW)) == []
     assert spot.requests[-1].query["origClientOrderId"] == "vgone"
     another = r.SPOT_ORDER | {"clientOrderId": "vgother"}
-    for body, status in ((refused(-1121), 400), (refused(-2026), 400), ("", 404), ({}, 200), (another, 200)):
+    for body, status in ((refused(-2026), 400), ("", 404), ({}, 200), (another, 200)):
         spot.reply("/api/v3/order", body, status)
         await failure(spot.account.look_up([asked(SPOT)], Window(NOW)))
 
@@ -65,6 +65,16 @@ async def test_old_order_with_the_same_client_id_is_not_taken_for_ours(spot):
     assert await spot.account.look_up([asked(SPOT)], Window(NOW)) == []
     spot.reply("/api/v3/allOrders", [r.SPOT_ORDER])
     assert [order.venue_order_id for order in await spot.account.look_up([asked(SPOT)], Window(NOW))] == ["81"]
+
+
+async def test_on_a_removed_symbol_a_known_order_has_ended_and_a_lost_one_cannot_be_proven_absent(spot):
+    spot.reply("/api/v3/order", refused(-1121), 400)
+    window = Window(NOW, gaps=Gaps())
+    assert (await spot.account.look_up([asked(SPOT)], window), window.gaps.unprovable) == ([], {"vgone"})
+    known = [asked(SPOT, venue_order_id="81")]
+    assert [order.status for order in await spot.account.look_up(known, window)] == [pb.ORDER_STATUS_CANCELED]
+    spot.reply("/api/v3/openOrders", [r.SPOT_ORDER])
+    assert [order.status for order in await spot.account.look_up(known, window)] == [pb.ORDER_STATUS_PARTIALLY_FILLED]
 
 
 async def test_archived_spot_order_has_ended(spot):
@@ -83,7 +93,7 @@ async def test_after_three_days_absence_ends_a_known_order_and_proves_nothing_of
         seen = await usdm.account.look_up([asked(**terms, **ids, create_time=timestamp(window.since_ms))], window)
         return [order.status for order in seen], bool(window.gaps.unprovable)
 
-    known = {"venue_order_id": r.STOP_ID if terms else "81"}
+    known = {"venue_order_id": r.STOP_ID, "stop_order_id": r.STOP_ID} if terms else {"venue_order_id": "81"}
     assert await look_up(2) == await look_up(2, **known) == ([], False)
     assert await look_up(4) == ([], True)
     assert await look_up(4, **known) == ([pb.ORDER_STATUS_CANCELED], False)
@@ -105,7 +115,11 @@ async def test_fired_stop_has_its_own_terms_and_the_id_and_state_of_the_order_th
     assert (order.venue_order_id, order.status) == ("81", pb.ORDER_STATUS_OPEN)
 
 
-@pytest.mark.parametrize("order", [WAITING, pb.Order(symbol=PERP, venue_order_id=r.STOP_ID)], ids=["known", "by id"])
+@pytest.mark.parametrize(
+    "order",
+    [WAITING, asked(**STOP, venue_order_id=r.STOP_ID), pb.Order(symbol=PERP, venue_order_id=r.STOP_ID)],
+    ids=["known", "recorded through ccxt", "by id"],
+)
 async def test_cancel_follows_a_stop_that_has_just_fired(usdm, order):
     cancelled = r.USDM_ORDER | {"status": "CANCELED"}
     usdm.reply("DELETE /fapi/v1/algoOrder", UNKNOWN, 400)
@@ -143,6 +157,12 @@ async def test_margin_change_whose_mode_cannot_be_read_is_known_not_to_have_left
     usdm.reply("/fapi/v1/accountConfig", "", 502)
     change = usdm.account.adjust_margin(usdm.venue.catalog.of(PERP), pb.POSITION_SIDE_LONG, "5", UNCONDITIONAL)
     assert ((await failure(change)).effect, usdm.sent("/fapi/v1/positionMargin")) == (Effect.NONE, [])
+
+
+async def test_margin_for_a_long_does_not_go_to_a_one_way_accounts_short(usdm):
+    usdm.reply("/fapi/v3/positionRisk", [r.POSITION])
+    change = usdm.account.adjust_margin(usdm.venue.catalog.of(PERP), pb.POSITION_SIDE_LONG, "5", UNCONDITIONAL)
+    assert ((await failure(change)).reason_name, usdm.sent("/fapi/v1/positionMargin")) == ("POSITION_CONFLICT", [])
 
 
 async def test_permission_to_withdraw_is_the_keys_and_not_the_accounts(spot):

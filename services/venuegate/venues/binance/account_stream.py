@@ -1,7 +1,6 @@
 """An account's pushes: over the WebSocket API on spot, and under a listen key on USD-M."""
 
 import asyncio
-import time
 from collections.abc import AsyncGenerator, Iterator
 
 from venuegate.adapter.catalog import Catalog
@@ -63,19 +62,19 @@ async def watch_usdm(
         yield Signal.SUBSCRIBED
         while True:
             # A key lasts an hour, but another program may delete it. The wait leaves time to notice a silence.
-            renew_at = time.monotonic() + 2 * link.socket_timeout
-            while data := await _next_before(socket, renew_at):
+            renew_at = link.clock.monotonic() + 2 * link.socket_timeout
+            while (data := await _next_within(socket, renew_at - link.clock.monotonic())) is not None:
                 for event in await _usdm_events(data, catalog, stops):
                     yield event
             if await listen_key() != key:
                 raise socket_failed("has lost its listen key")
 
 
-async def _next_before(socket: Socket, moment: float) -> bytes | None:
-    if moment <= time.monotonic():
+async def _next_within(socket: Socket, seconds: float) -> bytes | None:
+    if seconds <= 0:
         return None
     try:
-        async with asyncio.timeout(moment - time.monotonic()):
+        async with asyncio.timeout(seconds):
             return await socket.receive()
     except TimeoutError:
         return None

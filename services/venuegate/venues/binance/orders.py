@@ -102,7 +102,7 @@ class Orders:
         except GatewayError as error:
             if not (errors.has_code(error, errors.ARCHIVED) and order.venue_order_id):
                 raise
-            return ended_unfilled(order)
+            return ended(order)
         if row is None:
             return None
         if not_among([order], [found := self._parse(row)]):
@@ -148,6 +148,25 @@ class Orders:
         return parse.order(row, self._catalog, self._api.linear)
 
 
+async def search_by_symbol(
+    orders: Sequence[pb.Order],
+    window: Window,
+    search: Callable[[str, Sequence[pb.Order]], Awaitable[list[pb.Order]]],
+    open_orders: Callable[[], Awaitable[list[pb.Order]]],
+) -> list[pb.Order]:
+    seen: list[pb.Order] = []
+    for symbol, sought in by_symbol(orders).items():
+        try:
+            seen += await search(symbol, sought)
+        except GatewayError as error:
+            if error.reason != pb.ERROR_REASON_SYMBOL_NOT_FOUND:
+                raise
+            # A symbol that has been removed cannot be asked about. Only the list of all open orders is left.
+            listed = await open_orders()
+            seen += [*listed, *(each for order in sought for each in forgotten(order, listed, window))]
+    return seen
+
+
 async def unless_absent(call: Awaitable[T]) -> T | None:
     try:
         return await call
@@ -167,17 +186,17 @@ def is_namesake(seen: pb.Order, sought: Iterable[pb.Order], window: Window) -> b
 
 
 def forgotten(order: pb.Order, listed: Sequence[pb.Order], window: Window) -> list[pb.Order]:
-    """What follows for an order that is old enough to have been forgotten, given its symbol's open list."""
+    """What follows for an order that Binance can no longer be asked about, given the open orders."""
     if not not_among([order], listed):
         return []
     if order.venue_order_id:
-        return [ended_unfilled(order)]
+        return [ended(order)]
     window.gaps.cannot_prove(order)
     return []
 
 
-def ended_unfilled(order: pb.Order) -> pb.Order:
-    """Binance drops no other kind of order so soon. It does not say whether this one was cancelled or expired."""
+def ended(order: pb.Order) -> pb.Order:
+    """Binance no longer says how it ended. Fills that it still shows are counted all the same."""
     return pb.Order(venue_order_id=order.venue_order_id, symbol=order.symbol, status=pb.ORDER_STATUS_CANCELED)
 
 

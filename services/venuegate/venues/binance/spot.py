@@ -1,4 +1,5 @@
 from collections.abc import AsyncGenerator, Callable, Sequence
+from functools import partial
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
@@ -11,7 +12,7 @@ from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Rest
 from venuegate.venues.binance import parse, signing, wire
 from venuegate.venues.binance.endpoints import SPOT
-from venuegate.venues.binance.orders import Orders, by_symbol
+from venuegate.venues.binance.orders import Orders, search_by_symbol
 from venuegate.venues.binance.permissions import may_withdraw
 
 # Each pair that is read on a guess weighs 40, for its orders and its fills.
@@ -63,11 +64,7 @@ class SpotAccount:
         return seen
 
     async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
-        seen: list[pb.Order] = []
-        for symbol, sought in by_symbol(orders).items():
-            with window.gaps.symbol(symbol):
-                seen += await self._orders.look_up(symbol, sought, window)
-        return seen
+        return await search_by_symbol(orders, window, partial(self._orders.look_up, window=window), self.open_orders)
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
         return FillBatch(await self._orders.fills(await self._symbols(window), window))
@@ -90,6 +87,8 @@ class SpotAccount:
             if name not in self._totals or self._totals[name][0] != total:
                 self._totals[name] = total, self._clock.now_ms()
         changed = {name for name, (_, seen_ms) in self._totals.items() if seen_ms >= window.since_ms}
+        if not changed:
+            return list(window.symbols)
         listed = {name for item in await self._catalog.all() for name in (item.base_asset, item.quote_asset)}
         await self._catalog.learn(changed - listed)  # An asset without a pair may have been listed just now.
         pairs = [item for item in await self._catalog.all() if {item.base_asset, item.quote_asset} <= changed]

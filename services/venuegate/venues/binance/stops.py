@@ -22,7 +22,12 @@ def is_waiting(order: pb.Order) -> bool:
     """Whether the order is a stop that has not been seen to fire."""
     if order.stop_order_id:
         return order.stop_order_id == order.venue_order_id
-    return order.type in TRIGGERED
+    return order.type in TRIGGERED and not order.venue_order_id
+
+
+def may_be_waiting(order: pb.Order) -> bool:
+    """Whether nothing says which service has the order: it is not on record, or ccxt recorded it as a stop."""
+    return bool(order.venue_order_id) and not order.stop_order_id and (order.type in TRIGGERED or not order.side)
 
 
 class Stops:

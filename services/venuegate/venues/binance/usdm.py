@@ -21,9 +21,9 @@ from venuegate.venues.binance import endpoints, errors, parse, signing, wire
 from venuegate.venues.binance.endpoints import USDM
 from venuegate.venues.binance.fees import FeeSign
 from venuegate.venues.binance.income import Income
-from venuegate.venues.binance.orders import Orders, by_symbol
+from venuegate.venues.binance.orders import Orders, by_symbol, search_by_symbol
 from venuegate.venues.binance.permissions import may_withdraw
-from venuegate.venues.binance.stops import Stops, is_waiting
+from venuegate.venues.binance.stops import Stops, is_waiting, may_be_waiting
 
 T = TypeVar("T")
 
@@ -93,8 +93,8 @@ class UsdmAccount:
         try:
             return await self._orders.cancel(order)
         except GatewayError as error:
-            # Of an order that is not on record, nothing says which of the two services has it.
-            if order.side or error.reason != pb.ERROR_REASON_ORDER_NOT_FOUND or not await self._stops.find(order):
+            absent = error.reason == pb.ERROR_REASON_ORDER_NOT_FOUND
+            if not (absent and may_be_waiting(order) and await self._stops.find(order)):
                 raise
         return await self._stops.cancel(order)
 
@@ -108,8 +108,8 @@ class UsdmAccount:
             query = {"symbol": self._orders.name(group[0].symbol), "orderIdList": ids}
             return self._outcomes(group, await self._rest.call(endpoints.CANCEL_BATCH, list[Raw], query=query))
 
-        batches = by_symbol(order for order in orders if order.side and not is_waiting(order))
-        alone = [[order] for order in orders if not order.side or is_waiting(order)]
+        batches = by_symbol(order for order in orders if not (is_waiting(order) or may_be_waiting(order)))
+        alone = [[order] for order in orders if is_waiting(order) or may_be_waiting(order)]
         return await _in_groups(orders, [*batches.values(), *alone], send)
 
     async def cancel_all(self, instrument: pb.Instrument | None) -> None:
@@ -133,14 +133,13 @@ class UsdmAccount:
         return seen
 
     async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
-        seen: list[pb.Order] = []
-        for symbol, sought in by_symbol(orders).items():
-            with window.gaps.symbol(symbol):
-                ordinary = [order for order in sought if not is_waiting(order)]
-                found = await self._orders.look_up(symbol, ordinary, window)
-                unrecorded = [order for order in not_among(ordinary, found) if not order.side]
-                seen += await self._stops.look_up(symbol, [*filter(is_waiting, sought), *unrecorded], window) + found
-        return seen
+        async def search(symbol: str, sought: Sequence[pb.Order]) -> list[pb.Order]:
+            stops = [order for order in sought if is_waiting(order)]
+            stops += [order for order in sought if may_be_waiting(order) and await self._stops.find(order)]
+            seen = await self._stops.look_up(symbol, stops, window)
+            return seen + await self._orders.look_up(symbol, [order for order in sought if order not in stops], window)
+
+        return await search_by_symbol(orders, window, search, self.open_orders)
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
         income = await self._income.of_trades(window.since_ms)
@@ -199,11 +198,14 @@ class UsdmAccount:
     ) -> None:
         try:
             hedged = (await self._config.fresh()).dual_side_position
+            held = [each.side for each in await self.positions() if each.symbol == instrument.symbol]
         except GatewayError as error:
-            message = f"the position mode could not be read, so nothing was sent: {error.message}"
+            message = f"the position could not be read, so nothing was sent: {error.message}"
             raise GatewayError(pb.ERROR_REASON_VENUE_UNREACHABLE, message, retry_after=1.0) from None
         if hedged and not side:
             raise invalid("position_side", "is required: this account holds long and short apart")
+        if side and side not in held:  # In one-way mode, Binance would give the margin to the opposite position.
+            raise invalid("position_side", "names no position of this account", pb.ERROR_REASON_POSITION_CONFLICT)
         query = {
             "symbol": instrument.venue_symbol,
             "positionSide": parse.POSITION_SIDE_NAMES[side] if hedged else None,
