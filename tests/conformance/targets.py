@@ -47,6 +47,8 @@ _BINANCE_CCXT = BINANCE.variant("ccxt", adapter="ccxt")
 _BITASSET = Target(
     "bitasset", "bitasset", "bitasset-demo", '{"code": 2999, "msg": "too small"}', "VENUE_REJECTED", sockets=False
 )
+BYBIT = Target("bybit", "bybit", "bybit-demo", '{"retCode": 170140, "retMsg": "too small"}', exhaustive=True)
+BYBIT_LINEAR = Target("bybit-linear", "bybit", "bybit-demo", '{"retCode": 110094, "retMsg": "small"}', settle="USDT")
 _FAIRDESK = Target("fairdesk", "fairdesk", "fairdesk-demo", '{"status": 206, "error": "too small", "data": null}')
 OKX = Target(
     "okx",
@@ -58,10 +60,24 @@ OKX = Target(
 OKX_LINEAR = replace(OKX, name="okx-linear", settle="USDT")
 _XWINGS = Target("xwings", "xwings", "xwings-demo", '{"errorCode": "SIZE_LESS_THAN_MIN_SIZE", "errorData": "{}"}')
 
-VENUES = (_ASCENDEX, _ATNIREX, BINANCE, _BINANCE_CCXT, BINANCE_USDM, _BITASSET, _FAIRDESK, OKX_LINEAR, _XWINGS)
+VENUES = (
+    _ASCENDEX,
+    _ATNIREX,
+    BINANCE,
+    _BINANCE_CCXT,
+    BINANCE_USDM,
+    _BITASSET,
+    BYBIT,
+    BYBIT_LINEAR,
+    _FAIRDESK,
+    OKX_LINEAR,
+    _XWINGS,
+)
 VARIANTS = (
     replace(_ASCENDEX, name="ascendex-margin", account="ascendex-margin-demo"),
     BINANCE_USDM.variant("hedge", position_mode="hedge"),
+    BYBIT_LINEAR.variant("hedge", position_mode="hedge"),
+    replace(BYBIT_LINEAR.variant("usdc", key_type="rsa"), settle="USDC"),
     replace(_FAIRDESK, name="fairdesk-later", options={"edition": "later"}),
     replace(_FAIRDESK, name="fairdesk-raw", options={"secret_encoding": "raw"}),
     replace(OKX, exhaustive=True),

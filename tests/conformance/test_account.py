@@ -99,7 +99,7 @@ async def test_leverage_and_margin_reach_the_position(rig):
             operation = (await adjust(request_id=request_id, amount=amount)).operation
             assert operation.status == pb.OPERATION_STATUS_ACCEPTED
         assert (await rig.true_positions())["long"].margin == opened.margin + 15
-        assert len(await rig.writes("margin")) == 2
+        assert len([w for w in await rig.writes("margin") if "mode" not in w.operation]) == 2
         [position] = (await rig.ListPositions(symbol=rig.symbol)).positions
         assert Decimal(position.margin) == opened.margin + 15
 

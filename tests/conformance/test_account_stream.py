@@ -41,10 +41,11 @@ async def test_s2_feed_gives_each_change_once_through_an_outage_and_from_a_curso
     assert "USDT" in {balance.asset for balance in first.snapshot.balances}
 
     await rig.fill(order, "0.01")
-    total = (await rig.control.balances(rig.account))["USDT"].total
+    asset = rig.btc.quote_asset
+    total = (await rig.control.balances(rig.account))[asset].total
     await shown(feed, lambda e: (e.order.status, e.order.filled_quantity) == (PARTIALLY_FILLED, "0.01"))
     await shown(feed, lambda e: (e.fill.client_order_id, e.fill.quantity) == ("k", "0.01"))
-    await shown(feed, lambda e: e.balance.asset == "USDT" and Decimal(e.balance.total) == total)
+    await shown(feed, lambda e: e.balance.asset == asset and Decimal(e.balance.total) == total)
     if rig.contract:
         await shown(feed, lambda e: (e.position.side, e.position.quantity) == (pb.POSITION_SIDE_LONG, "0.01"))
 

@@ -21,6 +21,7 @@ _REFUSALS = {
         lambda words: {"code": -1102, "msg": words, "status": 400, "error": {"code": -1102, "msg": words}},
     ),
     "bitasset": lambda words: {"code": 9999, "msg": words},
+    "bybit": lambda words: {"retCode": 10001, "retMsg": words, "op": "auth", "success": False, "ret_msg": words},
     "fairdesk": lambda words: {"status": 4004, "error": words},
     "okx": lambda words: {"event": "error", "code": "51004", "msg": words, "data": []},
     "xwings": lambda words: {"type": "error", "errorCode": "API_BAD_REQUEST", "errorData": words, "message": words},

@@ -170,9 +170,11 @@ async def failure(call):
     raise AssertionError(f"expected an error, got: {result}")
 
 
-async def check_frame(canned, frame):
+async def check_frame(canned, frame, topic=None):
     """A market socket that is sent this frame gives a GatewayError, or events whose amounts are plain."""
     async with canned.venue.market_socket() as socket:
+        if topic is not None:
+            await socket.subscribe(topic)
         canned.push(frame)
         try:
             events = await socket.receive()

@@ -10,6 +10,7 @@ NAMES = (
     "atnirex",
     "binance",
     "bitasset",
+    "bybit",
     "ccxt",
     "fairdesk",
     "okx",

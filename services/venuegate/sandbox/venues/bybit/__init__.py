@@ -84,4 +84,4 @@ def _config(address: str, options: Options) -> dict[str, object]:
     return exchange_entry("bybit", address, options)
 
 
-VENUE = Venue(rules=_rules, logins=_logins, simulator=Bybit, config=_config, options=_OPTIONS, by_default=False)
+VENUE = Venue(rules=_rules, logins=_logins, simulator=Bybit, config=_config, options=_OPTIONS)
