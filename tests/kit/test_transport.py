@@ -115,6 +115,7 @@ CHUNKED = b"HTTP/1.1 200 X\r\nTransfer-Encoding: chunked\r\n\r\n2\r\n[1\r\n2\r\n
     [
         (reply(body=b"[12]"), 1),
         (CHUNKED, 1),
+        (CHUNKED[:-2] + b"Content-Encoding: gzip\r\n\r\n", 1),
         (b"HTTP/1.1 103 Early Hints\r\nLink: </a>\r\n\r\n" + reply(body=b"[12]"), 1),
         (reply(body=gzip.compress(b"[12]"), headers="Content-Encoding: gzip\r\n"), 1),
         (reply(body=b"[12]" + b" " * 3_000_000), 1),
@@ -122,7 +123,7 @@ CHUNKED = b"HTTP/1.1 200 X\r\nTransfer-Encoding: chunked\r\n\r\n2\r\n[1\r\n2\r\n
         (b"HTTP/1.1 200 X\r\nConnection: close\r\n\r\n[12]", 2),
         (reply(body=b"[12]") + reply(body=b"[99]"), 2),  # The stray reply must not answer the next request.
     ],
-    ids=["plain", "chunked", "hints", "gzip", "large", "close", "until close", "stray"],
+    ids=["plain", "chunked", "trailer", "hints", "gzip", "large", "close", "until close", "stray"],
 )
 async def test_each_framing_is_read_and_only_a_clean_connection_is_reused(venue, answer, connections):
     venue.replies += [answer, reply(body=b"[34]")]

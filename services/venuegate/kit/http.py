@@ -6,7 +6,7 @@ import zlib
 from collections.abc import Mapping
 from email.utils import parsedate_to_datetime
 from functools import lru_cache
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import httpx
 
@@ -42,7 +42,9 @@ async def send(transport: httpx.AsyncBaseTransport, request: httpx.Request, time
     try:
         async with asyncio.timeout(timeout):
             response = await transport.handle_async_request(request)
-            content = await _read(cast(httpx.AsyncByteStream, response.stream))
+            content = await read_all(response.stream)
+        if len(content) > MAX_REPLY_BYTES:
+            raise httpx.DecodingError(TOO_LARGE)
         return Response(response.status_code, response.headers, _decoded(response.headers, content))
     except (httpx.ConnectError, httpx.ConnectTimeout) as error:
         message = f"the venue is unreachable ({error}), so nothing was sent"
@@ -95,7 +97,10 @@ def _target(url: str) -> tuple[httpx.URL, bytes]:
 _known_target = lru_cache(maxsize=256)(_target)
 
 
-async def _read(stream: httpx.AsyncByteStream) -> bytes:
+async def read_all(stream: httpx.SyncByteStream | httpx.AsyncByteStream) -> bytes:
+    if isinstance(stream, httpx.ByteStream):  # Already in memory, as ours always are.
+        return b"".join(stream)
+    assert isinstance(stream, httpx.AsyncByteStream)
     chunks, size = [], 0
     try:
         async for chunk in stream:

@@ -15,7 +15,7 @@ import httptools
 import httpx
 
 from venuegate.kit import network
-from venuegate.kit.http import MAX_REPLY_BYTES, TOO_LARGE, StaleConnectionError
+from venuegate.kit.http import MAX_REPLY_BYTES, TOO_LARGE, StaleConnectionError, read_all
 from venuegate.kit.proxy import Tunnel, tunnel_problem
 
 TUNNEL = "tunnel"  # The request extension that names a proxy to go through.
@@ -45,7 +45,7 @@ class Transport(httpx.AsyncBaseTransport):
         url = request.url
         secure = url.scheme == "https"
         origin = _Origin(url.raw_host, url.port or (443 if secure else 80), secure, request.extensions.get(TUNNEL))
-        data, idle = _head(request) + await request.aread(), self._idle[origin]
+        data, idle = _head(request) + await read_all(request.stream), self._idle[origin]
         connection = _reusable(idle) or await self._connect(origin)
         try:
             response = await connection.exchange(data)
@@ -139,6 +139,8 @@ class _Connection(asyncio.Protocol):
             self.open = False  # A second reply to one request.
 
     def on_header(self, name: bytes, value: bytes) -> None:
+        if self._status:
+            return  # A trailer. It must not pass for a header, such as Content-Encoding.
         self._headers.append((name, value))
         if name.lower() == b"keep-alive":
             self._idle_seconds = _idle_seconds(value)
