@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable, Mapping
-from decimal import Decimal
 from typing import Any, get_args, get_type_hints
 
 import msgspec
@@ -10,6 +9,7 @@ from aiohttp import web
 from msgspec.structs import replace
 
 from venuegate.sandbox import messages as m
+from venuegate.sandbox import truth
 from venuegate.sandbox.engine.account import Account
 from venuegate.sandbox.engine.checks import check_positive
 from venuegate.sandbox.engine.exchange import Exchange
@@ -119,21 +119,21 @@ class _Actions:
     def fill(self, request: m.FillOrder) -> m.OrderTruth:
         exchange, account = self._account(request.account)
         order = _order(exchange, account, request)
-        quantities = [quantity / _unit(order.market) for quantity in request.quantities]
-        return _order_truth(exchange.fill(account.name, order.key, quantities or [order.remaining]))
+        quantities = [quantity / truth.unit(order.market) for quantity in request.quantities]
+        return truth.of_order(exchange.fill(account.name, order.key, quantities or [order.remaining]))
 
     def amend(self, request: m.AmendOrder) -> m.OrderTruth:
         exchange, account = self._account(request.account)
         order = _order(exchange, account, request)
-        quantity = request.quantity and request.quantity / _unit(order.market)
+        quantity = request.quantity and request.quantity / truth.unit(order.market)
         amendment = Amendment(price=request.price, quantity=quantity, trigger_price=request.trigger_price)
-        return _order_truth(exchange.amend(order, amendment))
+        return truth.of_order(exchange.amend(order, amendment))
 
     def cancel(self, request: m.OnOrder) -> m.OrderTruth:
         exchange, account = self._account(request.account)
         order = _order(exchange, account, request)
         exchange.cancel(order)
-        return _order_truth(order)
+        return truth.of_order(order)
 
     def list_symbol(self, request: m.ListSymbol) -> str:
         exchange = self._exchange(request.venue)
@@ -158,7 +158,7 @@ class _Actions:
         for name, value in changes.items():
             check_positive(name, value)
         if "step" in changes:
-            changes["step"] /= _unit(market)
+            changes["step"] /= truth.unit(market)
         exchange.list_market(replace(market, **changes))
 
     def pay_funding(self, request: m.PayFunding) -> None:
@@ -191,12 +191,12 @@ class _Actions:
 
     def place(self, request: m.PlaceOrder) -> m.OrderTruth:
         exchange, account = self._account(request.account)
-        return _order_truth(exchange.place(_order_request(exchange, account, request)))
+        return truth.of_order(exchange.place(_order_request(exchange, account, request)))
 
     def block_trade(self, request: m.PlaceOrder) -> m.OrderTruth:
         exchange, account = self._account(request.account)
         order = replace(_order_request(exchange, account, request), extra={"block": "true"})
-        return _order_truth(exchange.trade_off_book(order))
+        return truth.of_order(exchange.trade_off_book(order))
 
     def deposit(self, request: m.Deposit) -> None:
         exchange, account = self._account(request.account)
@@ -206,58 +206,19 @@ class _Actions:
         return [market.symbol for market in self._exchange(request.venue).rules.markets]
 
     def orders(self, request: m.ListTruth) -> list[m.OrderTruth]:
-        return [_order_truth(order, request.timed) for order in _all_orders(self._account(request.account)[1])]
+        return truth.orders(self._account(request.account)[1], request.timed)
 
     def fills(self, request: m.ListTruth) -> list[m.FillTruth]:
-        exchange, account = self._account(request.account)
-        return [
-            m.FillTruth(
-                fill_id=exchange.rules.fill_id(fill),
-                order_id=fill.order.id,
-                client_id=fill.order.request.client_id,
-                symbol=fill.order.request.symbol,
-                side=fill.order.request.side,
-                price=fill.price,
-                quantity=fill.quantity * _unit(fill.order.market),
-                fee=fill.fee,
-                fee_asset=fill.fee_asset,
-                maker=fill.maker,
-                time=fill.time,
-                realized=fill.realized,
-                position_side=fill.order.request.position_side,
-                made_at=fill.made_at if request.timed else None,
-            )
-            for fill in account.all_fills.select().oldest_first()
-        ]
+        return truth.fills(*self._account(request.account), request.timed)
 
     def ledger(self, request: m.OnAccount) -> list[m.EntryTruth]:
-        return [
-            m.EntryTruth(entry.kind, entry.asset, entry.amount, entry.market.symbol if entry.market else "", entry.time)
-            for entry in self._account(request.account)[1].ledger.select().oldest_first()
-        ]
+        return truth.ledger(self._account(request.account)[1])
 
     def balances(self, request: m.OnAccount) -> dict[str, m.BalanceTruth]:
-        exchange, account = self._account(request.account)
-        return {
-            asset: m.BalanceTruth(held.total, exchange.clearing.free(account, asset), held.locked, held.margin)
-            for asset, held in account.balances.items()
-        }
+        return truth.balances(*self._account(request.account))
 
     def positions(self, request: m.OnAccount) -> list[m.PositionTruth]:
-        exchange, account = self._account(request.account)
-        return [
-            m.PositionTruth(
-                symbol=position.market.symbol,
-                side="long" if position.size > 0 else "short",
-                quantity=position.quantity * _unit(position.market),
-                entry_price=position.entry_price,
-                isolated=position.isolated,
-                margin=position.margin,
-                leverage=position.leverage,
-                liquidation_price=exchange.clearing.liquidation_price(account, position),
-            )
-            for position in account.open_positions()
-        ]
+        return truth.positions(*self._account(request.account))
 
     def requests(self, request: m.ListRequests) -> list[m.RequestRecord]:
         wanted = request.operations
@@ -292,8 +253,8 @@ class _Actions:
         if len(held) != 1:
             advice = "; name the side" if held else ""
             raise _BadRequest(f"{account.name} has {len(held)} such positions in {market.symbol}{advice}")
-        quantity = request.quantity and request.quantity / _unit(market)
-        return _order_truth(
+        quantity = request.quantity and request.quantity / truth.unit(market)
+        return truth.of_order(
             exchange.force_close(account.name, market.symbol, held[0].side, held[0].isolated, why, quantity)
         )
 
@@ -354,17 +315,13 @@ def _order_request(exchange: Exchange, account: Account, request: m.PlaceOrder) 
         account=account.name,
         symbol=market.symbol,
         side=request.side,
-        quantity=request.quantity / _unit(market),
+        quantity=request.quantity / truth.unit(market),
         price=request.price,
         client_id=request.client_id,
         position_side=side if market.settle and hedged else "net",
         reduce_only=bool(market.settle) and request.closes and not hedged,
         isolated=bool(market.settle) and exchange.isolated(account, market.symbol),
     )
-
-
-def _all_orders(account: Account) -> list[Order]:
-    return sorted([*account.orders.values(), *account.stops.orders.values()], key=lambda order: order.number)
 
 
 def _order(exchange: Exchange, account: Account, request: m.OnOrder) -> Order:
@@ -377,32 +334,3 @@ def _order(exchange: Exchange, account: Account, request: m.OnOrder) -> Order:
     if len(found) > 1:
         raise _BadRequest(f"{account.name} has {len(found)} orders {request.order_id!r}; name the symbol")
     return found[0]
-
-
-def _unit(market: Market) -> Decimal:
-    """The neutral quantity in one of the venue's own."""
-    return Decimal(1) if market.inverse else market.multiplier
-
-
-def _order_truth(order: Order, timed: bool = False) -> m.OrderTruth:
-    return m.OrderTruth(
-        order_id=order.id,
-        client_id=order.request.client_id,
-        symbol=order.request.symbol,
-        side=order.request.side,
-        price=order.request.price,
-        quantity=order.quantity * _unit(order.market),
-        filled=order.filled * _unit(order.market),
-        status=order.status,
-        cancel_pending=order.cancel_pending,
-        trigger_price=order.request.trigger.price if order.request.trigger else None,
-        asked_quantity=order.asked_quantity * _unit(order.market),
-        separate=order.request.separate,
-        stop_id=order.stop.id if order.stop else "",
-        forced=order.request.forced,
-        created=order.created,
-        updated=order.updated,
-        asked_at=order.asked_at if timed else None,
-        made_at=order.made_at if timed else None,
-        ended_at=order.ended_at if timed and not order.live else None,
-    )

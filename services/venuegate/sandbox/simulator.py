@@ -8,8 +8,8 @@ from decimal import Decimal
 from typing import Protocol, runtime_checkable
 
 from venuegate.sandbox.engine.exchange import Exchange
-from venuegate.sandbox.engine.matcher import Rules
 from venuegate.sandbox.engine.refusal import Refusal
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.limits import Limit, Limiter
 from venuegate.sandbox.sockets import Hub
 from venuegate.sandbox.wire import Call, Reply

@@ -8,9 +8,9 @@ from msgspec.structs import replace
 from venuegate.sandbox.engine.command_log import CommandLog
 from venuegate.sandbox.engine.exchange import Exchange
 from venuegate.sandbox.engine.markets import SPOT_FUNDS, Fees, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
 from venuegate.sandbox.engine.records import OrderRequest, Trigger
 from venuegate.sandbox.engine.refusal import Refusal
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.engine.tape import DAY, HOUR
 
 SPOT, PERP, INVERSE = "BTC/USDT", "BTC/USDT:USDT", "BTC/USD:BTC"

@@ -11,9 +11,9 @@ from msgspec.structs import replace
 from venuegate.sandbox.engine.command_log import CommandLog
 from venuegate.sandbox.engine.exchange import Exchange
 from venuegate.sandbox.engine.markets import Fees, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
 from venuegate.sandbox.engine.records import Amendment, Countdown, OrderRequest, Trigger
 from venuegate.sandbox.engine.refusal import Refusal
+from venuegate.sandbox.engine.rules import Rules
 
 SPOT, PERP, USDC = "BTC/USDT", "BTC/USDT:USDT", "BTC/USDC:USDC"
 FUNDS = {"USDT": D(10_000), "USDC": D(10_000), "BTC": D(10)}

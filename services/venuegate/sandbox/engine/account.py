@@ -18,6 +18,7 @@ from venuegate.sandbox.engine.records import (
     Position,
     PositionSide,
 )
+from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.engine.tape import DAY
 
 DEFAULT_LEVERAGE = Decimal(20)
@@ -62,6 +63,22 @@ class Account(OrderLists):
 
     def leverage(self, symbol: str, isolated: bool) -> Decimal:
         return self.leverages.get((symbol, isolated), DEFAULT_LEVERAGE)
+
+    def mode(self, name: str, symbol: str, default: str) -> str:
+        """A setting that a symbol may have of its own."""
+        return self.settings.get(f"{name} {symbol}") or self.settings.get(name, default)
+
+    def set_mode(self, name: str, value: str, symbols: list[str]) -> None:
+        def covers(market: Market) -> bool:
+            return bool(market.settle) and (not symbols or market.symbol in symbols)
+
+        if any(covers(order.market) for order in self.live_orders_and_stops()):
+            raise Refusal("orders_open")
+        if any(covers(position.market) for position in self.open_positions()):
+            raise Refusal("position_open")
+        if not symbols:
+            self.settings = {key: kept for key, kept in self.settings.items() if not key.startswith(f"{name} ")}
+        self.settings |= dict.fromkeys([f"{name} {symbol}" for symbol in symbols] or [name], value)
 
     def position_for(self, market: Market, request: OrderRequest) -> Position:
         key = (request.symbol, request.position_side, request.isolated)

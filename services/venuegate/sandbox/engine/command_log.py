@@ -3,13 +3,21 @@
 import fcntl
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 
 _FORMAT = 2
 """Format 1 has the same lines. It tells a venue whose rules have changed since to keep its old ones."""
 _Command = tuple[int, str, list[Any]]
+
+
+class Command(NamedTuple):
+    done_at: float
+    """By `time.monotonic`. 0 marks what the venue started with."""
+    time: int
+    name: str
+    arguments: Sequence[object]
 
 
 class StateError(Exception):

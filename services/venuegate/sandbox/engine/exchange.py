@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from decimal import Decimal, localcontext
-from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar, get_type_hints
+from typing import Any, Concatenate, ParamSpec, TypeVar, get_type_hints
 
 import msgspec
 from msgspec.structs import replace
@@ -15,10 +15,10 @@ from venuegate.sandbox.engine import amending, perpetuals
 from venuegate.sandbox.engine.account import Account
 from venuegate.sandbox.engine.book import Book
 from venuegate.sandbox.engine.checks import check_grid, check_leverage, check_positive
-from venuegate.sandbox.engine.command_log import CommandLog, StateError
+from venuegate.sandbox.engine.command_log import Command, CommandLog, StateError
 from venuegate.sandbox.engine.events import Event
 from venuegate.sandbox.engine.markets import ARITHMETIC, Fees, Market, divide
-from venuegate.sandbox.engine.matcher import Matcher, Rules
+from venuegate.sandbox.engine.matcher import Matcher
 from venuegate.sandbox.engine.records import (
     Amendment,
     Countdown,
@@ -32,19 +32,12 @@ from venuegate.sandbox.engine.records import (
     PositionSide,
 )
 from venuegate.sandbox.engine.refusal import Refusal
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.engine.tape import Tape
 
 P = ParamSpec("P")
 R = TypeVar("R")
 _COMMANDS: dict[str, tuple[Callable[..., object], tuple[Any, ...]]] = {}
-
-
-class Command(NamedTuple):
-    done_at: float
-    """By `time.monotonic`. 0 marks what the venue started with."""
-    time: int
-    name: str
-    arguments: Sequence[object]
 
 
 def _command(method: Callable[Concatenate["Exchange", P], R]) -> Callable[Concatenate["Exchange", P], R]:
@@ -122,10 +115,10 @@ class Exchange:
         return list(dict.fromkeys(asset for pair in pairs for asset in pair))
 
     def hedged(self, account: Account, symbol: str = "") -> bool:
-        return _mode(account, "position_mode", symbol, "hedged" if self.rules.hedged else "net") == "hedged"
+        return account.mode("position_mode", symbol, "hedged" if self.rules.hedged else "net") == "hedged"
 
     def isolated(self, account: Account, symbol: str = "") -> bool:
-        return _mode(account, "margin_mode", symbol, "isolated" if self.rules.isolated else "cross") == "isolated"
+        return account.mode("margin_mode", symbol, "isolated" if self.rules.isolated else "cross") == "isolated"
 
     def open_interest(self, symbol: str) -> Decimal:
         held = (position for account in self.accounts.values() for position in account.open_positions())
@@ -313,11 +306,11 @@ class Exchange:
     @_command
     def set_position_mode(self, account: str, hedged: bool, symbols: list[str], /) -> None:
         """No symbols means the whole account, as in `set_margin_mode`."""
-        _set_mode(self.accounts[account], "position_mode", "hedged" if hedged else "net", symbols)
+        self.accounts[account].set_mode("position_mode", "hedged" if hedged else "net", symbols)
 
     @_command
     def set_margin_mode(self, account: str, isolated: bool, symbols: list[str], /) -> None:
-        _set_mode(self.accounts[account], "margin_mode", "isolated" if isolated else "cross", symbols)
+        self.accounts[account].set_mode("margin_mode", "isolated" if isolated else "cross", symbols)
 
     @_command
     def set_leverage(self, account: str, symbol: str, isolated: bool, leverage: Decimal, /) -> None:
@@ -427,20 +420,3 @@ class Exchange:
             self.commands.append(command)
         # Faults end with the process, and these cancels were acknowledged.
         self.release_cancels()
-
-
-def _mode(account: Account, name: str, symbol: str, default: str) -> str:
-    return account.settings.get(f"{name} {symbol}") or account.settings.get(name, default)
-
-
-def _set_mode(account: Account, name: str, value: str, symbols: list[str]) -> None:
-    def covers(market: Market) -> bool:
-        return bool(market.settle) and (not symbols or market.symbol in symbols)
-
-    if any(covers(order.market) for order in account.live_orders_and_stops()):
-        raise Refusal("orders_open")
-    if any(covers(position.market) for position in account.open_positions()):
-        raise Refusal("position_open")
-    if not symbols:
-        account.settings = {key: kept for key, kept in account.settings.items() if not key.startswith(f"{name} ")}
-    account.settings |= dict.fromkeys([f"{name} {symbol}" for symbol in symbols] or [name], value)

@@ -4,7 +4,7 @@ import hashlib
 from decimal import Decimal
 
 from venuegate.sandbox.engine.markets import SPOT_FUNDS, Fees, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import Login, Options, Venue
 from venuegate.sandbox.venues.ascendex.simulator import Ascendex
 

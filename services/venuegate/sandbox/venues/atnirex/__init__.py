@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from venuegate.sandbox.engine.markets import CONTRACT_FUNDS, Fees, Market, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import Login, Venue
 from venuegate.sandbox.venues.atnirex.shapes import FIRST_FILL_ID, FIRST_ORDER_ID
 from venuegate.sandbox.venues.atnirex.simulator import Atnirex

@@ -6,7 +6,7 @@ from functools import partial
 from msgspec.structs import replace
 
 from venuegate.sandbox.engine.markets import SPOT_FUNDS, Fees, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import Options, Venue
 from venuegate.sandbox.venues.binance.simulator import Spot
 from venuegate.sandbox.venues.binance_common import registration

@@ -7,8 +7,8 @@ from functools import partial
 from msgspec.structs import replace
 
 from venuegate.sandbox.engine.markets import CONTRACT_FUNDS, Fees, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
 from venuegate.sandbox.engine.records import Order, OrderRequest
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import POSITION_MODES, Options, Venue
 from venuegate.sandbox.venues.binance_common import registration
 from venuegate.sandbox.venues.binance_usdm.simulator import Usdm

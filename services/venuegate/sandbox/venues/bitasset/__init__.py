@@ -5,7 +5,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from venuegate.sandbox.engine.markets import SPOT_FUNDS, Fees, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import Login, Options, Venue
 from venuegate.sandbox.venues.bitasset.shapes import places
 from venuegate.sandbox.venues.bitasset.simulator import PREFIX, BitAsset

@@ -5,7 +5,7 @@ from decimal import Decimal
 from msgspec.structs import replace
 
 from venuegate.sandbox.engine.markets import SPOT_FUNDS, Fees, Market, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import POSITION_MODES, Login, Options, Venue
 from venuegate.sandbox.venues.bybit import shapes
 from venuegate.sandbox.venues.bybit.auth import KEY_PERMISSIONS

@@ -4,7 +4,7 @@ import base64
 from decimal import Decimal
 
 from venuegate.sandbox.engine.markets import CONTRACT_FUNDS, Fees, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import Login, Options, Venue
 from venuegate.sandbox.venues.fairdesk.shapes import fill_id
 from venuegate.sandbox.venues.fairdesk.simulator import Fairdesk

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 from venuegate.sandbox.engine.markets import SPOT_FUNDS, Fees
-from venuegate.sandbox.engine.matcher import Rules
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import POSITION_MODES, Login, Options, Venue
 from venuegate.sandbox.venues.entries import exchange_entry
 from venuegate.sandbox.venues.okx import ids, instruments

@@ -5,7 +5,7 @@ import uuid
 from decimal import Decimal
 
 from venuegate.sandbox.engine.markets import SPOT_FUNDS, Fees, standard_markets
-from venuegate.sandbox.engine.matcher import Rules
+from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import Login, Options, Venue
 from venuegate.sandbox.venues.xwings.simulator import Xwings
 
