@@ -50,7 +50,8 @@ async def test_duplicate_id_or_unheard_of_code_leaves_the_order_unconfirmed_unti
 
 
 @pytest.mark.exhaustive
-async def test_order_and_stop_that_never_arrived_are_proven_never_placed(rig):
+async def test_order_and_stop_that_never_arrived_are_proven_never_placed(idle):
+    rig = await idle.start(each_venue={"max_list_lag": 0.2})
     await rig.inject("drop_request", "place", count=2)
     for key, terms in (("order", {}), ("stop", RESTS_ON_FIRING)):
         assert (await rig.limit(key, **terms, timeout=3)).status == UNCONFIRMED

@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from msgspec import Raw
 
+from venuegate.adapter.batches import grouped
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import FINAL, not_among, numeric_id
@@ -155,7 +156,7 @@ async def search_by_symbol(
     open_orders: Callable[[], Awaitable[list[pb.Order]]],
 ) -> list[pb.Order]:
     seen: list[pb.Order] = []
-    for symbol, sought in by_symbol(orders).items():
+    for symbol, sought in grouped(orders, lambda order: order.symbol).items():
         try:
             seen += await search(symbol, sought)
         except GatewayError as error:
@@ -198,10 +199,3 @@ def forgotten(order: pb.Order, listed: Sequence[pb.Order], window: Window) -> li
 def ended(order: pb.Order) -> pb.Order:
     """Binance no longer says how it ended. Fills that it still shows are counted all the same."""
     return pb.Order(venue_order_id=order.venue_order_id, symbol=order.symbol, status=pb.ORDER_STATUS_CANCELED)
-
-
-def by_symbol(orders: Iterable[pb.Order]) -> dict[str, list[pb.Order]]:
-    grouped: dict[str, list[pb.Order]] = {}
-    for order in orders:
-        grouped.setdefault(order.symbol, []).append(order)
-    return grouped

@@ -1,10 +1,10 @@
-from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
+from collections.abc import AsyncGenerator, Callable, Sequence
 from contextlib import aclosing
 from functools import partial
-from typing import TypeVar
 
 from msgspec import Raw
 
+from venuegate.adapter.batches import in_groups
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import TRIGGERED, alphanumeric_id, fit_position_side, not_among, numeric_id
@@ -21,11 +21,9 @@ from venuegate.venues.binance import endpoints, errors, parse, signing, wire
 from venuegate.venues.binance.endpoints import USDM
 from venuegate.venues.binance.fees import FeeSign
 from venuegate.venues.binance.income import Income
-from venuegate.venues.binance.orders import Orders, by_symbol, search_by_symbol
+from venuegate.venues.binance.orders import Orders, search_by_symbol
 from venuegate.venues.binance.permissions import may_withdraw
 from venuegate.venues.binance.stops import Stops, is_waiting, may_be_waiting
-
-T = TypeVar("T")
 
 # Binance refuses an order that does not fit the position mode, so an old reading is safe. A sweep renews it.
 _MODE_SECONDS = 300
@@ -84,8 +82,7 @@ class UsdmAccount:
             rows = await self._rest.call(endpoints.PLACE_BATCH, list[Raw], query=query, permit=permit)
             return self._outcomes(group, rows)
 
-        ordinary = [order for order in orders if order.type not in TRIGGERED]
-        return await _in_groups(orders, [ordinary, *([order] for order in orders if order.type in TRIGGERED)], send)
+        return await in_groups(orders, lambda order: id(order) if order.type in TRIGGERED else None, send)
 
     async def cancel(self, order: pb.Order) -> pb.Order | None:
         if is_waiting(order):
@@ -108,9 +105,10 @@ class UsdmAccount:
             query = {"symbol": self._orders.name(group[0].symbol), "orderIdList": ids}
             return self._outcomes(group, await self._rest.call(endpoints.CANCEL_BATCH, list[Raw], query=query))
 
-        batches = by_symbol(order for order in orders if not (is_waiting(order) or may_be_waiting(order)))
-        alone = [[order] for order in orders if is_waiting(order) or may_be_waiting(order)]
-        return await _in_groups(orders, [*batches.values(), *alone], send)
+        def key(order: pb.Order) -> int | str:
+            return id(order) if is_waiting(order) or may_be_waiting(order) else order.symbol
+
+        return await in_groups(orders, key, send)
 
     async def cancel_all(self, instrument: pb.Instrument | None) -> None:
         await all_of(
@@ -259,22 +257,3 @@ class UsdmAccount:
 def _symbols(window: Window, income: Sequence[pb.LedgerEntry]) -> list[str]:
     """History is listed only by symbol. A trade that was made elsewhere shows in the income."""
     return sorted({*window.symbols, *(entry.symbol for entry in income)})
-
-
-async def _in_groups(
-    orders: Sequence[pb.Order],
-    groups: Sequence[Sequence[pb.Order]],
-    send: Callable[[Sequence[pb.Order]], Awaitable[Sequence[T | GatewayError]]],
-) -> list[T | GatewayError]:
-    """One request for each group, whose failure is that group's alone. The results follow `orders`."""
-    outcomes: dict[int, T | GatewayError] = {}
-
-    async def settle(group: Sequence[pb.Order]) -> None:
-        try:
-            results = await send(group)
-        except GatewayError as error:
-            results = [error] * len(group)
-        outcomes.update(zip(map(id, group), results, strict=True))
-
-    await all_of(*(settle(group) for group in groups if group))
-    return [outcomes[id(order)] for order in orders]

@@ -53,7 +53,7 @@ class Binance:
         self._settings = settings
         self._api = api = endpoints.USDM if settings.market_type == "linear" else endpoints.SPOT
         self._unwrap = partial(errors.unwrap, api.linear)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks)
+        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
         self.clock = VenueClock(self._time, link.tasks, link.clock)
         self._rest = Rest(
             link,
