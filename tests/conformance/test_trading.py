@@ -100,5 +100,9 @@ async def test_batches_give_each_item_its_outcome_and_cancel_all_keeps_to_its_sy
     await rig.control.place(rig.account, rig.symbol, "buy", "0.01", 47000)
     await rig.CancelAllOrders()
     assert not await rig.true_open_ids()
-    assert not (await rig.ListOrders(open_only=True)).orders
+
+    async def none_listed():  # The push of the order placed elsewhere may come in just ahead of that of its end.
+        return not (await rig.ListOrders(open_only=True)).orders
+
+    await eventually(none_listed)
     assert not (await rig.CancelAllOrders()).orders
