@@ -7,7 +7,7 @@ from venuegate.adapter.orders import fit_position_side, unsupported_option
 from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError, bad_reply
 from venuegate.kit.rest import Rest
-from venuegate.kit.tasks import Cached, Shared, Tasks
+from venuegate.kit.tasks import Cached, SingleFlight, Tasks
 from venuegate.kit.wire import known
 from venuegate.venues.bybit import endpoints, wire
 from venuegate.venues.bybit.markets import LINEAR
@@ -29,7 +29,7 @@ class Modes:
         self._kept_margin = Cached(self._read_margin, tasks, _KEPT_SECONDS)
         self._recent_margin = Cached(self._kept_margin.fresh, tasks, _RECENT_SECONDS)
         self._hedged: dict[str, tuple[bool, float]] = {}  # With when it was seen.
-        self._hedged_reads: dict[str, Shared[bool]] = {}
+        self._hedged_reads: dict[str, SingleFlight[bool]] = {}
 
     async def margin(self) -> str:
         """As it is now, in Bybit's words."""
@@ -43,7 +43,7 @@ class Modes:
         if kept is not None and time.monotonic() - kept[1] < max_age:
             return kept[0]
         if venue_symbol not in self._hedged_reads:
-            self._hedged_reads[venue_symbol] = Shared(partial(self._read_hedged, venue_symbol), self._tasks)
+            self._hedged_reads[venue_symbol] = SingleFlight(partial(self._read_hedged, venue_symbol), self._tasks)
         return await self._hedged_reads[venue_symbol]()
 
     def note(self, row: wire.Position) -> None:
