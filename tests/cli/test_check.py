@@ -97,3 +97,12 @@ async def test_file_that_would_not_start_is_not_called_valid(world, check, chang
     assert (result.exit_code, result.stdout) == (1, "")
     assert f"gateway.yaml: {expected}" in result.stderr
     assert "marked" not in result.stderr
+
+
+@pytest.mark.parametrize("permissions", ["trade", "withdraw"])
+async def test_modes_are_reported_and_a_key_that_may_withdraw_gets_a_warning(world, check, permissions):
+    await world.start("okx", options={"okx": {"position_mode": "hedge", "permissions": permissions}})
+    result = await check()
+    assert result.exit_code == 0
+    assert re.search(r"ok +okx-demo on okx: .*key works, .*position mode: hedge", result.stdout)
+    assert ("WARNING okx-demo on okx: this API key may withdraw" in result.stdout) == (permissions == "withdraw")
