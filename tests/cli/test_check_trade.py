@@ -1,8 +1,13 @@
+import asyncio
 import re
+import signal
 
 import pytest
+import yaml
 
 from tests.conformance.targets import every_venue
+from tests.support.client import eventually
+from tests.support.processes import Process
 from venuegate.adapter.settings import VenueSettings
 from venuegate.cli import check_trade
 
@@ -54,6 +59,7 @@ async def test_order_is_cancelled_although_a_step_failed(world, check, impatient
     assert [order.status for order in await world.control.orders("atnirex-demo")] == ["canceled"]
 
 
+@pytest.mark.exhaustive
 async def test_order_that_cannot_be_cancelled_is_named(world, check, impatient, monkeypatch):
     monkeypatch.setattr(check_trade, "_CANCEL_SECONDS", 1)
     monkeypatch.setattr(check_trade, "_LONGEST_VALIDITY_SECONDS", 0)
@@ -90,3 +96,16 @@ async def test_nothing_is_placed_against_the_accounts_limits_or_on_a_mistake(wor
     assert (result.exit_code != 0, await world.control.orders("fairdesk-demo")) == (True, [])
     assert expected in result.output
     assert "\x1b" not in result.output
+
+
+@pytest.mark.exhaustive
+async def test_ctrl_c_still_cancels_the_order(world, stack):
+    await world.start("atnirex")
+    await world.gateway.stop()
+    await world.control.inject("atnirex", "hang", "order", count=1)
+    (path := world.folder / "gateway.yaml").write_text(yaml.safe_dump(world.settings))
+    process = stack.enter_context(Process(world.folder, "check", "--config", path, "--trade"))
+    await eventually(lambda: world.control.requests("atnirex", "order"), timeout=90)
+    assert await asyncio.to_thread(process.stop, signal.SIGINT) != 0
+    assert [order.status for order in await world.control.orders("atnirex-demo")] == ["canceled"]
+    assert "cancel: it is CANCELED" in process.stdout

@@ -72,6 +72,7 @@ async def test_cancel_goes_on_the_offline_share_when_valkey_stalls_or_fails_oddl
     assert (await read).reason_name == "BUDGET_UNAVAILABLE"
 
 
+@pytest.mark.exhaustive
 @pytest.mark.parametrize("fault", FAULTS)
 async def test_what_cancels_spent_during_a_fault_reaches_the_other_replicas(venue, model, new_store, fault):
     limit = Limit("limit", 8, 600, Scope.IP)

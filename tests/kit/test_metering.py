@@ -61,7 +61,7 @@ async def room(rest, endpoint, **parts):
     return sum([await goes(rest, endpoint, **parts) for _ in range(40)])
 
 
-@pytest.fixture(params=["memory", "model", "valkey"])
+@pytest.fixture(params=["memory", "valkey", pytest.param("model", marks=pytest.mark.exhaustive)])
 async def links(request, venue, new_store):
     """Two replicas' links. In memory they are one."""
     if request.param == "memory":

@@ -63,7 +63,8 @@ PUBLIC = RSA.public_key().public_bytes(serialization.Encoding.PEM, serialization
 MISTAKES = {
     "encrypted": (pem(ED25519, password=b"p"), Account),
     "is an encrypted": (pem(RSA, serialization.PrivateFormat.TraditionalOpenSSL, b"p"), Account),
-    "not a readable PEM": (pem(RSA)[:700], Account),
+    "cut short": (pem(RSA)[:700], Account),
+    "not a readable PEM": (pem(RSA)[:700] + pem(RSA)[800:], Account),
     "public key": (PUBLIC.decode(), Account),
     "neither RSA nor Ed25519": (pem(ec.generate_private_key(ec.SECP256R1())), Account),
     "without its BEGIN": (pem(ED25519).splitlines()[1], Account),

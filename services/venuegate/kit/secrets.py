@@ -81,6 +81,8 @@ def _admit(text: str) -> str:
     if not value:
         raise ValueError("is empty")
     if PEM_START in value:
+        if not re.search("-----END [^-]+-----", value):  # As a file is while it is being written.
+            raise ValueError("is a PEM key that is cut short; copy it again, from BEGIN to END")
         lines = [line.strip() for line in re.split(r"\r?\n|(?:\\r)?\\n", value)]
         value = "\\n".join(lines)
         for line in lines:
