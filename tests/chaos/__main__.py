@@ -1,5 +1,6 @@
 import asyncio
 import os
+import pickle
 import shutil
 import signal
 import tempfile
@@ -21,6 +22,8 @@ from venuegate.sandbox.simulator import POSITION_MODES
 @click.option("--position-mode", type=click.Choice(POSITION_MODES), default="one_way", show_default=True)
 @click.option("--option", "options", multiple=True, metavar="VENUE.KEY=VALUE", help="A sandbox option.")
 @click.option("--orders-apart", default=250, show_default=True, help="Orders between two disruptions.")
+@click.option("--once", is_flag=True, help="Have each kind of disruption only once, for a short run.")
+@click.option("--clock-jump", default=60, show_default=True, help="Seconds by which clocks step.")
 @click.option("--patience", default=240, show_default=True, help="Seconds for everything to settle.")
 def main(**arguments):
     # As for Ctrl-C, so that the servers are stopped.
@@ -32,6 +35,7 @@ def main(**arguments):
     if not result.passed:
         lines = (f"{promise}: {each}\n" for promise, found in result.breaches.items() for each in found)
         (folder / "breaches.txt").write_text("".join(lines))
+        (folder / "histories.pickle").write_bytes(pickle.dumps(result.histories))
         raise SystemExit(1)
     shutil.rmtree(folder)
 

@@ -60,18 +60,16 @@ class Disruptions:
         self._victims = itertools.cycle((0, 1))
         self.counts = Counter()
 
-    async def run(self, traffic, orders_apart, outside):
+    async def run(self, traffic, orders_apart, outside, once):
         at_home = [
             *(self.kill_9, self.host_clock_step, self.replica_loses_the_venues),
             *(self.postgres_restart, self.postgres_stall, self.postgres_loses_statements),
             *(self.valkey_restart, self.valkey_stall, self.valkey_out_of_memory, self.valkey_loses_writes),
         ]
         at_venues = [self.venue_clock_jump, self.socket_cut, self.lists_lag, self.ban, self.venue_down, *outside]
-        await asyncio.gather(*(self._in_turn(kinds, traffic, orders_apart) for kinds in (at_home, at_venues)))
-        for replica in (0, 1):
-            self._cluster.set_host_clock(replica, 0)
+        await asyncio.gather(*(self._in_turn(kinds, traffic, orders_apart, once) for kinds in (at_home, at_venues)))
 
-    async def _in_turn(self, kinds, traffic, orders_apart):
+    async def _in_turn(self, kinds, traffic, orders_apart, once):
         """Paced by the orders done, so that a slow machine meets as many. Every kind happens at least once."""
         while not traffic.finished:
             for kind in self._random.sample(kinds, len(kinds)):
@@ -81,6 +79,8 @@ class Disruptions:
                 if not (traffic.finished and self.counts[kind.__name__]):
                     await kind()
                     self.counts[kind.__name__] += 1
+            if once:
+                return
 
     async def kill_9(self):
         victim = next(self._victims)

@@ -41,11 +41,22 @@ class Result:
 
 
 async def run(
-    folder, *, orders, seed, clock_jump=60, orders_apart=250, seconds=40, patience=240, careless=False, **cluster
+    folder,
+    *,
+    orders,
+    seed,
+    clock_jump=60,
+    orders_apart=250,
+    seconds=40,
+    patience=240,
+    once=False,
+    careless=False,
+    **cluster,
 ):
     """After the last order the faults end, and the gateway has `patience` seconds to agree with the venues.
 
-    With no `orders_apart` there are only the background faults. `cluster` chooses the venues and their options.
+    With `once`, no disruption is repeated, and with no `orders_apart` there are only the background faults.
+    `cluster` chooses the venues and their options.
     """
     random, began = Random(seed), time.monotonic()
     async with Cluster(folder, orders, **cluster) as cluster, asyncio.TaskGroup() as group:
@@ -59,9 +70,11 @@ async def run(
         async with asyncio.TaskGroup() as trading:
             trading.create_task(traffic.run())
             if orders_apart:
-                trading.create_task(disruptions.run(traffic, orders_apart, Outside(cluster, random).kinds))
+                trading.create_task(disruptions.run(traffic, orders_apart, Outside(cluster, random).kinds, once))
         stats = [await cluster.control.stats(venue) for venue in cluster.venues]
         await cluster.control.clear()
+        for replica in (0, 1):
+            cluster.set_host_clock(replica, 0)
 
         traded = time.monotonic()
         found = await _judge_once_settled(cluster, cancels, traded + patience)

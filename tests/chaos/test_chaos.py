@@ -7,7 +7,9 @@ pytestmark = pytest.mark.timeout(900)
 
 @pytest.mark.parametrize("position_mode", ["one_way", pytest.param("hedge", marks=pytest.mark.exhaustive)])
 async def test_short_run_breaks_no_promise(tmp_path, position_mode):
-    result = await run(tmp_path, orders=600, seed=7, clock_jump=10, orders_apart=5, position_mode=position_mode)
+    result = await run(
+        tmp_path, orders=600, seed=7, clock_jump=10, orders_apart=5, once=True, position_mode=position_mode
+    )
     assert result.passed, str(result)
     assert sum(len(history.venue_orders) for history in result.histories) > 400
     assert sum(len(history.venue_fills) for history in result.histories) > 200

@@ -18,6 +18,7 @@ from venuegate.sandbox.control_client import ControlError
 
 CALLERS_PER_ACCOUNT = 8
 ORDERS_BETWEEN_INTERVENTIONS = 100
+STOPS_WITHOUT_A_DEADLINE = {"okx"}
 # The house quotes around 20. A withdrawal's cents tell which address it was for, and its whole part which request.
 KINDS = {
     "market": {"side": pb.SIDE_SELL, "type": pb.ORDER_TYPE_MARKET},
@@ -96,6 +97,8 @@ class Traffic:
         random = caller.random
         intent = self._intent(account, number, random)
         account.intents.append(intent)
+        if intent.kind == "stop" and account.venue in STOPS_WITHOUT_A_DEADLINE:
+            account.history.unprovable_keys.add(intent.key)
         rests = intent.kind not in ("market", "crossing")
 
         # An impatient caller asks again, or cancels, while its first call is still running.

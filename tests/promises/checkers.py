@@ -134,7 +134,7 @@ def everything_settles(history):
     confirmed = [order for order in history.orders if order.status != pb.ORDER_STATUS_UNCONFIRMED]
     if history.keeps_client_ids and history.proves_absence:
         for order in history.orders:
-            if order.status == pb.ORDER_STATUS_UNCONFIRMED:
+            if order.status == pb.ORDER_STATUS_UNCONFIRMED and order.client_order_id not in history.unprovable_keys:
                 yield f"{order.client_order_id!r} is still UNCONFIRMED"
     known = {(order.symbol, order.venue_order_id) for order in confirmed}
     keys = {order.client_order_id for order in history.orders}

@@ -148,6 +148,8 @@ class History:
     margins: Margins
     keeps_client_ids: bool = True
     proves_absence: bool = True
+    unprovable_keys: set[str] = field(default_factory=set)
+    """Orders of a kind whose absence the venue cannot prove, though it can for others."""
     max_position: dict[str, Decimal] = field(default_factory=dict)
     opening_position: dict[str, Decimal] = field(default_factory=dict)
     """By symbol. On spot it is the balance of the base asset."""

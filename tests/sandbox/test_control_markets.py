@@ -33,6 +33,14 @@ async def test_each_list_lags_by_its_own_amount(world):
     assert await total() == (await world.control.balances(ACCOUNT))["USDT"].total < 100_000_000
 
 
+async def test_order_can_be_cancelled_after_its_markets_rules_have_changed(world):
+    await world.start("fairdesk")
+    await world.client.limit(ACCOUNT, "resting")
+    await world.control.change_rules("fairdesk", "BTC", tick=1)
+    await world.client.CancelOrder(account=ACCOUNT, client_order_id="resting")
+    assert [order.status for order in await world.control.orders(ACCOUNT)] == ["canceled"]
+
+
 async def test_funding_deleveraging_and_liquidation_reach_the_ledger_and_the_fills(world):
     await world.start("fairdesk")
     await world.control.place(ACCOUNT, "BTC", "buy", 1)

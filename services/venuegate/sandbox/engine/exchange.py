@@ -285,10 +285,13 @@ class Exchange:
 
     @_command
     def list_market(self, market: Market, /) -> None:
-        """Lists a new market, lists one again, or changes one's rules. Resting orders stay as they are."""
+        """Lists a new market, lists one again, or changes one's rules. Resting orders keep their terms."""
         if market.symbol not in self.books:
             self.books[market.symbol], self.tapes[market.symbol] = Book(market), Tape(market, self._matcher.now)
-        self.books[market.symbol].market = market
+        positions = (position for account in self.accounts.values() for position in account.positions.values())
+        for each in (*self._matcher.orders, *positions, self.books[market.symbol]):
+            if each.market.symbol == market.symbol:
+                each.market = market
         self._set_listed(market.symbol, True)
 
     @_command
