@@ -29,7 +29,7 @@ def _kraken_reply(result):
 
 _OKX_SPOT = {"instId": "BTC-USDT", "instType": "SPOT", "baseCcy": "BTC", "quoteCcy": "USDT", "state": "live"}
 _OKX_SWAP = {"instId": "BTC-USDT-SWAP", "instType": "SWAP", "uly": "BTC-USDT", "settleCcy": "USDT", "state": "live"}
-_OKX_MARKETS = {
+OKX_MARKETS = {
     "SPOT": _OKX_SPOT | {"tickSz": STEP, "lotSz": STEP, "minSz": STEP},
     "SWAP": _OKX_SWAP | {"tickSz": "0.1", "lotSz": "0.1", "minSz": "0.1", "ctVal": "0.03", "ctType": "linear"},
 }
@@ -81,7 +81,7 @@ REPLIES = {
     },
     "okx": {
         "/api/v5/public/time": lambda _: okx_reply({"ts": str(now())}),
-        "/api/v5/public/instruments": lambda seen: okx_reply(_OKX_MARKETS[seen.query["instType"]]),
+        "/api/v5/public/instruments": lambda seen: okx_reply(OKX_MARKETS[seen.query["instType"]]),
         "POST /api/v5/trade/batch-orders": okx_reply({"ordId": "77", "sCode": "0", "sMsg": ""}),
     },
     "bybit": {

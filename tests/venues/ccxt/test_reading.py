@@ -7,7 +7,8 @@ from hypothesis import given, settings
 
 from tests.support.client import eventually
 from tests.support.wire import damaged, failure
-from tests.venues.ccxt.exchanges import PRICE, QUANTITY, connect, now, okx_reply, order, writes
+from tests.venues.ccxt.exchanges import OKX_MARKETS, PRICE, QUANTITY, connect, now, okx_reply, order, writes
+from venuegate.adapter.gaps import Gaps
 from venuegate.adapter.protocol import Channel, Signal, Topic, Window
 from venuegate.gen import pb
 from venuegate.kit import times
@@ -104,7 +105,7 @@ async def test_open_orders_are_read_past_the_first_page_and_in_the_base_asset(ca
         return okx_reply(*[row for row in rows if int(row["ordId"]) < int(seen.query.get("after", 10**6))][:100])
 
     canned.reply("/api/v5/trade/orders-pending", page)
-    orders = await canned.account.open_orders()
+    orders = await canned.account.open_orders(Gaps())
     assert len({each.venue_order_id for each in orders}) == len(orders) == 229
     assert {(each.quantity, each.filled_quantity) for each in orders} == {("0.21", "0.003")}
 
@@ -144,16 +145,49 @@ async def test_full_pages_are_split_by_time_whichever_end_they_hold(newest_first
         fitting = [row for row in rows if since <= row["timestamp"] <= params.get("until", 10**9)]
         return fitting[-10:] if newest_first else fitting[:10]
 
-    found = await read_all(fetch, ranges(990, 1030, 25), 10, None)
+    found = await read_all(fetch, ranges(990, 1030, 25), 10, None, pytest.fail)
     assert sorted(row["id"] for row in found) == list(range(100))
 
 
-@pytest.mark.parametrize("moments", [[5, 5, 5], [5, 6, 7]], ids=["one millisecond", "range ignored"])
-async def test_list_that_cannot_be_read_whole_is_an_error(moments):
-    async def fetch(since, params):
-        return [{"id": number, "timestamp": moment} for number, moment in enumerate(moments)]
+async def test_full_page_within_one_millisecond_is_reported_and_the_rest_is_read():
+    rows, cut = [{"id": number, "timestamp": moment} for number, moment in enumerate([3, 5, 5, 5, 5, 8], 1)], []
 
-    assert "longer than a page" in (await failure(read_all(fetch, [(1, None)], 3, None))).message
+    async def fetch(since, params):
+        return [row for row in rows if since <= row["timestamp"] <= params.get("until", 99)][:3]
+
+    found = await read_all(fetch, [(1, None)], 3, None, cut.append)
+    assert (sorted(row["id"] for row in found), cut) == ([1, 2, 3, 4, 6], [5])
+
+
+async def test_list_whose_range_is_ignored_is_an_error(canned):
+    await connect(canned, "binance")
+    canned.reply("/api/v3/myTrades", [FILL | {"id": number, "time": 5 + number} for number in range(1000)])
+    assert "longer than a page" in (await failure(canned.account.fills(recent(), ""))).message
+
+
+@pytest.mark.parametrize("bad", [None, FILL | {"id": 5, "qty": "1,5"}, FILL | {"id": 6, "price": None}])
+async def test_unreadable_fill_is_reported_and_hides_no_other(binance, bad):
+    binance.reply("/api/v3/myTrades", [bad, FILL])
+    window = recent()._replace(gaps=Gaps())
+    [fill] = (await binance.account.fills(window, "")).fills
+    assert (fill.fill_id, len(window.gaps.found)) == (str(FILL["id"]), 1)
+
+
+async def test_symbol_listed_since_the_start_is_learnt_with_its_contract_size(canned):
+    await connect(canned, "okx", market_type="linear")
+    new = OKX_MARKETS["SWAP"] | {"instId": "NEW-USDT-SWAP", "uly": "NEW-USDT", "ctVal": "10"}
+    canned.reply("/api/v5/public/instruments", okx_reply(OKX_MARKETS["SWAP"], new))
+    canned.reply("/api/v5/trade/orders-pending", okx_reply(okx_order(1, instId="NEW-USDT-SWAP")))
+    [seen] = await canned.venue.catalog.read_named(lambda: canned.account.open_orders(Gaps()))
+    assert (seen.symbol, seen.quantity) == ("NEW/USDT:USDT", "70")
+
+
+async def test_cancel_all_tries_every_order_though_one_fails(canned):
+    await connect(canned, "okx", market_type="linear")
+    canned.reply("/api/v5/trade/orders-pending", okx_reply(okx_order(1), okx_order(2), okx_order(3)))
+    canned.reply("/api/v5/trade/cancel-order", "", 502)
+    await failure(canned.account.cancel_all(None))
+    assert sorted(seen.json["ordId"] for seen in writes(canned)) == ["1", "2", "3"]
 
 
 async def test_requests_are_paid_for_at_ccxts_cost(canned):

@@ -1,6 +1,7 @@
 import re
 from collections.abc import AsyncGenerator, Iterable, Sequence
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from venuegate.adapter.catalog import Catalog
@@ -13,6 +14,7 @@ from venuegate.kit.context import Lane
 from venuegate.kit.decimals import divide
 from venuegate.kit.errors import GatewayError, bad_reply, invalid, unsupported
 from venuegate.kit.permit import Permit
+from venuegate.kit.tasks import all_of
 from venuegate.kit.wire import inverted, present
 from venuegate.venues.ccxt import lists, parse, stream
 from venuegate.venues.ccxt.capabilities import Declared
@@ -45,7 +47,7 @@ class CcxtAccount:
         self._declared = declared
         self._catalog = catalog
         self._profile = profile = session.site.profile
-        self._reader = Reader(catalog, profile)
+        self._reader = Reader(catalog, profile, lambda: session.markets.exchange.markets or {})
         self._symbols: set[str] = set()  # Those met so far, for an exchange that lists open orders only by symbol.
         window = session.exchange.options.get("recvWindow") or 0
         self.validity_ms = max(profile.validity_ms or _SEARCH_MS, int(window))
@@ -98,45 +100,43 @@ class CcxtAccount:
 
     async def cancel_all(self, instrument: pb.Instrument | None) -> None:
         """By symbol, since an exchange's own cancel-all may reach markets that are another venue's."""
+        cancel = partial(self._unless_gone, lane=Lane.CANCEL)
         if not self._profile.cancels_by_symbol:
-            for order in await self._open(None if instrument is None else [instrument.symbol]):
-                await self._unless_gone("cancel_order", order.venue_order_id, order.symbol, lane=Lane.CANCEL)
+            orders = await self._open(None if instrument is None else [instrument.symbol], Gaps())
+            await all_of(*(cancel("cancel_order", order.venue_order_id, order.symbol) for order in orders))
             return
-        covered = [instrument] if instrument else await self.open_orders()
-        for symbol in sorted({each.symbol for each in covered if self._catalog.lists(each.symbol)}):
-            await self._unless_gone("cancel_all_orders", symbol, lane=Lane.CANCEL)
+        covered = [instrument] if instrument else await self.open_orders(Gaps())
+        symbols = sorted({each.symbol for each in covered if self._catalog.lists(each.symbol)})
+        await all_of(*(cancel("cancel_all_orders", symbol) for symbol in symbols))
 
     async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
-        return await self._open(None)
+        return await self._open(None, gaps)
 
     async def history(self, window: Window) -> list[pb.Order]:
         """By when they were placed. One that was placed earlier is found by `look_up`."""
         whole = [name for name in ("fetchOrders", "fetchCanceledAndClosedOrders") if self._declared.native(name)]
         parts = [name for name in ("fetchClosedOrders", "fetchCanceledOrders") if self._declared.native(name)]
         rows = [row for method in whole[:1] or parts for row in await self._past(method, window)]
-        return self._reader.rows(rows, parse.order)
+        return self._reader.rows(rows, parse.order, window.gaps)
 
     async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
         seen: list[pb.Order] = []
         if len(orders) > _FEW_ORDERS or not all(map(self._can_ask, orders)):
             # Open orders first: one that finishes between the two reads is then in the second.
-            seen = await self._open({order.symbol for order in orders})
+            seen = await self._open({order.symbol for order in orders}, window.gaps)
             if not_among(orders, seen):
                 seen += await self.history(window)
         for order in filter(self._can_ask, not_among(orders, seen)):
             by = {} if order.venue_order_id else {"clientOrderId": order.venue_client_order_id}
-            row = await self._unless_gone("fetch_order", _checked_id(order), order.symbol, by)
-            if row is not None:
-                with parsing():
-                    seen.append(parse.order(row, self._catalog.of(order.symbol)))
-                if not_among([order], seen):
-                    raise bad_reply("it shows another order than the one asked for")
+            with window.gaps.symbol(order.symbol):
+                row = await self._unless_gone("fetch_order", _checked_id(order), order.symbol, by)
+                seen += window.gaps.each([row] if row else [], partial(self._asked_for, order))
         return seen
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
         if not self._declared.has("fetchMyTrades"):
             raise unsupported("a list of fills through ccxt")
-        return FillBatch(self._reader.rows(await self._past("fetchMyTrades", window), parse.fill))
+        return FillBatch(self._reader.rows(await self._past("fetchMyTrades", window), parse.fill, window.gaps))
 
     async def balances(self) -> list[pb.Balance]:
         sheet = await self._call("fetch_balance", is_list=True)
@@ -178,16 +178,21 @@ class CcxtAccount:
             return None
         return row
 
-    async def _open(self, symbols: Iterable[str] | None) -> list[pb.Order]:
+    def _asked_for(self, order: pb.Order, row: Row) -> pb.Order:
+        with parsing():
+            seen = parse.order(row, self._catalog.of(order.symbol))
+        if not_among([order], [seen]):
+            raise bad_reply("it shows another order than the one asked for")
+        return seen
+
+    async def _open(self, symbols: Iterable[str] | None, gaps: Gaps) -> list[pb.Order]:
         about, rows = self._declared.about("fetchOpenOrders"), []
         size = None if self._profile.open_orders_come_whole else self._profile.page_size or about.get("limit")
         if symbols is None and about.get("symbolRequired"):
             symbols = self._symbols
         for symbol in [None] if symbols is None else sorted(symbols):
-            fetch = self._fetcher("fetchOpenOrders", symbol, size)
-            whole = lists.read_all(fetch, [(None, None)], size, self._profile.next_page) if size else fetch(None, {})
-            rows += await whole
-        return self._reader.rows(rows, parse.order)
+            rows += await self._list("fetchOpenOrders", symbol, [(None, None)], size, gaps)
+        return self._reader.rows(rows, parse.order, gaps)
 
     async def _past(self, method: str, window: Window) -> list[Row]:
         self._symbols.update(filter(self._catalog.lists, window.symbols))
@@ -196,13 +201,22 @@ class CcxtAccount:
         size = profile.page_size or about.get("limit") or _SMALL_PAGE
         days = profile.longest_range_days or about.get("untilDays")
         within = lists.ranges(window.since_ms, self._session.now_ms(), days and int(days * times.DAY))
-        by_symbol = about.get("symbolRequired", True)
-        for symbol in filter(self._catalog.lists, window.symbols) if by_symbol else [None]:
-            rows += await lists.read_all(self._fetcher(method, symbol, size), within, size, profile.next_page)
+        for symbol in window.symbols if about.get("symbolRequired", True) else [None]:
+            rows += await self._list(method, symbol, within, size, window.gaps)
         return rows
 
-    def _fetcher(self, method: str, symbol: str | None, size: int | None) -> lists.Fetch:
-        return lambda since, params: self._call(method, symbol, since, size, dict(params), is_list=True)
+    async def _list(
+        self, method: str, symbol: str | None, within: list[lists.Range], size: int | None, gaps: Gaps
+    ) -> list[Row]:
+        async def fetch(since: int | None, params: dict[str, object]) -> list[Row]:
+            return list(await self._call(method, symbol, since, size, dict(params), is_list=True))
+
+        cut_short = partial(gaps.note, "its list is longer than a page, and ccxt cannot reach the rest", symbol or "")
+        with gaps.symbol(symbol or ""):
+            if size is None:
+                return await fetch(None, {})
+            return await lists.read_all(fetch, within, size, self._profile.next_page, cut_short)
+        return []
 
 
 def _checked_id(order: pb.Order) -> str:

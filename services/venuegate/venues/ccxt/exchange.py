@@ -37,6 +37,9 @@ class Host(Protocol):
 
     def connection(self, url: str) -> Any: ...
 
+    def leave_out(self, row: Any, error: Exception) -> None:
+        """ccxt failed on one row of a list. Raises unless the rest is of use without it."""
+
 
 def decode_json(text: str) -> Any:
     """Fractions stay as they were written."""
@@ -96,19 +99,23 @@ class _Hosted(ccxt.async_support.Exchange):  # type: ignore[misc]
     # ccxt trims these lists by time, and a trimmed page could not be told from the last one.
 
     def parse_orders(self, rows: Any, market: Any = None, since: Any = None, limit: Any = None, *rest: Any) -> Any:
-        return super().parse_orders(_listed(rows), market, None, None, *rest)
+        return self._row_by_row(super().parse_orders, rows, market, None, None, *rest)
 
     def parse_trades(self, rows: Any, market: Any = None, since: Any = None, limit: Any = None, *rest: Any) -> Any:
-        return super().parse_trades(_listed(rows), market, None, None, *rest)
+        return self._row_by_row(super().parse_trades, rows, market, None, None, *rest)
 
-
-def _listed(rows: Any) -> Any:
-    """ccxt reads whatever is not a list of rows as an empty one."""
-    if not isinstance(rows, list | dict):
-        raise BadResponse("a list is missing")
-    if not all(row and isinstance(row, list | dict) for row in (rows.values() if isinstance(rows, dict) else rows)):
-        raise BadResponse("a list holds something other than rows")
-    return rows
+    def _row_by_row(self, parse: Callable[..., Any], rows: Any, *args: Any) -> list[Any]:
+        if not isinstance(rows, list | dict):
+            raise BadResponse("a list is missing")  # ccxt would read it as an empty one.
+        parsed = []
+        for key, row in rows.items() if isinstance(rows, dict) else enumerate(rows):
+            try:
+                if not (row and isinstance(row, list | dict)):
+                    raise BadResponse("a list holds something other than rows")
+                parsed += parse({key: row} if isinstance(rows, dict) else [row], *args)
+            except Exception as error:
+                self._host.leave_out(row, error)
+        return sorted(parsed, key=lambda row: row.get("timestamp") or 0)
 
 
 @cache

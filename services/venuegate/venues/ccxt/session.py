@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -22,8 +22,8 @@ from venuegate.venues.ccxt import limits
 from venuegate.venues.ccxt.errors import translate
 from venuegate.venues.ccxt.exchange import Exchange, Signed, construct, decode_json
 from venuegate.venues.ccxt.placement import Placement
-from venuegate.venues.ccxt.profiles import Profile
-from venuegate.venues.ccxt.reading import check_emptiness
+from venuegate.venues.ccxt.profiles import Profile, Row
+from venuegate.venues.ccxt.reading import UNREADABLE, check_emptiness
 from venuegate.venues.ccxt.settings import CcxtSettings
 
 _Outgoing = tuple[str, str, dict[str, str], bytes]  # Method, URL, headers and body.
@@ -51,6 +51,7 @@ class _Call:
     placement: Placement | None = None
     is_list: bool = False
     reply: object = None  # The last.
+    unreadable: list[Row] = field(default_factory=list)
     sent_ms: int = 0
     received_ms: int = 0
 
@@ -86,6 +87,13 @@ class Session:
 
     def now_ms(self) -> int:
         return self.site.clock.now_ms()
+
+    def leave_out(self, row: Any, error: Exception) -> None:
+        call = _call.get()
+        if call is None or not call.is_list:
+            raise error
+        problem = f"ccxt failed on a row ({type(error).__name__})"
+        call.unreadable.append({UNREADABLE: problem, "info": row if isinstance(row, dict) else {}})
 
     async def call(
         self, method: str, *args: Any, lane: Lane = Lane.READ, placement: Placement | None = None, is_list: bool = False
@@ -143,7 +151,10 @@ class Session:
         token = _call.set(call)
         try:
             self._refresh()
+            call.unreadable.clear()
             result = await getattr(self.exchange, method)(*args)
+            if call.unreadable:
+                result = [*result, *call.unreadable]
             if call.is_list and self.site.profile.writes_empty_lists:
                 check_emptiness(result, call.reply)
             return result

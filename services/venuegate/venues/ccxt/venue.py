@@ -112,7 +112,11 @@ class CcxtVenue:
 
     async def _instruments(self) -> list[pb.Instrument]:
         found, mode = [], self._public.exchange.precisionMode
-        for symbol, market in (await self._public.call("load_markets", True)).items():
+        exchange = self._public.exchange
+        before, listed = exchange.markets or {}, await self._public.call("load_markets", True)
+        if removed := [market for symbol, market in before.items() if symbol not in listed]:
+            exchange.set_markets([*listed.values(), *removed])  # Orders and fills outlive their instrument.
+        for symbol, market in listed.items():
             try:
                 with parsing():
                     found.append(parse.instrument(market, mode, linear=self._declared.linear))
