@@ -36,15 +36,17 @@ class Gaps:
         """Decode and parse each row by itself. `parse` gives None for a row that is sound but of no use."""
         return self.each(rows, lambda row: parse(decode(row, shape)))
 
-    def each(self, rows: Iterable[T], parse: Callable[[T], R | None]) -> list[R]:
-        """As `rows`, for rows that are already decoded."""
+    def each(
+        self, rows: Iterable[T], parse: Callable[[T], R | None], locate: Callable[[T], tuple[str, int]] | None = None
+    ) -> list[R]:
+        """As `rows`, for rows that are already decoded. `locate` gives the symbol and time of one that is left out."""
         parsed = []
         for row in rows:
             try:
                 if (item := parse(row)) is not None:
                     parsed.append(item)
             except GatewayError as error:
-                self._leave_out(error, "")
+                self._leave_out(error, *(locate(row) if locate else ("", 0)))
         return parsed
 
     @contextmanager
@@ -57,15 +59,15 @@ class Gaps:
                 raise
             self._leave_out(error, symbol)
 
-    def _leave_out(self, error: GatewayError, symbol: str) -> None:
-        self.note(error.message, symbol)
+    def _leave_out(self, error: GatewayError, symbol: str, time_ms: int = 0) -> None:
+        self.note(error.message, symbol, time_ms)
 
 
 class _NoGaps(Gaps):
     def note(self, problem: str, symbol: str = "", time_ms: int = 0) -> None:
         raise bad_reply(problem)
 
-    def _leave_out(self, error: GatewayError, symbol: str) -> None:
+    def _leave_out(self, error: GatewayError, symbol: str, time_ms: int = 0) -> None:
         raise error
 
 

@@ -34,7 +34,7 @@ class Signal(enum.Enum):
 
     SUBSCRIBED = enum.auto()  # Account socket: from now on nothing is missed.
     HOLDINGS_CHANGED = enum.auto()  # Account socket: balances or positions should be read again.
-    GAP = enum.auto()  # Market socket: a change to this topic was missed.
+    GAP = enum.auto()  # A push was missed or could not be read. On a market socket, only this topic's.
 
 
 AccountEvent = pb.Order | pb.Fill | Signal
@@ -79,6 +79,7 @@ class LedgerQuery(NamedTuple):
     end_ms: int | None
     size: int
     cursor: Sequence[int]  # Empty for the first page. It has been in the caller's hands.
+    gaps: Gaps = NO_GAPS
 
 
 class LedgerPage(NamedTuple):

@@ -20,5 +20,6 @@ async def scan_for(
         seen += await account.history(window)
     for order in not_among(missing, seen):
         if order.venue_order_id:
-            seen += await by_venue_id(order)
+            with window.gaps.symbol(order.symbol):
+                seen += await by_venue_id(order)
     return seen

@@ -6,7 +6,6 @@ from tests.support.wire import failure
 from tests.venues.ascendex import replies as r
 from venuegate.adapter.protocol import LedgerQuery, Window
 from venuegate.gen import pb
-from venuegate.kit.context import Lane, reads_in
 from venuegate.kit.times import DAY, HOUR
 from venuegate.venues.ascendex.replay import Replay
 
@@ -51,7 +50,7 @@ async def test_snapshot_is_read_once_and_a_cursor_needs_none(canned):
     again = await canned.account.fills(Window(r.NOW - DAY), batch.cursor)
     assert [sent.query for sent in canned.sent(SNAPSHOT)] == [{"date": "2023-11-14"}]
     assert [sent.query["sn"] for sent in canned.sent(HISTORY)] == ["61", "61", "62"]
-    assert again == ([], "62", False)
+    assert (again.fills, again.cursor, again.more) == ([], "62", False)
 
 
 @pytest.mark.parametrize(
@@ -69,8 +68,7 @@ async def test_background_spends_a_call_only_if_an_order_may_have_traded(canned,
     canned.reply(f"{r.CASH}/order/open", working)
     canned.reply("/api/pro/data/v2/order/hist", finished)
     canned.reply(HISTORY, r.events())
-    with reads_in(Lane.BACKGROUND):
-        assert (await canned.account.fills(Window(r.NOW), "61")).cursor == "61"
+    assert (await canned.account.fills(Window(r.NOW, routine=True), "61")).cursor == "61"
     assert len(canned.sent(HISTORY)) == reads
 
 

@@ -7,6 +7,7 @@ import pytest
 from tests.support.wire import API_KEY, failure
 from tests.venues.bitasset import replies as r
 from tests.venues.bitasset.replies import NOW, failed, ok
+from venuegate.adapter.gaps import Gaps
 from venuegate.adapter.protocol import Window
 from venuegate.gen import pb
 from venuegate.kit.errors import Effect
@@ -144,8 +145,9 @@ async def test_history_is_the_finished_orders_behind_the_fills(canned):
 
 async def test_delisted_pair_does_not_hold_up_the_fills_of_others(canned):
     canned.reply(r.FILLS, lambda request: ok([r.fill()]) if request.query["contractId"] == "7" else failed(2007))
-    assert len((await canned.account.fills(Window(NOW, ["OLD/BTC", "55", "LTC/BTC"]), "")).fills) == 1
-    assert (await failure(canned.account.fills(Window(NOW, ["XRP/BTC"]), ""))).reason_name == "SYMBOL_NOT_FOUND"
+    gaps = Gaps()
+    assert len((await canned.account.fills(Window(NOW, ["OLD/BTC", "XRP/BTC", "LTC/BTC"], gaps), "")).fills) == 1
+    assert [gap.symbol for gap in gaps.found] == ["OLD/BTC", "XRP/BTC"]
 
 
 def serve_fills(canned, times, inclusive=True):
@@ -160,6 +162,7 @@ def serve_fills(canned, times, inclusive=True):
         return ok(chance.sample(within, min(limit, len(within))))
 
     canned.reply(r.FILLS, match)
+    return rows
 
 
 @pytest.mark.parametrize("inclusive", [True, False])
@@ -173,9 +176,23 @@ async def test_fills_over_days_and_in_bursts_are_each_read_once_and_in_order(can
     assert len(canned.sent(r.FILLS)) <= 12
 
 
-async def test_fills_too_dense_to_split_are_an_error_and_not_a_short_list(canned):
-    serve_fills(canned, [NOW - 5] * 1001)
+@pytest.mark.parametrize("inclusive", [True, False])
+async def test_instant_with_too_many_fills_is_noted_and_the_instants_around_it_are_whole(canned, inclusive):
+    around = [NOW - 50_000, NOW - 7, NOW - 6, NOW - 4, NOW - 3, NOW + 15_000]
+    serve_fills(canned, [*around, *[NOW - 5] * 3000], inclusive)
+    canned.reply(r.ORDER_FILLS, failed(2006))
+    gaps = Gaps()
+    fills = (await canned.account.fills(LATELY._replace(gaps=gaps), "")).fills
+    assert [(gap.symbol, gap.time_ms) for gap in gaps.found] == [("LTC/BTC", NOW - 5)]
+    assert [time for fill in fills if (time := fill.time.ToMilliseconds()) != NOW - 5] == around
+    assert len(fills) > 1000
+    assert len(canned.sent(r.FILLS)) <= 8
     assert "at one instant" in (await failure(canned.account.fills(LATELY, ""))).message
+
+
+async def test_fills_of_a_crowded_instant_are_also_sought_by_their_order(canned):
+    canned.reply(r.ORDER_FILLS, ok(serve_fills(canned, [NOW - 5] * 3000)))
+    assert len((await canned.account.fills(LATELY._replace(gaps=Gaps()), "")).fills) == 3000
 
 
 async def test_both_sides_of_a_self_trade_are_kept_though_they_share_an_id(canned):

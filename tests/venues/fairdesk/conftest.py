@@ -4,10 +4,14 @@ from tests.support.wire import CannedVenue
 from tests.venues.fairdesk.replies import PRODUCT, PUBLIC, ok
 
 
+async def set_up(server):
+    server.reply(f"{PUBLIC}/products/products", ok([PRODUCT]))
+    server.reply(f"{PUBLIC}/md/contract_specs", {"success": True, "result": []})
+    await server.connect("fairdesk")
+
+
 @pytest.fixture
 async def canned():
     async with CannedVenue() as server:
-        server.reply(f"{PUBLIC}/products/products", ok([PRODUCT]))
-        server.reply(f"{PUBLIC}/md/contract_specs", {"success": True, "result": []})
-        await server.connect("fairdesk")
+        await set_up(server)
         yield server

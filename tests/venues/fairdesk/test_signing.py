@@ -53,7 +53,7 @@ async def test_signature_covers_the_bytes_that_arrive_and_the_later_cancel_is_a_
     await account.history(Window(5))
 
     cancel, history = canned.requests[-2:]
-    assert (cancel.json, history.query["startTime"]) == ({"symbol": "btcusdt", "orderId": 42}, "5")
+    assert (cancel.json, history.query["startTime"]) == ({"symbol": "btcusdt", "orderId": 42}, "4")
     for sent in (cancel, history):
         message = f"{sent.path}{sent.query_string}{sent.headers['x-fairdesk-request-expiry']}".encode() + sent.body
         assert sent.headers["x-fairdesk-request-signature"] == hmac.digest(API_SECRET.encode(), message, "sha256").hex()

@@ -1,14 +1,17 @@
-from collections.abc import AsyncGenerator, Iterable, Iterator, Sequence
+from collections.abc import AsyncGenerator, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TypeVar
+
+from msgspec import Raw
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import alphanumeric_id, not_among
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
+from venuegate.adapter.rows import peek, whole
 from venuegate.gen import pb
-from venuegate.kit.errors import GatewayError, bad_reply, invalid
+from venuegate.kit.errors import GatewayError, invalid
 from venuegate.kit.link import Link
-from venuegate.kit.paging import MAX_PAGES
+from venuegate.kit.paging import MAX_PAGES, Pages
 from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest, Signer
 from venuegate.kit.signing import Query, query_string
@@ -90,26 +93,15 @@ class AscendexAccount:
         parse.answered(await self._data(endpoints.CANCEL_ALL, wire.Answer, body=body))
 
     async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
-        return [parse.order(row, self._catalog) for row in await self._data(endpoints.OPEN_ORDERS, list[wire.Order])]
+        return parse.ORDER_ROWS.read(await self._data(endpoints.OPEN_ORDERS, list[Raw]), self._catalog, gaps)
 
     async def history(self, window: Window) -> list[pb.Order]:
-        found: list[pb.Order] = []
-        start, first = {"startTime": max(window.since_ms, 0)}, 0
-        for _ in range(MAX_PAGES):
-            rows = await self._finished(start)
-            if not rows:  # A short page proves nothing: the documents give two different maximums.
-                return found
-            found += [parse.order(row, self._catalog) for row in rows]
-            if (last := max(row.seq_num for row in rows)) < first:
-                break
-            first = last + 1
-            start = {"seqNum": first}
-        raise bad_reply("its order history does not end")
+        return parse.PAST_ORDER_ROWS.read_pages(await self._finished_since(window.since_ms), self._catalog, window.gaps)
 
     async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
-        seen: list[pb.Order] = []
-        for ids in _chunks(order.venue_order_id for order in orders):
-            seen += await self._statuses(ids)
+        symbols, seen = {order.venue_order_id: order.symbol for order in orders}, []
+        for ids in _chunks(symbols):
+            seen += parse.ORDER_ROWS.read(await self._statuses(ids, symbols, window.gaps), self._catalog, window.gaps)
         # How long `order/status` remembers a finished order is not documented, so its silence is no proof.
         return seen + await self.history(window) if not_among(orders, seen) else seen
 
@@ -164,30 +156,51 @@ class AscendexAccount:
         answer = await self._data(endpoint, wire.Answer, body={"orders": bodies}, permit=permit)
         return decode(parse.answered(answer), list[wire.Ack])
 
-    async def _finished(self, start: Query) -> list[wire.PastOrder]:
+    async def _finished(self, start: Query) -> list[Raw]:
         query = {"account": self.category, "limit": _HISTORY_PAGE, **start}
-        return (await self._rest.call(endpoints.ORDER_HISTORY, wire.Data[list[wire.PastOrder]], query=query)).data
+        return (await self._rest.call(endpoints.ORDER_HISTORY, wire.Data[list[Raw]], query=query)).data
+
+    async def _finished_since(self, since_ms: int) -> Pages[Raw]:
+        found: dict[Hashable, Raw] = {}
+        start, first = {"startTime": max(since_ms, 0)}, 0
+        for _ in range(MAX_PAGES):
+            rows = await self._finished(start)
+            # A short page proves nothing: the documents give two different maximums.
+            numbers = [number for row in rows if (number := whole(*peek(row, "seqNum"))) is not None]
+            found |= {parse.PAST_ORDER_ROWS.key(row): row for row in rows}
+            if not rows:
+                return Pages(list(found.values()))
+            if max(numbers, default=-1) < first:
+                break
+            first = max(numbers) + 1
+            start = {"seqNum": first}
+        return Pages(list(found.values()), "its order history does not end")
 
     async def _may_have_traded(self, since_ms: int) -> bool:
         try:
             # Open orders first: one that finishes between the two reads is then in the second.
             working = await self._data(endpoints.OPEN_ORDERS, list[wire.Order])
-            finished = await self._finished({"startTime": max(since_ms, 0)})
+            finished = [decode(row, wire.PastOrder) for row in await self._finished({"startTime": max(since_ms, 0)})]
         except GatewayError:
             return True
         recent = [*(row for row in working if (row.last_exec_time or since_ms) >= since_ms), *finished]
         return len(finished) >= _HISTORY_PAGE or any(row.cum_filled_qty != "0" for row in recent)
 
-    async def _statuses(self, ids: Sequence[str]) -> list[pb.Order]:
-        """An unknown id may fail the whole call, so the others are then sought by halves."""
+    async def _statuses(self, ids: Sequence[str], symbols: Mapping[str, str], gaps: Gaps) -> list[Raw]:
+        """An order that is unknown, or whose pair is gone, may fail the call. The others are then sought by halves."""
         try:
-            rows = await self._data(endpoints.ORDER_STATUS, list[wire.Order], query=_id_query(ids))
+            with (gaps if len(ids) == 1 else NO_GAPS).symbol(symbols[ids[0]]):
+                shown = await self._data(endpoints.ORDER_STATUS, Raw, query=_id_query(ids))
+                # The documents promise a list. The only reply on record is one object, which is silent on other ids.
+                if not bytes(shown).startswith(b"{"):
+                    return decode(shown, list[Raw])
+                if len(ids) == 1:
+                    return [shown]
         except GatewayError as error:
-            if error.reason != pb.ERROR_REASON_ORDER_NOT_FOUND:
+            if error.reason not in (pb.ERROR_REASON_ORDER_NOT_FOUND, pb.ERROR_REASON_SYMBOL_NOT_FOUND):
                 raise
-            half = len(ids) // 2
-            return await self._statuses(ids[:half]) + await self._statuses(ids[half:]) if half else []
-        return [parse.order(row, self._catalog) for row in rows]
+        halves = (ids[: len(ids) // 2], ids[len(ids) // 2 :]) if len(ids) > 1 else ()
+        return [row for half in halves for row in await self._statuses(half, symbols, gaps)]
 
     def _order_body(self, order: pb.Order) -> dict[str, object]:
         return parse.order_body(order, self._catalog.of(order.symbol))

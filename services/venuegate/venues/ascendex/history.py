@@ -4,8 +4,12 @@ from collections import deque
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from msgspec import Raw
+
 from venuegate.adapter.catalog import Catalog, asset
+from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.protocol import FillBatch, LedgerPage, LedgerQuery, Window
+from venuegate.adapter.rows import peek, whole
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.clock import VenueClock
@@ -34,6 +38,12 @@ class Page(NamedTuple):
 def date_of(day: int) -> str:
     """Days are counted from 1970, in UTC."""
     return datetime.fromtimestamp(day * times.DAY // 1000, UTC).date().isoformat()
+
+
+def _sequence(row: Raw) -> int | None:
+    """None if it cannot be read."""
+    number = whole(*peek(row, "sn"))
+    return number if number is not None and number < 2**63 - 1 else None
 
 
 class BalanceHistory:
@@ -65,29 +75,42 @@ class BalanceHistory:
             self._snapshots[day] = Snapshot(reply.meta.sn, reply.meta.snapshot_time or reply.meta.balance_time, totals)
         return self._snapshots[day]
 
-    async def page(self, first: int, size: int = PAGE) -> Page:
+    async def page(self, first: int, size: int = PAGE, gaps: Gaps = NO_GAPS, *, trades_only: bool = False) -> Page:
         reply = await self._rest.call(
             endpoints.EVENTS, wire.Events, query={"sn": first, "limit": size}, path=self._path
         )
-        merged: list[wire.Event] = [*reply.order, *reply.balance]
+        trades, others = ([(_sequence(row), row) for row in rows] for rows in (reply.order, reply.balance))
         # Should `limit` count for each array apart, only this many are sure to have no hole.
-        events = sorted((event for event in merged if event.sn >= first), key=lambda event: event.sn)[:size]
-        if len(merged) >= size and not events:
+        taken = sorted(number for number, _ in trades + others if number is not None and number >= first)[:size]
+        more, end = len(trades) + len(others) >= size, taken[-1] + 1 if taken else first
+        if more and not taken:
             raise bad_reply("its history does not go on from the sequence number asked for")
-        if events:
-            self._landmarks.append((self._clock.now_ms(), events[-1].sn + 1))
-        return Page(events, events[-1].sn + 1 if events else first, len(merged) >= size)
+        if taken:
+            self._landmarks.append((self._clock.now_ms(), end))
+
+        def within(rows: list[tuple[int | None, Raw]]) -> list[Raw]:
+            return [row for number, row in rows if number is None or first <= number < end]
+
+        events: list[wire.Event] = [*parse.ORDER_EVENT_ROWS.read(within(trades), self._catalog, gaps)]
+        if not trades_only:
+            events += parse.BALANCE_EVENT_ROWS.read(within(others), self._catalog, gaps)
+        return Page(sorted(events, key=lambda event: event.sn), end, more)
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
-        page = await self.page(int(cursor) if cursor else await self._start_for(window.since_ms))
-        fills = [fill for event in page.events if (fill := parse.fill(event, self._catalog))]
+        first = int(cursor) if cursor else await self._start_for(window.since_ms)
+        page = await self.page(first, gaps=window.gaps, trades_only=True)
+        fills = window.gaps.each(
+            page.events,
+            lambda event: parse.fill(event, self._catalog),
+            lambda event: ("", event.transact_time if 0 < event.transact_time <= times.LATEST else 0),
+        )
         return FillBatch(fills, str(page.next_sequence), page.more)
 
     async def ledger(self, query: LedgerQuery) -> LedgerPage:
         """Oldest first. The cursor is an event, and the first of its rows that is still to be shown."""
         start, end = query.start_ms or 0, query.end_ms or times.LATEST
         first, first_row = query.cursor or (await self._start_for(start), 0)
-        page = await self.page(first)
+        page = await self.page(first, gaps=query.gaps)
         entries: list[pb.LedgerEntry] = []
         for event in page.events:
             for row, entry in enumerate(parse.ledger_entries(event, self._catalog)):
@@ -96,7 +119,7 @@ class BalanceHistory:
                     if len(entries) == query.size:
                         return LedgerPage(entries, (event.sn, row))
                     entries.append(entry)
-        more = page.more and page.events[-1].transact_time < end
+        more = page.more and all(event.transact_time < end for event in page.events[-1:])
         return LedgerPage(entries, (page.next_sequence, 0) if more else ())
 
     async def _start_for(self, since_ms: int) -> int:

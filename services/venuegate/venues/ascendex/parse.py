@@ -1,5 +1,6 @@
 """From AscendEX's shapes to the canonical ones, and back for an order. The venue's letter case drifts."""
 
+from contextlib import suppress
 from decimal import Decimal
 
 from msgspec import Raw
@@ -7,9 +8,10 @@ from msgspec import Raw
 from venuegate.adapter import catalog as instruments
 from venuegate.adapter.catalog import Catalog, asset
 from venuegate.adapter.orders import PRICED
+from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.decimals import add, divide, negate, nonzero, number, subtract
-from venuegate.kit.errors import bad_reply
+from venuegate.kit.errors import GatewayError, bad_reply
 from venuegate.kit.times import timestamp
 from venuegate.kit.wire import decode, inverted, known, present
 from venuegate.venues.ascendex import errors, wire
@@ -189,10 +191,10 @@ def fill(event: wire.Event, catalog: Catalog) -> pb.Fill | None:
     legs = [leg for leg in event.data if leg.data_type.lower() == "trade"]
     if not isinstance(event, wire.OrderEvent) or not legs:
         return None
-    given, received = min(legs, key=_change), max(legs, key=_change)
-    if len(legs) != 2 or not _change(given) < 0 < _change(received):
+    legs = sorted(filter(_change, legs), key=_change)
+    if len(legs) != 2 or not _change(legs[0]) < 0 < _change(legs[1]):
         raise bad_reply(f"fill {event.sn} is not one asset given for another")
-    side = known(SIDES, event.side.lower(), "side")
+    side, (given, received) = known(SIDES, event.side.lower(), "side"), legs
     base, quote = (received, given) if side == pb.SIDE_BUY else (given, received)
     quantity = base.delta_qty.removeprefix("-")
     fees = [leg for leg in event.data if leg.data_type.lower() == "fee"]
@@ -211,8 +213,15 @@ def fill(event: wire.Event, catalog: Catalog) -> pb.Fill | None:
     )
 
 
+def fill_if_sound(event: wire.Event, catalog: Catalog) -> pb.Fill | None:
+    """For a list of balance changes, which stand even where they do not add up to a trade."""
+    with suppress(GatewayError):
+        return fill(event, catalog)
+    return None
+
+
 def ledger_entries(event: wire.Event, catalog: Catalog) -> list[pb.LedgerEntry]:
-    traded = fill(event, catalog)
+    traded = fill_if_sound(event, catalog)
     entries = []
     for index, leg in enumerate(event.data):
         cause = event.event_type if isinstance(event, wire.BalanceEvent) else leg.data_type
@@ -236,3 +245,9 @@ def ledger_entries(event: wire.Event, catalog: Catalog) -> list[pb.LedgerEntry]:
 
 def _change(leg: wire.Leg) -> Decimal:
     return number(leg.delta_qty)
+
+
+ORDER_ROWS = RowFormat(wire.Order, order, ("orderId",), "symbol", ("lastExecTime",))
+PAST_ORDER_ROWS = RowFormat(wire.PastOrder, order, ("orderId",), "symbol", ("lastExecTime",))
+ORDER_EVENT_ROWS = RowFormat(wire.OrderEvent, lambda event, _: event, ("sn",), "", ("transactTime",))
+BALANCE_EVENT_ROWS = RowFormat(wire.BalanceEvent, lambda event, _: event, ("sn",), "", ("transactTime",))

@@ -85,7 +85,9 @@ async def list_balance_events(request: own.ListBalanceEventsRequest, call: OwnCa
     page = await account.balance_history.page(request.start_sequence, request.page_size or history.PAGE)
     catalog = call.venue.catalog
     events = [
-        own.BalanceEvent(sequence=each.sn, entries=parse.ledger_entries(each, catalog), fill=parse.fill(each, catalog))
+        own.BalanceEvent(
+            sequence=each.sn, entries=parse.ledger_entries(each, catalog), fill=parse.fill_if_sound(each, catalog)
+        )
         for each in page.events
     ]
     return own.ListBalanceEventsResponse(events=events, next_sequence=page.next_sequence, more=page.more)

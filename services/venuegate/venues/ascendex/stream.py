@@ -3,9 +3,13 @@
 from collections import deque
 from collections.abc import AsyncIterator
 from contextlib import AbstractAsyncContextManager
+from functools import partial
+
+from msgspec import Raw
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.protocol import AccountEvent, Channel, MarketEvent, Signal, Topic
+from venuegate.adapter.rows import on_topic, or_gap
 from venuegate.gen import pb
 from venuegate.kit import socket
 from venuegate.kit.book import Book
@@ -95,20 +99,23 @@ class MarketSocket:
         symbol = self._catalog.named(name).symbol
         match frame.kind:
             case "trades":
-                rows = decode(data, wire.Message[list[wire.Trade]]).data
-                return [(Topic(Channel.TRADES, symbol), parse.trade(row, symbol)) for row in rows]
+                topic, rows = Topic(Channel.TRADES, symbol), decode(data, wire.Message[list[Raw]]).data
+                return [event for row in rows for event in on_topic(topic, partial(_trade, row, symbol))]
             case "bar":
-                bar = decode(data, wire.Message[wire.Bar]).data
-                return [
-                    (Topic(Channel.CANDLES, symbol, known(_INTERVALS, bar.interval, "interval")), parse.candle(bar))
-                ]
+                interval = known(_INTERVALS, decode(data, wire.Message[wire.Interval]).data.interval, "interval")
+                topic = Topic(Channel.CANDLES, symbol, interval)
+                return on_topic(topic, lambda: [parse.candle(decode(data, wire.Message[wire.Bar]).data)])
             case "depth" | "depth-snapshot" if symbol in self._depths:
-                depth = decode(data, wire.Message[wire.Depth]).data
-                event = self._depths[symbol].take(depth, whole=frame.kind == "depth-snapshot")
-                if event is Signal.GAP:
-                    del self._depths[symbol]  # Until it is subscribed afresh.
-                return [] if event is None else [(Topic(Channel.BOOK, symbol), event)]
+                whole = frame.kind == "depth-snapshot"
+                return on_topic(Topic(Channel.BOOK, symbol), partial(self._change_book, symbol, data, whole=whole))
         return []
+
+    def _change_book(self, symbol: str, data: bytes, *, whole: bool) -> list[MarketEvent]:
+        depth = self._depths.pop(symbol)  # After a gap it stays away, until it is subscribed afresh.
+        event = depth.take(decode(data, wire.Message[wire.Depth]).data, whole=whole)
+        if event is not Signal.GAP:
+            self._depths[symbol] = depth
+        return [] if event is None else [event]
 
     def _channel(self, topic: Topic) -> str:
         interval = f"{parse.INTERVALS[topic.interval]}:" if topic.channel is Channel.CANDLES else ""
@@ -135,7 +142,15 @@ async def follow_account(
             case "balance":
                 yield Signal.HOLDINGS_CHANGED
             case "order" if not frame.action:  # With one, it answers a request.
-                push = decode(data, wire.Message[wire.OrderPush]).data
-                if not parse.rejects_a_request(push):
-                    yield parse.order(push, catalog)
-                    yield Signal.HOLDINGS_CHANGED  # Trading causes no `balance` push.
+                for event in or_gap(partial(_order_update, data, catalog)):
+                    yield event
+
+
+def _trade(row: Raw, symbol: str) -> list[pb.Trade]:
+    return [parse.trade(decode(row, wire.Trade), symbol)]
+
+
+def _order_update(data: bytes, catalog: Catalog) -> list[AccountEvent]:
+    push = decode(data, wire.Message[wire.OrderPush]).data
+    # Trading causes no `balance` push.
+    return [] if parse.rejects_a_request(push) else [parse.order(push, catalog), Signal.HOLDINGS_CHANGED]

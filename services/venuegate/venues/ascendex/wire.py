@@ -85,8 +85,11 @@ class Trade(Wire):
     buyer_is_maker: bool = field(name="bm")
 
 
-class Bar(Wire):
+class Interval(Wire):
     interval: str = field(name="i")
+
+
+class Bar(Interval):
     time: int = field(name="ts")
     open: Amount = field(name="o")
     close: Amount = field(name="c")
@@ -158,8 +161,7 @@ class Order(Wire):
     last_exec_time: int | None = None
 
 
-class PastOrder(Order, kw_only=True):
-    seq_num: Whole
+class PastOrder(Order):
     cum_filled_qty: OptionalAmount = field(default=UNSET, name="fillQty")
     avg_px: OptionalAmount = field(default=UNSET, name="avgFillPrice")
 
@@ -222,8 +224,8 @@ class OrderEvent(Event):
 
 
 class Events(Wire):
-    order: list[OrderEvent]
-    balance: list[BalanceEvent]
+    order: list[Raw]
+    balance: list[Raw]
 
 
 class Frame(Wire):

@@ -1,22 +1,23 @@
-import asyncio
-from collections.abc import AsyncGenerator, Awaitable, Callable, Sequence
-from typing import TypeVar
+from collections.abc import AsyncGenerator, Awaitable, Callable, Hashable, Iterable, Sequence
+from typing import Any
+
+from msgspec import Raw
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import TRIGGERED, alphanumeric_id, not_among, numeric_id
 from venuegate.adapter.protocol import AccountEvent, FillBatch, Window
+from venuegate.adapter.rows import RowFormat, peek, whole
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.decimals import number
 from venuegate.kit.errors import GatewayError, bad_reply, invalid, quoted, venue_error
-from venuegate.kit.paging import MAX_PAGES
+from venuegate.kit.paging import MAX_PAGES, Pages
 from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
+from venuegate.kit.tasks import all_of
 from venuegate.venues.atnirex import endpoints, errors, parse, signing, stream, wire
-
-Row = TypeVar("Row", wire.Order, wire.Fill)
 
 _LISTS = ("LIMIT", "STOP")
 _FIRST_PAGE, _PAGE = 100, 1000
@@ -87,41 +88,53 @@ class AtnirexAccount:
     async def cancel_all(self, instrument: pb.Instrument | None) -> None:
         """The venue's own skips stop orders. Neither half waits for the other, or is given up if that fails."""
         symbol = None if instrument is None else instrument.venue_symbol
-        await _each(self._cancel_limit_orders(symbol), self._cancel_stop_orders(symbol))
+        await all_of(self._cancel_limit_orders(symbol), self._cancel_stop_orders(symbol))
 
     async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
         # Stop orders first: one that moves to the other list between the two reads is then in the second.
-        rows = [row for kind in reversed(_LISTS) for row in await self._open(kind)]
-        return [parse.order(row, self._catalog) for row in rows]
+        seen = []
+        for kind in reversed(_LISTS):
+            rows, problem = await self._open(kind)
+            if problem:
+                raise bad_reply(problem)
+            seen += parse.ORDER_ROWS.read(rows, self._catalog, gaps)
+        return seen
 
     async def history(self, window: Window) -> list[pb.Order]:
         """The lists run by id, so an order placed well before the window is left to `look_up`."""
-        since, rows = window.since_ms - _CLOCK_SLACK_MS, []
+        since, seen = window.since_ms - _CLOCK_SLACK_MS, []
         for kind in _LISTS:
-            rows += await self._read_back(endpoints.ORDER_HISTORY, list[wire.Order], {"orderType": kind}, since)
-        return [parse.order(row, self._catalog) for row in rows if max(row.time, row.update_time) >= since]
+            pages = await self._read_back(endpoints.ORDER_HISTORY, parse.ORDER_ROWS, {"orderType": kind}, since)
+            seen += parse.ORDER_ROWS.read_pages(_since(since, parse.ORDER_ROWS, pages), self._catalog, window.gaps)
+        return seen
 
     async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
-        seen = await self.open_orders() if len(orders) > _CHEAPER_THAN_OPEN else []
+        # The lists only spare calls. An order that they lack is asked for by itself, so their gaps do not count.
+        seen = await self.open_orders(Gaps()) if len(orders) > _CHEAPER_THAN_OPEN else []
         if len(not_among(orders, seen)) > _CHEAPER_THAN_HISTORY:
-            seen += await self.history(window)
+            seen += await self.history(window._replace(gaps=Gaps()))
         for order in not_among(orders, seen):
-            seen += await self._find(order)
+            with window.gaps.symbol(order.symbol):
+                seen += await self._find(order, window.gaps)
         return seen
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
         if cursor:
             # `toId` is the lower bound, and alone it gives the oldest first.
-            rows = await self._rest.call(endpoints.FILLS, list[wire.Fill], query={"toId": cursor, "limit": _PAGE})
-            if rows and max(map(_serial, rows)) <= int(cursor):
+            rows = await self._rest.call(endpoints.FILLS, list[Raw], query={"toId": cursor, "limit": _PAGE})
+            serials, pages = _serials(rows, "tradeId"), Pages(rows)
+            if serials and max(serials) <= int(cursor):
                 raise bad_reply("it serves the same fills whatever is asked for")
-            wanted, more = rows, len(rows) >= _DEFAULT_PAGE
+            last, more = max(serials, default=int(cursor)), len(rows) >= _DEFAULT_PAGE and bool(serials)
+            # The page may end between the two sides of a self-trade, so its last id is read again.
+            cursor = str(last - 1 if more and min(serials) < last else last)
         else:
             since = window.since_ms - _CLOCK_SLACK_MS
-            rows = await self._read_back(endpoints.FILLS, list[wire.Fill], {}, since)
-            wanted, more = [row for row in rows if row.time >= since], False
-        fills = [parse.fill(row, self._catalog) for row in sorted(wanted, key=_serial)]
-        return FillBatch(fills, str(max(map(_serial, rows), default=cursor)), more)
+            pages = await self._read_back(endpoints.FILLS, parse.FILL_ROWS, {}, since)
+            cursor, more = str(max(_serials(pages.rows, "tradeId"), default="")), False
+            pages = _since(since, parse.FILL_ROWS, pages)
+        fills = parse.FILL_ROWS.read_pages(pages, self._catalog, window.gaps)
+        return FillBatch(sorted(fills, key=lambda fill: whole(fill.fill_id) or 0), cursor, more)
 
     async def balances(self) -> list[pb.Balance]:
         wallets = await self._rest.call(endpoints.BALANCES, dict[str, wire.Wallet])
@@ -164,48 +177,60 @@ class AtnirexAccount:
             raise bad_reply(f"it answers a cancel with {quoted(reply.message)}")
 
     async def _cancel_stop_orders(self, symbol: str | None) -> None:
-        async def cancel(row: wire.Order) -> None:
+        """A cancel needs only the id, so even an order that cannot be read is cancelled."""
+
+        async def cancel(order_id: int) -> None:
             try:
-                await self._cancel("STOP", _serial(row))
+                await self._rest.exchange(endpoints.CANCEL, query={"orderType": "STOP", "orderId": order_id})
             except GatewayError as error:
                 if error.reason not in (pb.ERROR_REASON_ORDER_NOT_OPEN, pb.ERROR_REASON_ORDER_NOT_FOUND):
                     raise
 
-        await _each(*map(cancel, await self._open("STOP", symbol)))
+        rows, problem = await self._open("STOP", symbol)
+        ids = _serials(rows, "orderId")
+        await all_of(*map(cancel, ids))
+        if problem or len(ids) < len(rows):
+            raise bad_reply(problem or "a stop order's id is not a whole number")
 
-    async def _find(self, order: pb.Order) -> list[pb.Order]:
+    async def _find(self, order: pb.Order, gaps: Gaps) -> list[pb.Order]:
         by = {"orderId": numeric_id(order)} if order.venue_order_id else {"clientOrderId": order.venue_client_order_id}
         for kind in _lists_for(order):
             try:
-                row = await self._rest.call(endpoints.ORDER, wire.Order, query={"orderType": kind, **by})
+                reply = await self._rest.exchange(endpoints.ORDER, query={"orderType": kind, **by})
             except GatewayError as error:
                 if error.reason != pb.ERROR_REASON_ORDER_NOT_FOUND:
                     raise
                 continue
-            if not order.venue_order_id and row.client_order_id != order.venue_client_order_id:
+            shown = parse.ORDER_ROWS.read([reply.payload], self._catalog, gaps)
+            if shown and not order.venue_order_id and shown[0].venue_client_order_id != order.venue_client_order_id:
                 raise bad_reply("it shows another order than the one asked for")  # Which must not pass for absence.
-            return [parse.order(row, self._catalog)]
+            return shown
         return []
 
-    async def _open(self, kind: str, symbol: str | None = None) -> list[wire.Order]:
-        return await self._read_back(endpoints.OPEN_ORDERS, list[wire.Order], {"orderType": kind, "symbol": symbol})
+    async def _open(self, kind: str, symbol: str | None = None) -> Pages[Raw]:
+        return await self._read_back(endpoints.OPEN_ORDERS, parse.ORDER_ROWS, {"orderType": kind, "symbol": symbol})
 
     async def _read_back(
-        self, endpoint: Endpoint, shape: type[list[Row]], query: Query, since_ms: int | None = None
-    ) -> list[Row]:
+        self, endpoint: Endpoint, form: RowFormat[Any, Any], query: Query, since_ms: int | None = None
+    ) -> Pages[Raw]:
         """From the newest row to the oldest, or to one made before `since_ms`. A page's own order is not relied on."""
-        bound = "fromId" if endpoint is endpoints.FILLS else "orderId"
-        rows: list[Row] = []
+        of_fills = endpoint is endpoints.FILLS
+        rows: dict[Hashable, Raw] = {}
         below, size = None, _PAGE if since_ms is None else _FIRST_PAGE
         for _ in range(MAX_PAGES):
-            page = await self._rest.call(endpoint, shape, query={**query, bound: below, "limit": size})
-            if below is not None and any(_serial(row) >= below for row in page):
-                raise bad_reply("it serves the same page whatever page is asked for")
-            rows += page
-            if len(page) < _DEFAULT_PAGE or (since_ms is not None and min(page, key=_serial).time < since_ms):
-                return rows
-            below, size = min(map(_serial, page)), _PAGE
-        raise bad_reply(f"its list has not ended after {MAX_PAGES} pages")
+            asked = {**query, "fromId" if of_fills else "orderId": below, "limit": size}
+            page = await self._rest.call(endpoint, list[Raw], query=asked)
+            rows |= {form.key(row): row for row in page}
+            serials = _serials(page, form.ids[0])
+            if below is not None and max(serials, default=-1) >= below:
+                return Pages(list(rows.values()), "it serves the same page whatever page is asked for")
+            if len(page) < _DEFAULT_PAGE or (since_ms is not None and _oldest_is_before(since_ms, page, form.ids[0])):
+                return Pages(list(rows.values()))
+            if not serials:
+                return Pages(list(rows.values()), "no id on one of its pages is a whole number")
+            # A page may end between the two sides of a self-trade, so its last fill's id is read again.
+            below, size = min(serials) + (of_fills and min(serials) < max(serials)), _PAGE
+        return Pages(list(rows.values()), f"its list has not ended after {MAX_PAGES} pages")
 
 
 def _lists_for(order: pb.Order) -> tuple[str, ...]:
@@ -218,15 +243,16 @@ def _lists_for(order: pb.Order) -> tuple[str, ...]:
     return _LISTS[:1] if order.client_order_id and order.type else _LISTS
 
 
-def _serial(row: wire.Order | wire.Fill) -> int:
-    text = row.trade_id if isinstance(row, wire.Fill) else row.order_id
-    if not (text.isascii() and text.isdigit() and len(text) <= 40):
-        raise bad_reply("an id is not a whole number")
-    return int(text)
+def _serials(rows: Iterable[Raw], key: str) -> list[int]:
+    """The ids that can be read."""
+    return [serial for row in rows if (serial := whole(*peek(row, key))) is not None]
 
 
-async def _each(*calls: Awaitable[None]) -> None:
-    """Run all to their end, then raise the first failure."""
-    for outcome in await asyncio.gather(*calls, return_exceptions=True):
-        if outcome is not None:
-            raise outcome
+def _oldest_is_before(time_ms: int, page: Iterable[Raw], key: str) -> bool:
+    pairs = (map(whole, peek(row, key, "time")) for row in page)
+    made = {serial: made_ms for serial, made_ms in pairs if serial is not None and made_ms}
+    return bool(made) and made[min(made)] < time_ms
+
+
+def _since(time_ms: int, form: RowFormat[Any, Any], pages: Pages[Raw]) -> Pages[Raw]:
+    return pages._replace(rows=[row for row in pages.rows if not form.is_before(time_ms, row)])

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from venuegate.adapter import catalog as instruments
 from venuegate.adapter.catalog import Catalog, asset
 from venuegate.adapter.orders import PRICED, TRIGGERED
+from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.book import Book
 from venuegate.kit.decimals import add, divide, multiply, nonzero, number
@@ -224,7 +225,11 @@ def pushed_order(push: wire.ExecutionReport, catalog: Catalog) -> pb.Order:
         time=push.create_time,
         update_time=push.time,
     )
-    return order(row, catalog)
+    parsed = order(row, catalog)
+    if parsed.type in TRIGGERED:
+        # It shows no trigger price, so it must not pass for later than the REST row that does.
+        parsed.ClearField("update_time")
+    return parsed
 
 
 def fill(row: wire.Fill, catalog: Catalog) -> pb.Fill:
@@ -270,3 +275,8 @@ def position(row: wire.Position, catalog: Catalog) -> pb.Position:
         unrealized_pnl=row.unrealized_pnl,
         realized_pnl=row.realized_pnl,
     )
+
+
+ORDER_ROWS = RowFormat(wire.Order, order, ("orderId",), "symbol", ("time", "updateTime"))
+# The two sides of a self-trade may share an id.
+FILL_ROWS = RowFormat(wire.Fill, fill, ("tradeId", "orderId"), "symbolId", ("time",))

@@ -4,12 +4,14 @@ import asyncio
 import re
 from collections.abc import AsyncGenerator, AsyncIterator, Callable
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
+from functools import partial
 from urllib.parse import quote
 
 from msgspec import Raw
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.protocol import AccountEvent, Channel, MarketEvent, Signal, Topic
+from venuegate.adapter.rows import on_topic, or_gap
 from venuegate.gen import pb
 from venuegate.kit import secrets, times
 from venuegate.kit.book import STREAM_DEPTH
@@ -18,14 +20,14 @@ from venuegate.kit.errors import GatewayError, bad_reply, quoted
 from venuegate.kit.rest import Rest
 from venuegate.kit.socket import Socket, socket_failed
 from venuegate.kit.times import timestamp
-from venuegate.kit.wire import decode, inverted, known
+from venuegate.kit.wire import NULL, decode, inverted, known
 from venuegate.venues.atnirex import endpoints, parse, wire
 
 # Takes a path.
 Connect = Callable[[str], AbstractAsyncContextManager[Socket]]
 
 TOPICS = {Channel.TICKER: "realtimes", Channel.BOOK: "depth", Channel.TRADES: "trade", Channel.CANDLES: "kline"}
-_INTERVALS = inverted(parse.INTERVALS)
+_CHANNELS, _INTERVALS = inverted(TOPICS), inverted(parse.INTERVALS)
 _HOLDINGS_EVENTS = ("outboundContractPositionInfo", "outboundAccountInfo")
 RENEW_SECONDS = 30 * 60  # Half of a listen key's life.
 
@@ -58,25 +60,26 @@ class MarketSocket:
         frame = decode(await self._socket.receive(), wire.MarketFrame)
         if frame.code:
             raise socket_failed(f"refused a subscription with {frame.code}: {quoted(frame.desc)}")
-        if frame.topic not in TOPICS.values():
+        if frame.topic not in _CHANNELS:
             return []
-        if frame.data is None:
-            raise bad_reply("a push has no data")
-        listed = self._catalog.named(frame.symbol)
-        match frame.topic:
-            case "trade":
-                # The first frame replays trades that are over and done with.
-                trades = [] if frame.first else [_trade(decode(item, wire.PushedTrade), listed) for item in frame.data]
-                return [(Topic(Channel.TRADES, listed.symbol), trade) for trade in trades]
-            case "depth":
-                pushes = [decode(item, wire.PushedBook) for item in frame.data]
-                books = [parse.book(push, listed, STREAM_DEPTH) for push in pushes if self._is_news(listed, push)]
-                return [(Topic(Channel.BOOK, listed.symbol), book) for book in books]
-        bars = [decode(item, wire.PushedBar) for item in frame.data]
-        if frame.topic == "realtimes":
-            return [(Topic(Channel.TICKER, listed.symbol), _ticker(bar, listed)) for bar in bars]
-        topic = self._candle_topic(listed.symbol, frame.params.kline_type)
-        return [(topic, parse.candle(bar, listed)) for bar in bars] if topic else []
+        listed, channel = self._catalog.named(frame.symbol), _CHANNELS[frame.topic]
+        topic: Topic | None = Topic(channel, listed.symbol)
+        if channel is Channel.CANDLES:
+            topic = self._candle_topic(listed.symbol, frame.params.kline_type)
+        # The first frame of trades replays some that are over and done with.
+        if topic is None or (channel is Channel.TRADES and frame.first):
+            return []
+        items = [NULL] if frame.data is None else frame.data
+        return [event for item in items for event in on_topic(topic, partial(self._read, channel, item, listed))]
+
+    def _read(self, channel: Channel, item: Raw, listed: pb.Instrument) -> list[MarketEvent]:
+        if channel is Channel.TRADES:
+            return [_trade(decode(item, wire.PushedTrade), listed)]
+        if channel is Channel.BOOK:
+            push = decode(item, wire.PushedBook)
+            return [parse.book(push, listed, STREAM_DEPTH)] if self._is_news(listed, push) else []
+        bar = decode(item, wire.PushedBar)
+        return [_ticker(bar, listed) if channel is Channel.TICKER else parse.candle(bar, listed)]
 
     def _is_news(self, listed: pb.Instrument, push: wire.PushedBook) -> bool:
         """Each frame is a whole book. Versions are not documented to rise, so they only break a tie of times."""
@@ -140,11 +143,15 @@ async def watch_account(connect: Connect, rest: Rest, catalog: Catalog) -> Async
             if single and (beat := decode(data, wire.Ping).ping) is not None:
                 await connection.send({"pong": beat})
             for item in [Raw(data)] if single else decode(data, list[Raw]):
-                kind = decode(item, wire.Event).kind
-                if kind == "contractExecutionReport":
-                    yield parse.pushed_order(decode(item, wire.ExecutionReport), catalog)  # It has no trade id.
-                elif kind in _HOLDINGS_EVENTS:
-                    yield Signal.HOLDINGS_CHANGED
+                for event in or_gap(partial(_account_events, item, catalog)):
+                    yield event
+
+
+def _account_events(item: Raw, catalog: Catalog) -> list[AccountEvent]:
+    kind = decode(item, wire.Event).kind
+    if kind == "contractExecutionReport":
+        return [parse.pushed_order(decode(item, wire.ExecutionReport), catalog)]  # It has no trade id.
+    return [Signal.HOLDINGS_CHANGED] if kind in _HOLDINGS_EVENTS else []
 
 
 @asynccontextmanager

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from venuegate.adapter import catalog as instruments
 from venuegate.adapter.catalog import Catalog, asset
+from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.decimals import MAX_DIGITS, divide, nonzero, number, plain, subtract
 from venuegate.kit.errors import GatewayError, bad_reply
@@ -94,7 +95,7 @@ def ticker(row: wire.Ticker, symbol: str, time: int | None) -> pb.Ticker:
         high_price=nonzero(row.high),
         low_price=nonzero(row.low),
         volume=row.vol,
-        time=timestamp(time),
+        time=timestamp(epoch_ms(time or 0)),
     )
 
 
@@ -172,3 +173,9 @@ def fill(row: wire.Fill, catalog: Catalog) -> pb.Fill:
 
 def balance(row: wire.Balance) -> pb.Balance:
     return pb.Balance(asset=asset(row.currency), total=row.balance, available=row.available, locked=row.frozen)
+
+
+ACTIVE_ROWS = RowFormat(wire.ActiveOrder, active_order, ("orderId",), "contractId", ("placeTimestamp",), epoch_ms)
+ORDER_ROWS = RowFormat(wire.Order, order, ("uuid",), "contractId", ("timestamp",), epoch_ms)
+# The two sides of a self-trade may share an id.
+FILL_ROWS = RowFormat(wire.Fill, fill, ("id", "orderId"), "contractId", ("matchTime",), epoch_ms)

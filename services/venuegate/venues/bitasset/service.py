@@ -29,7 +29,7 @@ async def look_up_orders(request: own.LookUpOrdersRequest, call: OwnCall) -> own
         raise invalid("venue_order_ids", f"must have from 1 to {IDS_PER_LOOK_UP} items, not {len(ids)}")
     for index, order_id in enumerate(ids):
         _check_id(f"venue_order_ids[{index}]", order_id)
-    shown = {order.venue_order_id: order for order in await account.by_ids(ids)}
+    shown = {order.venue_order_id: order for order in await account.by_ids(dict.fromkeys(ids, ""))}
     response = own.LookUpOrdersResponse()
     for order_id in dict.fromkeys(ids):
         if order_id in shown:

@@ -66,7 +66,7 @@ class BitAsset:
         query = {"contractId": parse.contract_id(instrument)}
         short = (await self._rest.call(endpoints.SHORT_BOOK, wire.Data[wire.ShortBook], query=query)).data
         bids, asks = ([(level.price, level.quantity) for level in side] for side in (short.bids, short.asks))
-        return Book(instrument.symbol, bids, asks).top(depth, short.timestamp)
+        return Book(instrument.symbol, bids, asks).top(depth, parse.epoch_ms(short.timestamp or 0))
 
     async def trades(self, instrument: pb.Instrument, limit: int) -> list[pb.Trade]:
         query: dict[str, str | int] = {"symbol": parse.pair_name(instrument), "size": limit}
@@ -90,7 +90,7 @@ class BitAsset:
 
     async def read_clock(self) -> Reading:
         reply = await self._rest.exchange(endpoints.TIME)
-        venue_ms = decode(reply.payload, wire.Data[int]).data
+        venue_ms = parse.epoch_ms(decode(reply.payload, wire.Data[int]).data)
         if not 0 < venue_ms <= LATEST:
             raise bad_reply("its clock is out of range")
         return reply.reading(venue_ms)

@@ -1,22 +1,29 @@
-from collections.abc import AsyncGenerator, Callable, Hashable, Sequence
+from collections.abc import AsyncGenerator, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import TypeVar
+
+from msgspec import Raw
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import alphanumeric_id, numeric_id
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
+from venuegate.adapter.rows import RowFormat
 from venuegate.adapter.scan import scan_for
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.clock import VenueClock
-from venuegate.kit.errors import GatewayError, invalid
-from venuegate.kit.paging import read_pages
+from venuegate.kit.errors import GatewayError, bad_reply, invalid
+from venuegate.kit.paging import Pages, fewer_than_counted, read_pages
 from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
+from venuegate.kit.tasks import all_of
 from venuegate.venues.fairdesk import endpoints, errors, parse, signing, stream, wire
 
 T = TypeVar("T")
+R = TypeVar("R")
 
 _PAGE_SIZE = 1000
 
@@ -56,27 +63,25 @@ class FairdeskAccount:
     async def cancel_all(self, instrument: pb.Instrument | None) -> None:
         symbol = None if instrument is None else instrument.venue_symbol
         covered = await self._catalog.all() if instrument is None else [instrument]
-        for currency in sorted({item.settle_asset for item in covered}):
-            try:
-                await self._rest.exchange(endpoints.CANCEL_ALL, body={"symbol": symbol, "settleCcy": currency})
-            except GatewayError as error:
-                if error.reason != pb.ERROR_REASON_ORDER_NOT_OPEN:
-                    raise
+        await all_of(*(self._cancel_all(symbol, each) for each in sorted({item.settle_asset for item in covered})))
 
     async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
-        rows = await self._rest.call(self._routes.open_orders, list[wire.Order])
-        return [parse.order(row, self._catalog) for row in rows]
+        return parse.ORDER_ROWS.read(await self._rest.call(self._routes.open_orders, list[Raw]), self._catalog, gaps)
 
     async def history(self, window: Window) -> list[pb.Order]:
-        return await self._orders({"startTime": window.since_ms})
+        query = {"startTime": _before(window.since_ms)}
+        return await self._all(endpoints.ORDER_HISTORY, parse.ORDER_ROWS, query, window.gaps)
 
     async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
-        return await scan_for(self, orders, window, lambda order: self._orders({"orderId": numeric_id(order)}))
+        async def by_id(order: pb.Order) -> list[pb.Order]:
+            query = {"orderId": numeric_id(order)}
+            return await self._all(endpoints.ORDER_HISTORY, parse.ORDER_ROWS, query, window.gaps)
+
+        return await scan_for(self, orders, window, by_id)
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
-        query = {"startTime": window.since_ms}
-        rows = await self._all(endpoints.FILLS, wire.Rows[wire.Fill], query, lambda r: (r.symbol, r.trade_id))
-        return FillBatch([parse.fill(row, self._catalog) for row in rows])
+        query = {"startTime": _before(window.since_ms)}
+        return FillBatch(await self._all(endpoints.FILLS, parse.FILL_ROWS, query, window.gaps))
 
     async def balances(self) -> list[pb.Balance]:
         return [parse.balance(row) for row in (await self._rest.call(endpoints.BALANCES, wire.Wallets)).accounts]
@@ -87,20 +92,20 @@ class FairdeskAccount:
 
     async def ledger(self, query: LedgerQuery) -> LedgerPage:
         number, end, read = query.cursor or (1, min(query.end_ms or times.LATEST, self._clock.now_ms() + 1000), 0)
-        page = await self._rest.call(
-            endpoints.LEDGER,
-            wire.Rows[wire.Transaction],
-            query={"startTime": query.start_ms, "endTime": end, "pageIndex": number, "pageSize": query.size},
-        )
-        if page.rows and not query.cursor:
+        asked = {"startTime": query.start_ms and _before(query.start_ms), "endTime": end}
+        rows, total = await self._page(endpoints.LEDGER, asked, number, query.size)
+        if not rows and read < (total or 0):
+            raise bad_reply(fewer_than_counted(read, total or 0))
+        if not query.cursor and (stamps := list(filter(None, map(parse.ENTRY_ROWS.time_ms, rows)))):
             # The end is pinned, so that new entries cannot shift later pages. The sort order is not
             # documented: only a page that runs backwards shows that its first row is the newest.
-            first, last = page.rows[0].transaction_time, page.rows[-1].transaction_time
-            end = first if first > last else min(end, max(last, self._clock.now_ms()))
-        read += len(page.rows)
-        more = page.rows and (page.total is None or read < page.total)
-        entries = [parse.ledger_entry(row, self._catalog) for row in page.rows]
-        return LedgerPage(entries, (number + 1, end, read) if more else ())
+            newest = stamps[0] if stamps[0] > stamps[-1] else max(stamps[-1], self._clock.now_ms())
+            end = min(end, newest + 1)  # The venue may leave out the end of a range.
+        read += len(rows)
+        more = rows and (total is None or read < total)
+        return LedgerPage(
+            parse.ENTRY_ROWS.read(rows, self._catalog, query.gaps), (number + 1, end, read) if more else ()
+        )
 
     async def set_leverage(self, instrument: pb.Instrument, leverage: str, mode: pb.MarginMode) -> str:
         if "." in leverage:
@@ -127,17 +132,29 @@ class FairdeskAccount:
     def watch(self) -> AsyncGenerator[AccountEvent]:
         return stream.watch_account(self._connect, self._rest, self._catalog, self._clock)
 
-    async def _orders(self, query: Query) -> list[pb.Order]:
-        rows = await self._all(endpoints.ORDER_HISTORY, wire.Rows[wire.Order], query, lambda row: row.order_id)
-        return [parse.order(row, self._catalog) for row in rows]
+    async def _cancel_all(self, symbol: str | None, currency: str) -> None:
+        try:
+            await self._rest.exchange(endpoints.CANCEL_ALL, body={"symbol": symbol, "settleCcy": currency})
+        except GatewayError as error:
+            if error.reason != pb.ERROR_REASON_ORDER_NOT_OPEN:
+                raise
 
-    async def _all(
-        self, endpoint: Endpoint, shape: type[wire.Rows[T]], query: Query, key: Callable[[T], Hashable]
-    ) -> list[T]:
+    async def _all(self, endpoint: Endpoint, rows: RowFormat[T, R], query: Query, gaps: Gaps) -> list[R]:
         # The sort order is not documented, so every page of the range is read.
-        async def fetch(number: int) -> tuple[list[T], int | None]:
-            paged = {**query, "pageIndex": number, "pageSize": _PAGE_SIZE}
-            page = await self._rest.call(endpoint, shape, query=paged)
-            return page.rows, page.total
+        fetch = partial(self._page, endpoint, query)
+        pages: Pages[Raw] = await read_pages(fetch, rows.key, _PAGE_SIZE)
+        if pages.problem:
+            # Nor is the number of the first page. A host that counts from 0 has kept that page back.
+            with suppress(GatewayError):
+                from_zero = await read_pages(lambda number, size: fetch(number - 1, size), rows.key, _PAGE_SIZE)
+                pages = pages if from_zero.problem else from_zero
+        return rows.read_pages(pages, self._catalog, gaps)
 
-        return await read_pages(fetch, key)
+    async def _page(self, endpoint: Endpoint, query: Query, number: int, size: int) -> tuple[list[Raw], int | None]:
+        page = await self._rest.call(endpoint, wire.Rows, query={**query, "pageIndex": number, "pageSize": size})
+        return page.rows, page.total
+
+
+def _before(time_ms: int) -> int:
+    """The venue may leave out the start of a range."""
+    return max(time_ms - 1, 0)

@@ -3,6 +3,7 @@
 from venuegate.adapter import catalog as instruments
 from venuegate.adapter.catalog import Catalog, asset
 from venuegate.adapter.orders import PRICED, TRIGGERED, closes
+from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.decimals import negate, nonzero, number
 from venuegate.kit.times import INTERVAL_NAMES, timestamp
@@ -222,3 +223,9 @@ def ledger_entry(row: wire.Transaction, catalog: Catalog) -> pb.LedgerEntry:
         reference_id=nonzero(str(row.order_id or "")),
         time=timestamp(row.transaction_time),
     )
+
+
+ORDER_ROWS = RowFormat(wire.Order, order, ("orderId",), "symbol", ("transactTime",))
+# The two sides of a self-trade share an id.
+FILL_ROWS = RowFormat(wire.Fill, fill, ("tradeId", "orderId"), "symbol", ("transactionTime",))
+ENTRY_ROWS = RowFormat(wire.Transaction, ledger_entry, ("tranId",), "symbol", ("transactionTime",))

@@ -3,9 +3,11 @@
 import asyncio
 from collections.abc import AsyncGenerator, Callable
 from contextlib import AbstractAsyncContextManager, suppress
+from functools import partial
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.protocol import AccountEvent, Channel, MarketEvent, Signal, Topic
+from venuegate.adapter.rows import on_topic, or_gap
 from venuegate.gen import pb
 from venuegate.kit import secrets, socket, times
 from venuegate.kit.book import Book
@@ -68,23 +70,26 @@ class MarketSocket:
         symbol = self._catalog.named(frame.symbol).symbol
         match frame.event:
             case "24hrTicker":
-                return [(Topic(Channel.TICKER, symbol), _ticker(decode(data, wire.TickerPush), symbol))]
+                return on_topic(Topic(Channel.TICKER, symbol), lambda: [_ticker(decode(data, wire.TickerPush), symbol)])
             case "trade":
-                return [(Topic(Channel.TRADES, symbol), _trade(decode(data, wire.TradePush), symbol))]
+                return on_topic(Topic(Channel.TRADES, symbol), lambda: [_trade(decode(data, wire.TradePush), symbol)])
             case "markPriceUpdate":
-                return [(Topic(Channel.MARK_PRICE, symbol), _mark(decode(data, wire.MarkPricePush), symbol))]
+                topic = Topic(Channel.MARK_PRICE, symbol)
+                return on_topic(topic, lambda: [_mark(decode(data, wire.MarkPricePush), symbol)])
             case "kline":
-                row = decode(data, wire.CandlePush).candle
-                interval = known(_INTERVALS, row.interval, "interval")
-                return [(Topic(Channel.CANDLES, symbol, interval), parse.candle(row))]
+                interval = known(_INTERVALS, decode(data, wire.IntervalPush).candle.interval, "interval")
+                topic = Topic(Channel.CANDLES, symbol, interval)
+                return on_topic(topic, lambda: [parse.candle(decode(data, wire.CandlePush).candle)])
             case "depthUpdate":
-                # Though named as changes, each frame is the whole top of the book.
-                push = decode(data, wire.BookPush)
-                if push.version >= self._book_versions.get(symbol, 0):
-                    self._book_versions[symbol] = push.version
-                    book = Book(symbol, push.bids, push.asks).top(time_ms=push.time)
-                    return [(Topic(Channel.BOOK, symbol), book)]
+                return on_topic(Topic(Channel.BOOK, symbol), lambda: self._book(decode(data, wire.BookPush), symbol))
         return []
+
+    def _book(self, push: wire.BookPush, symbol: str) -> list[pb.OrderBook]:
+        """Though named as changes, each frame is the whole top of the book."""
+        if push.version < self._book_versions.get(symbol, 0):
+            return []
+        self._book_versions[symbol] = push.version
+        return [Book(symbol, push.bids, push.asks).top(time_ms=push.time)]
 
 
 def _ticker(push: wire.TickerPush, symbol: str) -> pb.Ticker:
@@ -140,7 +145,8 @@ async def watch_account(
                 if frame.id == _REQUEST_ID:
                     yield Signal.SUBSCRIBED
                 elif frame.event == "ORDER_TRADE_UPDATE":
-                    yield parse.order(decode(data, wire.OrderPush).order, catalog)  # It has no trade id.
+                    for event in or_gap(partial(_order_update, data, catalog)):
+                        yield event
                 elif frame.event == "ACCOUNT_UPDATE":
                     yield Signal.HOLDINGS_CHANGED
                 if clock.now_ms() >= refresh_at:
@@ -153,3 +159,8 @@ async def watch_account(
             async with asyncio.timeout(1):
                 await rest.exchange(endpoints.DELETE_TOKEN)
         raise
+
+
+def _order_update(data: bytes, catalog: Catalog) -> list[pb.Order]:
+    """It has no trade id, so fills are left to REST."""
+    return [parse.order(decode(data, wire.OrderPush).order, catalog)]

@@ -1,10 +1,6 @@
-from typing import Generic, TypeVar
-
 from msgspec import Raw, field
 
 from venuegate.kit.wire import NULL, UNSET, Amount, Id, OptionalAmount, Wire
-
-T = TypeVar("T")
 
 
 class Envelope(Wire):
@@ -20,8 +16,8 @@ class Envelope(Wire):
             raise ValueError("Expected a status")
 
 
-class Rows(Wire, Generic[T]):
-    rows: list[T]
+class Rows(Wire):
+    rows: list[Raw]
     total: int | None = None
 
 
@@ -242,9 +238,16 @@ class TradePush(Wire):
     buyer_is_maker: bool = field(name="m")
 
 
+class PushedInterval(Wire):
+    interval: str = field(name="i")
+
+
+class IntervalPush(Wire):
+    candle: PushedInterval = field(name="k")
+
+
 class PushedCandle(Wire):
     open_time: int = field(name="t")
-    interval: str = field(name="i")
     open: Amount = field(name="o")
     high: Amount = field(name="h")
     low: Amount = field(name="l")

@@ -1,4 +1,7 @@
 from collections.abc import AsyncGenerator, Callable, Sequence
+from functools import partial
+
+from msgspec import Raw
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
@@ -6,7 +9,7 @@ from venuegate.adapter.orders import alphanumeric_id
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
 from venuegate.adapter.scan import scan_for
 from venuegate.gen import pb
-from venuegate.kit.errors import unsupported
+from venuegate.kit.errors import bad_reply, unsupported
 from venuegate.kit.paging import read_pages
 from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest
@@ -55,49 +58,44 @@ class XwingsAccount:
         await self._rest.call(endpoints.CANCEL_ALL, wire.Cancelling, body=body)
 
     async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
-        return await self._orders(endpoints.OPEN_ORDERS, {}, since_ms=0)
+        rows, problem = await paging.orders_since(partial(self._page, endpoints.OPEN_ORDERS, {}), 0)
+        if problem:
+            raise bad_reply(problem)
+        return parse.ORDER_ROWS.read(rows, self._catalog, gaps)
 
     async def history(self, window: Window) -> list[pb.Order]:
-        return await self._orders(endpoints.ALL_ORDERS, {}, window.since_ms)
+        return await self._past_orders({}, window)
 
     async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
+        ever = window._replace(since_ms=0)
         return await scan_for(
-            self,
-            orders,
-            window,
-            lambda order: self._orders(endpoints.ALL_ORDERS, {"orderId": order.venue_order_id}, 0),
+            self, orders, window, lambda order: self._past_orders({"orderId": order.venue_order_id}, ever)
         )
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
-        async def fetch(number: int) -> tuple[list[wire.Fill], int]:
-            query = {"pageNumber": number, "pageSize": paging.PAGE_SIZE}
-            page = await self._rest.call(endpoints.FILLS, wire.Paged[wire.Fill], query=query)
-            return page.records, page.total_count
-
-        # New fills only push the rest further back, so a shift repeats rows and never hides one.
-        rows = await read_pages(
-            fetch,
-            lambda row: (row.instrument_id, row.trade_id, row.order_id),
-            far_enough=lambda row: row.created_time < window.since_ms,
+        pages = await read_pages(
+            partial(self._page, endpoints.FILLS, {}),
+            parse.FILL_ROWS.key,
+            paging.PAGE_SIZE,
+            far_enough=partial(parse.FILL_ROWS.is_before, window.since_ms),
         )
-        return FillBatch([parse.fill(row, self._catalog) for row in reversed(rows)])
+        return FillBatch(parse.FILL_ROWS.read_pages(pages, self._catalog, window.gaps)[::-1])
 
     async def balances(self) -> list[pb.Balance]:
         return [parse.balance(row) for row in await self._rest.call(endpoints.BALANCES, list[wire.Balance])]
 
     async def ledger(self, query: LedgerQuery) -> LedgerPage:
-        async def fetch(number: int) -> tuple[list[wire.Entry], bool]:
-            asked = {"asset": query.asset or None, "pageNumber": number, "pageSize": paging.PAGE_SIZE}
+        async def fetch(number: int, size: int) -> tuple[list[Raw], int | None]:
+            asked = {"asset": query.asset or None, "pageNumber": number, "pageSize": size}
             payload = (await self._rest.exchange(endpoints.LEDGER, query=asked)).payload
             if bytes(payload).lstrip().startswith(b"["):  # The page describes a bare list, with no count.
-                rows = decode(payload, list[wire.Entry])
-                return rows, len(rows) == paging.PAGE_SIZE
-            page = decode(payload, wire.Paged[wire.Entry])
-            return page.records, bool(page.records) and number * paging.PAGE_SIZE < page.total_count
+                return decode(payload, list[Raw]), None
+            page = decode(payload, wire.Paged)
+            return page.records, page.total_count
 
         rows, cursor = await paging.entries_after(fetch, query.cursor, query.size)
-        too_old = rows and rows[-1].created_time < (query.start_ms or 0)
-        return LedgerPage([parse.ledger_entry(row) for row in rows], () if too_old else cursor)
+        too_old = rows and parse.ENTRY_ROWS.is_before(query.start_ms or 0, rows[-1])
+        return LedgerPage(parse.ENTRY_ROWS.read(rows, self._catalog, query.gaps), () if too_old else cursor)
 
     async def withdraw(self, asset: str, amount: str, address: str, permit: Permit) -> str:
         body = {"asset": asset, "amount": amount, "address": address}
@@ -111,9 +109,10 @@ class XwingsAccount:
     def watch(self) -> AsyncGenerator[AccountEvent]:
         return self._watch()
 
-    async def _orders(self, endpoint: Endpoint, query: Query, since_ms: int) -> list[pb.Order]:
-        async def fetch(number: int) -> wire.Paged[wire.Order]:
-            paged = {**query, "pageNumber": number, "pageSize": paging.PAGE_SIZE}
-            return await self._rest.call(endpoint, wire.Paged[wire.Order], query=paged)
+    async def _past_orders(self, query: Query, window: Window) -> list[pb.Order]:
+        pages = await paging.orders_since(partial(self._page, endpoints.ALL_ORDERS, query), window.since_ms)
+        return parse.ORDER_ROWS.read_pages(pages, self._catalog, window.gaps)
 
-        return [parse.order(row, self._catalog) for row in await paging.orders_since(fetch, since_ms)]
+    async def _page(self, endpoint: Endpoint, query: Query, number: int, size: int) -> tuple[list[Raw], int]:
+        page = await self._rest.call(endpoint, wire.Paged, query={**query, "pageNumber": number, "pageSize": size})
+        return page.records, page.total_count

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from venuegate.adapter import catalog as instruments
 from venuegate.adapter.catalog import Catalog, asset
 from venuegate.adapter.orders import PRICED
+from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.decimals import nonzero, subtract
 from venuegate.kit.times import timestamp
@@ -200,3 +201,9 @@ def ledger_entry(row: wire.Entry) -> pb.LedgerEntry:
         reference_id=row.reference_id,
         time=timestamp(row.created_time),
     )
+
+
+ORDER_ROWS = RowFormat(wire.Order, order, ("orderId",), "instrumentId", ("lastModifiedTime",))
+# The two sides of a self-trade may share an id.
+FILL_ROWS = RowFormat(wire.Fill, fill, ("tradeId", "orderId"), "instrumentId", ("createdTime",))
+ENTRY_ROWS = RowFormat(wire.Entry, lambda row, _: ledger_entry(row), ("transactionId",), "", ("createdTime",))

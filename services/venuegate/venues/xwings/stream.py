@@ -1,9 +1,11 @@
 import time
-from collections.abc import AsyncGenerator, Callable
+from collections.abc import AsyncGenerator, Callable, Iterator
 from contextlib import AbstractAsyncContextManager
+from functools import partial
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.protocol import AccountEvent, Channel, MarketEvent, Signal, Topic
+from venuegate.adapter.rows import on_topic, or_gap
 from venuegate.kit.book import STREAM_DEPTH, Book
 from venuegate.kit.clock import VenueClock
 from venuegate.kit.socket import Socket
@@ -71,35 +73,38 @@ class MarketSocket:
         symbol = self._catalog.named(frame.instrument_id).symbol
         match frame.type, frame.channel:  # A snapshot comes inside the reply to subscribing.
             case "ticker", _:
-                return [(Topic(Channel.TICKER, symbol), parse.ticker(decode(data, wire.Ticker), symbol))]
+                return on_topic(
+                    Topic(Channel.TICKER, symbol), lambda: [parse.ticker(decode(data, wire.Ticker), symbol)]
+                )
             case "trade", _:
-                return [(Topic(Channel.TRADES, symbol), parse.trade(decode(data, wire.Trade), symbol))]
+                return on_topic(Topic(Channel.TRADES, symbol), lambda: [parse.trade(decode(data, wire.Trade), symbol)])
             case ("charts", _) | ("subscribed", "charts"):
                 topic = Topic(Channel.CANDLES, symbol, known(_INTERVALS, frame.granularity, "granularity"))
                 if frame.type == "charts":
-                    return [(topic, parse.candle(decode(data, wire.CandlePush).update))]
-                return [(topic, parse.candle(row)) for row in decode(data, wire.CandleSnapshot).records[:1]]
+                    return on_topic(topic, lambda: [parse.candle(decode(data, wire.CandlePush).update)])
+                return on_topic(topic, lambda: map(parse.candle, decode(data, wire.CandleSnapshot).records[:1]))
             case "subscribed", "orderBook":
                 self._books[symbol] = Book(symbol), 0
                 self._renew_at[symbol] = time.monotonic() + _RENEW_BOOK_SECONDS
-                return self._change_book(symbol, frame, data)
             case "orderBook", _ if symbol in self._books:
                 if time.monotonic() > self._renew_at[symbol]:
                     self._renew_at[symbol] = time.monotonic() + _RENEW_BOOK_SECONDS
                     await self.subscribe(Topic(Channel.BOOK, symbol))
-                return self._change_book(symbol, frame, data)
-        return []
+            case _:
+                return []
+        return on_topic(Topic(Channel.BOOK, symbol), partial(self._change_book, symbol, frame, data))
 
-    def _change_book(self, symbol: str, frame: wire.Frame, data: bytes) -> list[tuple[Topic, MarketEvent]]:
-        book, changed = self._books[symbol]
+    def _change_book(self, symbol: str, frame: wire.Frame, data: bytes) -> list[MarketEvent]:
+        if symbol not in self._books:
+            return []
+        book, changed = self._books.pop(symbol)  # It is put back only if the change is sound.
         push, sent = decode(data, wire.BookPush), parse.epoch_ms(frame.timestamp) or 0
         book.update(parse.levels(push.bids), parse.levels(push.asks))
-        self._books[symbol] = book, sent
         # Changes carry no sequence number. Only a crossed book, or time running back, shows a fault.
         if book.crossed or sent < changed:
-            del self._books[symbol]
-            return [(Topic(Channel.BOOK, symbol), Signal.GAP)]
-        return [(Topic(Channel.BOOK, symbol), book.top(time_ms=sent))]
+            return [Signal.GAP]
+        self._books[symbol] = book, sent
+        return [book.top(time_ms=sent)]
 
 
 async def watch_account(
@@ -122,10 +127,15 @@ async def watch_account(
                 if not awaited:
                     yield Signal.SUBSCRIBED
             elif frame.type == "orderUpdate":
-                push = decode(data, wire.OrderPush)
-                push.last_modified_time = parse.epoch_ms(frame.timestamp)
-                yield parse.order(push, catalog)
-                if fill := parse.pushed_fill(push, catalog):
-                    yield fill
+                for event in or_gap(partial(_order_update, frame, data, catalog)):
+                    yield event
             elif frame.type == "accountUpdate":
                 yield Signal.HOLDINGS_CHANGED
+
+
+def _order_update(frame: wire.Frame, data: bytes, catalog: Catalog) -> Iterator[AccountEvent]:
+    push = decode(data, wire.OrderPush)
+    push.last_modified_time = parse.epoch_ms(frame.timestamp)
+    yield parse.order(push, catalog)
+    if fill := parse.pushed_fill(push, catalog):
+        yield fill

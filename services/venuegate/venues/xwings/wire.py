@@ -1,10 +1,6 @@
-from typing import Generic, TypeVar
-
-from msgspec import field
+from msgspec import Raw, field
 
 from venuegate.kit.wire import UNSET, Amount, Id, OptionalAmount, Wire
-
-T = TypeVar("T")
 
 
 class Error(Wire):
@@ -12,8 +8,8 @@ class Error(Wire):
     error_data: str | None = None
 
 
-class Paged(Wire, Generic[T]):
-    records: list[T]
+class Paged(Wire):
+    records: list[Raw]
     total_count: int
 
 

@@ -86,7 +86,7 @@ def order(order: Order) -> Json:
     request = order.request
     return {
         "time": str(order.created),
-        "updateTime": str(order.updated if order.filled or not order.live else 0),
+        "updateTime": str(order.updated if order.filled or order.amendments or not order.live else 0),
         "orderId": order.id,
         "clientOrderId": request.client_id,
         "symbol": order.market.name,
