@@ -103,7 +103,7 @@ async def test_spot_and_perpetual_of_one_name_are_kept_apart_on_one_venue(start)
     assert await rig.true_open_ids() == {(await rig.reaches(PERP, OPEN)).venue_order_id}
 
 
-@pytest.mark.parametrize("sockets", [True])
+@pytest.mark.parametrize("sockets", [False, pytest.param(True, marks=exhaustive)])
 async def test_forced_trades_are_fills_on_liquidation_orders_even_if_bybit_lists_no_order(start, sockets):
     rig = await start({"sockets": sockets}, forced_orders="unlisted", trade_filter="with_forced")
     await rig.take("open", BUY, quantity="0.03")
@@ -222,6 +222,7 @@ OPEN_QUESTIONS = {
     "refusal_status": "400",
     "expired_code": "-1",
     "client_id_memory": "while_open",
+    "fired_stop_id": "new",
     "late_cancel": "ended",
     "linear_batch": "10",
     "unknown_id": "error",

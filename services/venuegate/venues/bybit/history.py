@@ -4,7 +4,7 @@ import asyncio
 import logging
 import math
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from contextlib import aclosing, suppress
 
 from msgspec import Raw
 
@@ -173,8 +173,9 @@ class History:
         end = min(max(moments) + _BOOKING_MS, start + SPAN_MS)
         query = {"category": LINEAR, "startTime": start, "endTime": end, "limit": TRANSACTIONS_A_PAGE}
         try:
-            async with asyncio.timeout(_EXTRAS_SECONDS):
-                async for page in pages(self._rest, endpoints.TRANSACTIONS, query):
+            listed = pages(self._rest, endpoints.TRANSACTIONS, query)
+            async with asyncio.timeout(_EXTRAS_SECONDS), aclosing(listed):
+                async for page in listed:
                     for row in filter(None, (decode_or_none(raw, wire.Transaction) for raw in page)):
                         if fill := by_id.pop((row.order_id or "", row.trade_id or ""), None):
                             fill.realized_pnl = row.cash_flow

@@ -1,8 +1,8 @@
 """Placing and cancelling. Bybit's replies only acknowledge: its lists and its socket show what came of a request."""
 
-from collections.abc import Awaitable, Callable, Iterable, Sequence
-from typing import TypeVar
+from collections.abc import Sequence
 
+from venuegate.adapter.batches import in_groups
 from venuegate.adapter.orders import FINAL, TRIGGERED
 from venuegate.gen import pb
 from venuegate.kit.errors import Effect, GatewayError, bad_reply
@@ -14,8 +14,6 @@ from venuegate.venues.bybit import endpoints, errors, parse, wire
 from venuegate.venues.bybit.markets import SPOT, Markets, category_of, naming
 from venuegate.venues.bybit.modes import Modes
 from venuegate.venues.bybit.paging import rows_by_id
-
-R = TypeVar("R")
 
 # On spot a cancel reaches only the kind of order that it names. These are by an order's `stopOrderType`.
 _PLAIN = "Order"
@@ -41,14 +39,15 @@ class Trading:
         return _acknowledged(order, taken.order_id)
 
     async def place_many(self, orders: Sequence[pb.Order], permit: Permit) -> list[pb.Order | GatewayError]:
-        async def send(category: str, group: Sequence[pb.Order]) -> list[pb.Order | GatewayError]:
+        async def send(group: Sequence[pb.Order]) -> list[pb.Order | GatewayError]:
+            category = self._category(group[0])
             results = await self._batch(endpoints.PLACE_BATCH, category, list(map(self._terms, group)), permit)
             return [
                 self._heed(order, result) if isinstance(result, GatewayError) else _acknowledged(order, result)
                 for order, result in zip(group, results, strict=True)
             ]
 
-        return await _in_groups(orders, self._category, send)
+        return await in_groups(orders, self._category, send)
 
     async def cancel(self, order: pb.Order) -> pb.Order | None:
         instrument = self._markets.catalog.of(order.symbol)
@@ -71,8 +70,8 @@ class Trading:
             except GatewayError as error:
                 return error
 
-        async def send(category: str, group: Sequence[pb.Order]) -> list[pb.Order | GatewayError | None]:
-            if not category:
+        async def send(group: Sequence[pb.Order]) -> list[pb.Order | GatewayError | None]:
+            if not (category := batch_of(group[0])):
                 return await all_of(*map(singly, group))
             items = [{"symbol": self._markets.catalog.of(o.symbol).venue_symbol} | parse.reference(o) for o in group]
             results = await self._batch(endpoints.CANCEL_BATCH, category, items)
@@ -86,7 +85,7 @@ class Trading:
             category = self._category(order) if self._markets.catalog.lists(order.symbol) else ""
             return "" if category == SPOT and order.type in TRIGGERED else category
 
-        return await _in_groups(orders, batch_of, send)
+        return await in_groups(orders, batch_of, send)
 
     async def cancel_all(self, instrument: pb.Instrument | None) -> None:
         """Every part is tried, whichever fails."""
@@ -143,14 +142,11 @@ class Trading:
         """Each item's order id, or why it failed."""
         endpoint, body = routes[category], {"category": category, "request": items}
         costs = endpoints.batch_costs(endpoint, len(items))
-        try:
-            reply = await self._rest.exchange(endpoint, body=body, costs=costs, permit=permit)
-            batch = decode(reply.response.body, wire.Batch)
-            rows, verdicts = batch.result.rows, batch.ret_ext_info.rows
-            if not len(rows) == len(verdicts) == len(items):
-                raise bad_reply(f"it does not have one result for each of {len(items)} orders")
-        except GatewayError as error:
-            return [error] * len(items)
+        reply = await self._rest.exchange(endpoint, body=body, costs=costs, permit=permit)
+        batch = decode(reply.response.body, wire.Batch)
+        rows, verdicts = batch.result.rows, batch.ret_ext_info.rows
+        if not len(rows) == len(verdicts) == len(items):
+            raise bad_reply(f"it does not have one result for each of {len(items)} orders")
         return list(map(_outcome, rows, verdicts))
 
     def _category(self, order: pb.Order) -> str:
@@ -185,15 +181,3 @@ def _outcome(row: wire.BatchItem, verdict: wire.Verdict) -> str | GatewayError:
 def _missed(category: str, error: GatewayError) -> bool:
     """A spot order that a batch could not find may be a stop."""
     return category == SPOT and error.reason == pb.ERROR_REASON_ORDER_NOT_FOUND
-
-
-async def _in_groups(
-    orders: Sequence[pb.Order],
-    group_of: Callable[[pb.Order], str],
-    send: Callable[[str, Sequence[pb.Order]], Awaitable[Iterable[R]]],
-) -> list[R]:
-    """A batch is for one category. The results are put back in the order given."""
-    names = list(map(group_of, orders))
-    groups = {name: [order for order, its in zip(orders, names, strict=True) if its == name] for name in names}
-    results = dict(zip(groups, map(iter, await all_of(*map(send, groups, groups.values()))), strict=True))
-    return [next(results[name]) for name in names]
