@@ -15,7 +15,7 @@ MEASURES = {
     measure.__name__: measure
     for measure in (
         *(speed.throughput, speed.latency, speed.router, speed.shared),
-        *(limits.utilisation, limits.priority),
+        *(limits.utilisation, limits.order_limits, limits.priority),
         *(scale.journal, scale.memory, scale.accounts),
         overload.overload,
         streams.streams,

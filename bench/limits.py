@@ -2,17 +2,22 @@
 
 import asyncio
 import itertools
+import os
+import statistics
 import time
+from bisect import bisect
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 
 from bench.rig import TOKEN, Rig
 from tests.support.client import CallError, Client
+from tests.support.order_limits import ORDER_LIMITS, OrderLimit, overloading, placements
 from tests.support.processes import start_sandbox
 from tests.support.servers import Postgres, Valkey
 from venuegate.sandbox.control_client import Control
 
 _SECONDS = 30
+_WARM_UP_SECONDS = 5
 
 
 def utilisation(rig: Rig) -> Iterator[str]:
@@ -46,6 +51,35 @@ async def _saturate(addresses: list[str], control: Control) -> tuple[float, int]
     first, last = (bursts[0], bursts[-1]) if len(bursts) > _SECONDS / 2 else (start, start + _SECONDS)
     weight = sum(request.weight for request in seen if first <= request.time < last)
     return weight / (last - first), (await control.stats("xwings")).rate_limited
+
+
+def order_limits(rig: Rig) -> Iterator[str]:
+    postgres = rig.stack.enter_context(Postgres())
+    for limit in ORDER_LIMITS:
+        with ExitStack() as stack:
+            config, control_url = start_sandbox(stack, rig.folder, "--venue", limit.venue)
+            shared = {key: config[key] for key in ("venues", "accounts")}
+            shared |= {"budget": stack.enter_context(Valkey()).url, "journal": postgres.new_database()}
+            replicas = [stack.enter_context(rig.gateway(**shared)) for _ in range(2)]
+            addresses = [replica.address for replica in replicas]
+            share, refused = asyncio.run(_share_of(limit, addresses, Control(control_url)))
+        yield (
+            f"{limit.name}: two overloaded replicas used {share:.1%} of {limit.orders} orders in {limit.seconds} s, "
+            f"with {refused} refusals, at a load average of {os.getloadavg()[0]:.1f}"
+        )
+
+
+async def _share_of(limit: OrderLimit, addresses: list[str], control: Control) -> tuple[float, int]:
+    """The share of the limit that reached the sandbox, and the number of requests that it refused for a limit."""
+    span = max(_SECONDS, 2 * limit.seconds)
+    async with overloading([Client(address, TOKEN) for address in addresses], limit):
+        await asyncio.sleep(_WARM_UP_SECONDS + limit.seconds + span + 1)
+        last_start = time.monotonic() - span - 1
+    seen = await placements(control, limit)
+    # Orders leave in bursts, so the count in a span depends on where it starts. This is the mean over one window.
+    starts = [last_start - limit.seconds * step / 1000 for step in range(1000)]
+    placed = statistics.mean(bisect(seen, start + span) - bisect(seen, start) for start in starts)
+    return placed / (limit.orders * span / limit.seconds), (await control.stats(limit.venue)).rate_limited
 
 
 def priority(rig: Rig) -> Iterator[str]:
