@@ -28,6 +28,10 @@ class Target:
         """The same under other options of the sandbox, for the exhaustive run."""
         return replace(self, name=f"{self.name}-{name}", options=self.options | options, exhaustive=True)
 
+    def through_ccxt(self):
+        """The same account and market under `adapter: ccxt`, which serves one kind of market."""
+        return self.variant("ccxt", adapter="ccxt", **{"market_type": "linear"} if self.settle else {})
+
     def param(self, *values, suffix=""):
         marks = [pytest.mark.exhaustive] if self.exhaustive else []
         return pytest.param(self, *values, id=self.name + suffix, marks=marks)
@@ -85,6 +89,8 @@ VARIANTS = (
     replace(_XWINGS, name="xwings-later", options={"edition": "later"}),
 )
 TARGETS = tuple(sorted((*VENUES, *VARIANTS), key=lambda target: target.name))
+# Each market of the exchanges that both ccxt and an adapter of our own reach.
+LIVE = tuple(t for t in TARGETS if t.venue in ("binance", "binance-usdm", "bybit", "okx") and not t.options)
 
 
 def on(targets):

@@ -1,4 +1,5 @@
 from collections.abc import AsyncGenerator, Sequence
+from contextlib import suppress
 
 from msgspec import Raw
 
@@ -162,17 +163,20 @@ class OkxAccount:
         try:
             results = await self._rest.call(endpoint, list[wire.Result], body=body, costs=costs, permit=permit)
         except GatewayError as error:
-            self._doubt_modes(error)
+            await self._learn_from(error)
             raise
         outcomes = placing.outcomes(orders, results)
-        for outcome in outcomes:
-            if isinstance(outcome, GatewayError):
-                self._doubt_modes(outcome)
+        await all_of(*(self._learn_from(outcome) for outcome in outcomes if isinstance(outcome, GatewayError)))
         return outcomes
 
-    def _doubt_modes(self, error: GatewayError) -> None:
-        if error.metadata.get("venue_code") in errors.WRONG_MODE:
+    async def _learn_from(self, error: GatewayError) -> None:
+        """So that the next order does not fail for the same cause."""
+        code = error.metadata.get("venue_code")
+        if code in errors.WRONG_MODE:
             self._modes.forget()
+        elif code == errors.EXPIRED:
+            with suppress(GatewayError):
+                await self._clock.sync()
 
     async def _isolated_side(self, instrument: pb.Instrument, side: pb.PositionSide) -> str:
         if (await self._modes.fresh()).hedged:

@@ -9,6 +9,7 @@ from venuegate.kit.wire import Json, decode, decode_or_none
 from venuegate.venues.okx import endpoints, wire
 
 NO_SUCH_ORDER = "51603"
+EXPIRED = "50037"
 # What OKX answers when `posSide` or `tdMode` does not fit the account.
 WRONG_MODE = ("50014", "50072", "51000", "51010", "51041")
 
