@@ -39,7 +39,7 @@ async def test_order_behind_a_timeout_or_a_duplicate_code_is_found_and_not_resen
 
 async def test_refusal_carries_the_orders_own_code(okx):
     rig = await okx()
-    error = await refusal(rig.limit("k", symbol=SPOT, quantity="900"))
+    error = await refusal(rig.limit("k", symbol=SPOT, quantity="9000"))
     assert (error.reason, error.metadata["venue_code"]) == ("INSUFFICIENT_FUNDS", "51008")
     items = [rig.item("good"), rig.item("nothing to reduce", reduce_only=True)]
     good, bad = (await rig.BatchPlaceOrders(orders=items)).results
@@ -121,7 +121,7 @@ async def test_position_mode_changed_at_the_exchange_costs_one_refusal(okx):
 @either_link
 async def test_perpetual_listed_after_the_start_is_read_in_the_base_asset(okx, link):
     rig = await okx(start=link | SWEEPING)
-    await rig.control.list_symbol("okx", "NEW", like="ETH")
+    await rig.control.list_symbol("okx", "NEW", like="ETH/USDT:USDT")
     truth = await rig.control.place(rig.account, "NEW/USDT:USDT", "buy", 2, 2900)
     await rig.control.fill(rig.account, truth.order_id, 1)
     assert [(fill.symbol, fill.quantity) for fill in await rig.fills_arrive(1)] == [("NEW/USDT:USDT", "1")]
@@ -191,7 +191,7 @@ async def test_order_whose_deadline_has_passed_by_okxs_clock_is_not_placed_twice
 
 @pytest.mark.exhaustive
 async def test_delayed_order_is_never_placed_and_a_delayed_stop_is_not_written_off(okx):
-    rig = await okx(stale_writes="carried_out", start={"each_venue": {"timeout": 1}})
+    rig = await okx(stale_writes="carried_out", start={"each_venue": {"timeout": 1, "max_list_lag": 0.2}})
     await rig.inject("delay_request", "place", count=2, seconds=20)
     assert {(await rig.limit(key, **terms)).status for key, terms in (("stop", RESTING_STOP), ("order", {}))} == {UNCONFIRMED}
     assert (await rig.reaches("order", REJECTED)).rejection.reason == pb.ERROR_REASON_NEVER_PLACED
@@ -218,7 +218,7 @@ _SWITCHES = [
 async def test_account_is_read_truly_whichever_way_okx_behaves(okx, switch):
     rig = await okx(**switch)
     book = rig.WatchOrderBook(symbol=SWAP)
-    paged = await rig.limit("paged", quantity="0.2", price="59000")
+    paged = await rig.limit("paged", quantity="0.2", price="59500")
     await rig.take("pushed", BUY)
 
     async def more_than_a_page():

@@ -155,19 +155,16 @@ async def test_batch_gives_each_order_its_own_result_and_each_stop_its_own_reque
     assert (first.venue_order_id, stop.stop_order_id, small.reason_name) == ("1", "2", "ORDER_TOO_SMALL")
 
     canned.reply(BATCH, results(result("51020")))
-    assert (await failure(place_many(canned, r.request(), r.request(SWAP)))).effect is Effect.UNKNOWN
+    assert [error.effect for error in await place_many(canned, r.request(), r.request(SWAP))] == [Effect.UNKNOWN] * 2
 
 
 async def held_back(call):
     """Whether the call has to wait for rate budget."""
     token = context.deadline.set(time.monotonic() + 0.5)
     try:
-        await call
-    except GatewayError as error:
-        return error.reason_name == "RATE_LIMITED"
+        return all(isinstance(each, GatewayError) and each.reason_name == "RATE_LIMITED" for each in await call)
     finally:
         context.deadline.reset(token)
-    return False
 
 
 @pytest.mark.parametrize(
@@ -184,7 +181,7 @@ async def test_refusal_pauses_only_the_limit_that_it_names(canned, code, paused)
     canned.reply(BATCH, results(result(ordId="1"), result(ordId="2")))
     symbols = (SPOT, SWAP, "ETH/USDT:USDT")
     assert {s for s in symbols if await held_back(place_many(canned, r.request(s), r.request(s)))} == paused
-    assert not await held_back(canned.account.cancel(r.request(SWAP, venue_order_id="1")))
+    assert not await held_back(canned.account.cancel_many([r.request(SWAP, venue_order_id="1")]))
 
 
 async def test_modes_are_read_once_and_again_after_a_refusal_that_they_may_explain(canned):

@@ -201,7 +201,8 @@ class CcxtAccount:
         size = profile.page_size or about.get("limit") or _SMALL_PAGE
         days = profile.longest_range_days or about.get("untilDays")
         within = lists.ranges(window.since_ms, self._session.now_ms(), days and int(days * times.DAY))
-        for symbol in window.symbols if about.get("symbolRequired", True) else [None]:
+        by_symbol = profile.history_by_symbol or about.get("symbolRequired", True)
+        for symbol in window.symbols if by_symbol else [None]:
             rows += await self._list(method, symbol, within, size, window.gaps)
         return rows
 

@@ -23,6 +23,7 @@ class Profile:
     lists_one_kind: bool = False  # A list never mixes spot with contracts.
     writes_empty_lists: bool = False  # Never null or nothing in their place, so a reply without one is damaged.
     lists_stops: bool = False  # Among its other orders.
+    history_by_symbol: bool = False  # Even where ccxt says that no symbol is needed.
     page_size: int | None = None  # Where ccxt's is missing or too high.
     next_page: NextPage | None = None  # Without it, a full page is split by time.
     open_orders_come_whole: bool = False
@@ -61,6 +62,7 @@ _BINANCE = Profile(
     lists_one_kind=True,
     writes_empty_lists=True,
     lists_stops=True,
+    history_by_symbol=True,
     open_orders_come_whole=True,
     longest_range_days=1,
     burst_seconds=10,  # It counts weight by the minute.

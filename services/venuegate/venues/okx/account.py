@@ -1,8 +1,10 @@
 from collections.abc import AsyncGenerator, Sequence
 from contextlib import suppress
+from functools import partial
 
 from msgspec import Raw
 
+from venuegate.adapter.batches import in_groups
 from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import alphanumeric_id
 from venuegate.adapter.protocol import AccountDescription, AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
@@ -54,19 +56,11 @@ class OkxAccount:
 
     async def place_many(self, orders: Sequence[pb.Order], permit: Permit) -> list[pb.Order | GatewayError]:
         """OKX takes no stops in a batch, so each of those has a request to itself."""
-        batch = [index for index, order in enumerate(orders) if order.type not in placing.STOPS]
-        if len(batch) == len(orders):
-            return await self._send(orders, permit)
 
-        async def send(group: list[int]) -> dict[int, pb.Order | GatewayError]:
-            try:
-                return dict(zip(group, await self._send([orders[index] for index in group], permit), strict=True))
-            except GatewayError as error:
-                return dict.fromkeys(group, error)
+        def group(order: pb.Order) -> str:
+            return order.venue_client_order_id if order.type in placing.STOPS else ""
 
-        groups = [[index] for index in range(len(orders)) if index not in batch] + [batch] * bool(batch)
-        outcomes = {index: outcome for sent in await all_of(*map(send, groups)) for index, outcome in sent.items()}
-        return [outcomes[index] for index in range(len(orders))]
+        return await in_groups(orders, group, partial(self._send, permit=permit))
 
     async def cancel(self, order: pb.Order) -> None:
         [error] = await self._canceller.cancel([order])

@@ -58,7 +58,7 @@ class Okx:
         self._settings = settings
         demo = {"x-simulated-trading": "1"} if settings.demo else {}
         self._rest = Rest(link, settings.rest_base, errors.unwrap, pauses=errors.pauses, headers=demo)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks)
+        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
         self.clock = VenueClock(self._time, link.tasks, link.clock)
         self.pushed = frozenset(Channel if settings.uses_sockets else ())
         self.has_account_socket = settings.uses_sockets
