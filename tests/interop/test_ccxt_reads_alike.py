@@ -1,9 +1,10 @@
 """One account, read at once through ccxt and through the exchange's own adapter.
 
-Where both give a field, it must be the same, unless `DIFFERENCES` explains why not. ccxt may leave a field out only
-if `OMISSIONS` lists it. Each venue's page tells users of these differences.
+Every field must be the same, except those that are explained below.
+Each venue's page tells users of these differences.
 """
 
+from decimal import Decimal
 from urllib.parse import urlsplit
 
 import pytest
@@ -26,8 +27,26 @@ LISTS = {
 # These say who read a row, or who placed an order.
 NOT_COMPARED = {"account", "venue", "client_order_id", "caller"}
 
-OMISSIONS = {}
-DIFFERENCES = {}
+# What ccxt's unified structures, or the ccxt adapter, do not carry from some exchange.
+OMISSIONS = {
+    "instruments.index_symbol",
+    *(f"balances.{name}" for name in ("position_margin", "order_margin", "unrealized_pnl", "interest", "bonus")),
+    *(f"positions.{name}" for name in ("leverage", "margin_mode", "update_time")),
+    *(f"orders.{name}" for name in ("time_in_force", "self_trade_prevention", "margin_mode")),
+    "fills.realized_pnl",
+}
+# ccxt fills these in from constants of its own. The exchanges' lists of instruments do not state them.
+FEE_RATES = {"instruments.maker_fee_rate", "instruments.taker_fee_rate"}
+DIFFERENCES = {
+    # ccxt's total includes unrealised profit, and its margin of a position includes that of the open orders.
+    "binance-usdm": {"balances.total", "positions.margin"},
+    # ccxt reads maxOrderQty and maxOrderAmt, which Bybit has deprecated. We read maxLimitOrderQty.
+    "bybit": {"instruments.max_quantity", "instruments.max_notional"},
+    # ccxt applies to every order a cap that OKX sets on market orders alone.
+    "okx": {"instruments.max_notional"},
+    # ccxt reads OKX's equity and available equity, which both include unrealised profit.
+    "okx-linear": {"balances.total", "balances.available"},
+}
 
 
 async def trade(rig):
@@ -73,14 +92,29 @@ async def test_ccxt_and_our_adapter_read_one_account_alike(world, target):
     ours["instruments"] = {symbol: item for symbol, item in ours["instruments"].items() if item.kind == rig.btc.kind}
     assert [len(ours[name]) for name in ("orders", "fills", "positions")] == [4, 3, rig.contract]
 
-    omitted, different = {}, {}
+    # ccxt also lists Binance's empty balances, and Bybit's contracts that have not been launched.
+    theirs["balances"] = {asset: row for asset, row in theirs["balances"].items() if row.total != "0"}
+    listed = ours["instruments"]
+    theirs["instruments"] = {
+        symbol: item for symbol, item in theirs["instruments"].items() if item.active or symbol in listed
+    }
+
+    omitted, different = set(), set()
     for name in LISTS:
-        if ours[name].keys() != theirs[name].keys(): print('KEYS', name, ours[name].keys() ^ theirs[name].keys())
+        assert ours[name].keys() == theirs[name].keys(), name
         for key, row in ours[name].items():
-            if key not in theirs[name]: continue
             mine, other = ({f.name: value for f, value in each.ListFields()} for each in (row, theirs[name][key]))
             for field in (mine.keys() | other.keys()) - NOT_COMPARED:
                 if mine.get(field) != other.get(field):
-                    found = different if field in other else omitted
-                    found[f"{name}.{field}"] = f"{key}: {mine.get(field)} against {other.get(field)}"
-    print("\nOMIT", target.name, omitted, "\nDIFF", different)
+                    (different if field in other else omitted).add(f"{name}.{field}")
+    assert different == FEE_RATES | DIFFERENCES.get(target.name, set())
+    assert omitted <= OMISSIONS
+
+    usdt, their_usdt = (lists["balances"]["USDT"] for lists in (ours, theirs))
+    assert Decimal(usdt.total) == (await rig.control.balances(rig.account))["USDT"].total
+    for field in ("total", "available"):
+        excess = Decimal(getattr(their_usdt, field)) - Decimal(getattr(usdt, field))
+        assert excess == (Decimal(usdt.unrealized_pnl) if f"balances.{field}" in different else 0)
+    if "positions.margin" in different:
+        [position], [their_position] = (lists["positions"].values() for lists in (ours, theirs))
+        assert Decimal(their_position.margin) == Decimal(position.margin) + Decimal(usdt.order_margin)

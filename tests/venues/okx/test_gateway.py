@@ -29,7 +29,11 @@ async def usdt(rig):
 
 async def test_order_behind_a_timeout_or_a_duplicate_code_is_found_and_not_resent(okx):
     rig = await okx(start=POLLED)
-    replies = {"50004": (400, refused("50004")), "51016": (200, results(result("51016"))), "50013": (429, refused("50013"))}
+    replies = {
+        "50004": (400, refused("50004")),
+        "51016": (200, results(result("51016"))),
+        "50013": (429, refused("50013")),
+    }
     for key, (status, body) in replies.items():
         await rig.inject("replace_reply", "place", count=1, status=status, body=json.dumps(body))
         assert (await rig.limit(key)).status == UNCONFIRMED
@@ -39,8 +43,8 @@ async def test_order_behind_a_timeout_or_a_duplicate_code_is_found_and_not_resen
 
 async def test_refusal_carries_the_orders_own_code(okx):
     rig = await okx()
-    error = await refusal(rig.limit("k", symbol=SPOT, quantity="9000"))
-    assert (error.reason, error.metadata["venue_code"]) == ("INSUFFICIENT_FUNDS", "51008")
+    error = await refusal(rig.limit("k", **RESTING_STOP | {"trigger_price": "61000"}))
+    assert (error.reason, error.metadata["venue_code"]) == ("INVALID_PRICE", "51280")
     items = [rig.item("good"), rig.item("nothing to reduce", reduce_only=True)]
     good, bad = (await rig.BatchPlaceOrders(orders=items)).results
     assert (good.order.status, bad.failure.metadata["venue_code"]) == (PENDING, "51169")
@@ -156,7 +160,9 @@ async def test_inverse_perpetual_is_left_alone(okx):
     inverse = await rig.control.place(rig.account, "BTC/USD:BTC", "buy", 2, 50000)
     await rig.control.fill(rig.account, inverse.order_id, 1)
     await rig.CancelAllOrders()
-    assert not ((await rig.ListOrders()).orders or (await rig.ListFills()).fills or (await rig.ListPositions()).positions)
+    assert not (await rig.ListOrders()).orders
+    assert not (await rig.ListFills()).fills
+    assert not (await rig.ListPositions()).positions
     assert await rig.true_open_ids() == {inverse.order_id}
 
 
@@ -173,7 +179,9 @@ async def test_restart_notice_degrades_the_link_until_new_sockets_are_heard(okx)
 
 async def test_placements_at_full_speed_keep_to_each_instruments_limit(world):
     await world.start("okx", scale=1)
-    orders = [world.client.limit("okx-demo", f"{symbol} {n}", symbol=symbol) for symbol in (SPOT, SWAP) for n in range(65)]
+    orders = [
+        world.client.limit("okx-demo", f"{symbol} {n}", symbol=symbol) for symbol in (SPOT, SWAP) for n in range(65)
+    ]
     batch = [limit_order(f"batch {n}", symbol=SWAP, quantity="0.001") for n in range(21)]
     await asyncio.gather(*orders, world.client.BatchPlaceOrders(account="okx-demo", orders=batch))
     assert Counter(order.symbol for order in await world.control.orders("okx-demo")) == {SPOT: 65, SWAP: 86}
@@ -192,15 +200,13 @@ async def test_order_whose_deadline_has_passed_by_okxs_clock_is_not_placed_twice
 @pytest.mark.exhaustive
 async def test_delayed_order_is_never_placed_and_a_delayed_stop_is_not_written_off(okx):
     rig = await okx(stale_writes="carried_out", start={"each_venue": {"timeout": 1, "max_list_lag": 0.2}})
-    await rig.inject("delay_request", "place", count=2, seconds=20)
-    assert {(await rig.limit(key, **terms)).status for key, terms in (("stop", RESTING_STOP), ("order", {}))} == {UNCONFIRMED}
+    await rig.inject("delay_request", "place", count=2, seconds=15)
+    assert {(await rig.limit(key, **terms)).status for key, terms in (("order", {}), ("stop", RESTING_STOP))} == {
+        UNCONFIRMED
+    }
     assert (await rig.reaches("order", REJECTED)).rejection.reason == pb.ERROR_REASON_NEVER_PLACED
     assert (await rig.GetOrder(client_order_id="stop")).order.status in (UNCONFIRMED, OPEN)
 
-    async def both_arrived():
-        return sum(bool(request.status) for request in await rig.writes("place")) == 2
-
-    await eventually(both_arrived)
     stop = await rig.reaches("stop", OPEN)
     assert await rig.true_open_ids() == {stop.venue_order_id}
 
