@@ -1,4 +1,4 @@
-# An example. Replace the image, hosts and names, and create the Secrets first.
+# An example. Replace the image and the names, and create the Secrets first.
 
 image:
   repository: example.com/trading/venuegate
@@ -6,25 +6,29 @@ image:
 sandbox:
   enabled: false
 
+# Their hosts are built in. To start with paper money, add `testnet: true` to a venue's `config`, or for OKX `demo: true`.
 venues:
-  fairdesk:
-    config:
-      rest_url: https://fairdesk.example.com
-      ws_url: wss://fairdesk.example.com/ws
+  binance:
     accounts:
-      perps-main:
-        secretName: fairdesk-perps-main
+      binance-main:
+        secretName: binance-main
+  binance-usdm:
+    config: {adapter: binance, market_type: linear}
+    accounts:
+      binance-usdm-main:
+        secretName: binance-usdm-main
+  bybit:
+    accounts:
+      bybit-main:
+        secretName: bybit-main
         config:
           risk: {max_order_notional: "50000", max_open_orders: 200}
     autoscaling:
       enabled: true
-  xwings:
-    config:
-      rest_url: https://xwings.example.com
-      ws_url: wss://xwings.example.com/
+  okx:
     accounts:
-      spot-main:
-        secretName: xwings-spot-main
+      okx-main:
+        secretName: okx-main
         secretKeys: {passcode: passcode}
 
 callers:

@@ -12,18 +12,19 @@ fullnameOverride: ""
 # Simulated venues, with demo accounts. Turn this off to give `venues`.
 sandbox:
   enabled: true
-  venues: [ascendex, atnirex, bitasset, fairdesk, xwings]
+  venues: [ascendex, atnirex, binance, binance-usdm, bitasset, bybit, fairdesk, okx, xwings]
   resources:
     requests: {cpu: 100m, memory: 192Mi}
     limits: {memory: 1Gi}
 
 # One Deployment each. A name is up to 20 lower-case letters, digits and dashes.
 #   NAME:
-#     config: {}         # The venue's settings: adapter, rest_url, ws_url, ...
+#     config: {}         # The venue's settings: adapter, testnet, demo, market_type, rest_url, ...
+#     proxySecretName: "" # Holds `url`: the proxy for this venue's traffic.
 #     accounts:
 #       NAME:
 #         secretName: "" # Holds api_key and api_secret.
-#         secretKeys: {} # Further secret settings, or other key names: {SETTING: KEY}.
+#         secretKeys: {} # Further secret settings, such as passcode and proxy, or other key names: {SETTING: KEY}.
 #         config: {}     # The account's other settings: default, risk, withdrawals, ...
 #     replicas: 2        # And any other key of `venueDefaults`.
 venues: {}

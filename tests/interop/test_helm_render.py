@@ -106,10 +106,28 @@ def test_every_pod_meets_the_restricted_standard_and_has_resources(values):
 def test_each_pod_gets_only_its_own_secrets():
     pods = pod_templates(render(PRODUCTION))
     shared = {"venuegate-postgresql", "venuegate-redis", "venuegate-venue-tls"}
-    assert secrets_of(pods["venuegate-venue-fairdesk"]) == shared | {"fairdesk-perps-main"}
-    assert secrets_of(pods["venuegate-venue-xwings"]) == shared | {"xwings-spot-main"}
+    assert secrets_of(pods["venuegate-venue-bybit"]) == shared | {"bybit-main"}
+    assert secrets_of(pods["venuegate-venue-okx"]) == shared | {"okx-main"}
     callers = {"caller-market-maker", "caller-monitor", "caller-on-call"}
     assert secrets_of(pods["venuegate-router"]) == callers | {"venuegate-tls", "venuegate-router-tls"}
+
+
+def test_exchanges_need_no_hosts_in_the_values(tmp_path):
+    (tmp_path / "router.yaml").write_text(yaml.safe_dump(render(PRODUCTION).config("venuegate-router")))
+    assert {name: venue.host for name, venue in load(tmp_path / "router.yaml").venues.items()} == {
+        "binance": "api.binance.com",
+        "binance-usdm": "fapi.binance.com",
+        "bybit": "api.bybit.com",
+        "okx": "openapi.okx.com",
+    }
+
+
+def test_venues_proxy_comes_from_a_secret_that_only_its_pod_mounts():
+    manifests = render(production(venues={"okx": {"proxySecretName": "egress"}}))
+    holders = [name for name, pod in pod_templates(manifests).items() if "egress" in secrets_of(pod)]
+    assert holders == ["venuegate-venue-okx"]
+    assert manifests.config(holders[0])["venues"] == {"okx": {"proxy": {"file": "/run/secrets/venuegate/proxy"}}}
+    assert "proxy" not in manifests.config("venuegate-router")["venues"]["okx"]
 
 
 def test_network_policies_admit_only_the_hop_before():
@@ -134,23 +152,24 @@ def test_network_policies_admit_only_the_hop_before():
     [((), "RollingUpdate", False), (("redis",), "Recreate", False), (("postgresql",), "Recreate", True)],
 )
 def test_pods_overlap_only_when_they_share_both_stores(missing, strategy, has_volume):
-    single = production(venues={"fairdesk": None}, venueDefaults={"replicas": 1}, **dict.fromkeys(missing))
+    single = production(venues={"bybit": None}, venueDefaults={"replicas": 1}, **dict.fromkeys(missing))
     manifests = render(single)
-    assert manifests.of("Deployment")["venuegate-venue-xwings"]["spec"]["strategy"]["type"] == strategy
+    assert manifests.of("Deployment")["venuegate-venue-okx"]["spec"]["strategy"]["type"] == strategy
     assert bool(manifests.of("PersistentVolumeClaim")) == has_volume
 
 
 def test_real_venue_does_not_inherit_its_simulators_journal():
-    real = production(venues={"fairdesk": None}, venueDefaults={"replicas": 1}, postgresql=None)
+    real = production(venues={"bybit": None}, venueDefaults={"replicas": 1}, postgresql=None)
     assert render(real).of("PersistentVolumeClaim").keys().isdisjoint(render().of("PersistentVolumeClaim"))
 
 
 def test_venue_overrides_the_defaults_even_with_false_or_zero():
     own = {"autoscaling": {"enabled": False}, "replicas": 0}
-    manifests = render(production(venueDefaults={"autoscaling": {"enabled": True}}, venues={"xwings": own}))
-    assert list(manifests.of("HorizontalPodAutoscaler")) == ["venuegate-venue-fairdesk"]
-    assert "replicas" not in manifests.of("Deployment")["venuegate-venue-fairdesk"]["spec"]
-    assert manifests.of("Deployment")["venuegate-venue-xwings"]["spec"]["replicas"] == 0
+    manifests = render(production(venueDefaults={"autoscaling": {"enabled": True}}, venues={"okx": own}))
+    scaled = ["binance", "binance-usdm", "bybit"]
+    assert sorted(manifests.of("HorizontalPodAutoscaler")) == [f"venuegate-venue-{name}" for name in scaled]
+    assert "replicas" not in manifests.of("Deployment")["venuegate-venue-bybit"]["spec"]
+    assert manifests.of("Deployment")["venuegate-venue-okx"]["spec"]["replicas"] == 0
 
 
 def test_configuration_change_rolls_only_the_pods_that_read_it():
@@ -160,13 +179,13 @@ def test_configuration_change_rolls_only_the_pods_that_read_it():
         return {name for name, pod in pod_templates(render(production(**changes))).items() if pod != before[name]}
 
     assert rolled(callers={"on-call": {"scopes": ["read"]}}) == {"venuegate-router"}
-    assert rolled(venues={"xwings": {"config": {"timeout": 5}}}) == {"venuegate-router", "venuegate-venue-xwings"}
+    assert rolled(venues={"okx": {"config": {"timeout": 5}}}) == {"venuegate-router", "venuegate-venue-okx"}
     assert pod_templates(render()) == pod_templates(render())  # Although each has a new token.
 
 
 def test_termination_grace_follows_the_shutdown_settings():
     pods = pod_templates(render(production(config={"shutdown_delay": 40, "shutdown_grace": 100})))
-    assert pods["venuegate-venue-xwings"]["spec"]["terminationGracePeriodSeconds"] > 40 + 2 * 100
+    assert pods["venuegate-venue-okx"]["spec"]["terminationGracePeriodSeconds"] > 40 + 2 * 100
 
 
 def test_generated_token_survives_an_upgrade():
@@ -185,10 +204,10 @@ def test_rendering_is_repeatable_with_a_given_token():
 
 
 def test_longest_names_are_valid_and_distinct():
-    venue = {"adapter": "xwings", "rest_url": "https://api.example.com"}
+    venue = {"adapter": "okx"}
     values = production(venues={name: {"config": venue} for name in ("v" * 19 + "a", "v" * 19 + "b", "router", "no")})
     services = [name for end in "ab" for name in render(values, release="r." * 26 + end).of("Service")]
-    assert len(set(services)) == 2 * 8
+    assert len(set(services)) == 2 * 10
     assert all(re.fullmatch(r"[a-z][a-z0-9-]{0,61}[a-z0-9]", name) for name in services)
 
 
@@ -212,7 +231,7 @@ def test_alert_can_be_left_out():
 
 
 def with_account(**config):
-    return production(venues={"xwings": {"accounts": {"spot-main": {"config": config}}}})
+    return production(venues={"okx": {"accounts": {"okx-main": {"config": config}}}})
 
 
 @pytest.mark.parametrize(
@@ -232,11 +251,13 @@ def with_account(**config):
         (production(internal={"tls": {"venueSecretName": "venuegate-router-tls"}}), "pose as the router"),
         (production(serviceMonitor=None), "set serviceMonitor.enabled=true"),
         (production(alerts={"disabled": ["Typo"]}), "Typo is no alert"),
-        (production(venueDefaults={"autoscaling": {"minReplicas": 9}}), "fairdesk: autoscaling.minReplicas is above"),
-        (production(venues={"xwings": {"accounts": {"perps-main": {"secretName": "x"}}}}), "an account of that name"),
+        (production(venueDefaults={"autoscaling": {"minReplicas": 9}}), "bybit: autoscaling.minReplicas is above"),
+        (production(venues={"okx": {"accounts": {"bybit-main": {"secretName": "x"}}}}), "an account of that name"),
         (production(venues={"Not_A_Label": {"config": {}}}), "Not_A_Label"),
-        (production(venues={"xwings": {"replica": 2}}), "'replica' not allowed"),
+        (production(venues={"okx": {"replica": 2}}), "'replica' not allowed"),
         ({"config": {"journal": "postgresql://inline"}}, "journal"),
+        (production(venues={"okx": {"config": {"proxy": "http://user:word@proxy:3128"}}}), "proxy"),
+        (with_account(proxy="socks5://user:word@proxy:1080"), "proxy"),
         (with_account(api_secret="inline"), "api_secret"),
         (with_account(risk={"max_order_notional": 0.1}), "max_order_notional.*want string"),
     ],

@@ -22,6 +22,7 @@ from tests.support.world import merged
 from venuegate.gen import pb
 from venuegate.sandbox import Sandbox
 from venuegate.sandbox.control_client import Control
+from venuegate.sandbox.venues import PORT_OFFSETS
 from venuegate.server.access import token_hash
 
 pytestmark = [pytest.mark.interop, pytest.mark.timeout(1800)]  # The first to run builds helm.
@@ -69,6 +70,11 @@ async def trade(client, control, account, sandbox_account):
     await client.order_reaches(account, "first", pb.ORDER_STATUS_FILLED, timeout=120)
 
 
+def only(venue, **changes):
+    """The change to the production values that leaves one venue."""
+    return dict.fromkeys(PRODUCTION["venues"]) | {venue: changes}
+
+
 async def start_production(exits, folder, postgres, valkey, changes=None):
     """values-production.yaml, with a sandbox for the venues' hosts."""
     sandbox = await exits.enter_async_context(Sandbox(list(PRODUCTION["venues"])))
@@ -85,7 +91,7 @@ async def test_default_install_trades_on_every_venue_and_survives_its_pods(exits
     client = connect(exits, front(cluster))
     control = Control(f"http://{cluster.pods['venuegate-sandbox'][0].address('control')}")
     config = manifests.config("venuegate-router")
-    assert list(config["venues"]) == ["ascendex", "atnirex", "bitasset", "fairdesk", "xwings"]
+    assert list(config["venues"]) == sorted(PORT_OFFSETS)
     accounts = list(config["accounts"])
     await asyncio.gather(*(trade(client, control, account, account) for account in accounts))
 
@@ -114,36 +120,35 @@ async def test_default_install_trades_on_every_venue_and_survives_its_pods(exits
 
 async def test_production_install_trades_over_tls_and_follows_a_rotated_secret(exits, tmp_path, postgres, valkey):
     cluster, control, secrets = await start_production(exits, tmp_path, postgres, valkey)
-    assert [len(pods) for pods in cluster.pods.values()] == [2, 2, 2]
+    assert [len(pods) for pods in cluster.pods.values()] == [2] * 5
     tls = trusting(secrets["venuegate-tls"])
     client = connect(exits, front(cluster), token_of("market-maker"), tls)
-    await trade(client, control, "perps-main", "fairdesk-demo")
-    await trade(client, control, "spot-main", "xwings-demo")
-    assert (await refusal(client.limit("perps-main", "large", quantity="2"))).reason == "RISK_LIMIT"
+    await asyncio.gather(*(trade(client, control, f"{name}-main", f"{name}-demo") for name in PRODUCTION["venues"]))
+    assert (await refusal(client.limit("bybit-main", "large", quantity="2"))).reason == "RISK_LIMIT"
 
     stranger = connect(exits, front(cluster), None, tls)
     assert (await refusal(stranger.ListAccounts())).code == grpc.StatusCode.UNAUTHENTICATED
     venue_pem = secrets["venuegate-venue-tls"]
-    address = cluster.pods["venuegate-venue-xwings"][0].address("grpc")
+    address = cluster.pods["venuegate-venue-okx"][0].address("grpc")
     named = [("grpc.ssl_target_name_override", "venuegate-venue")]
     other_venue = connect(exits, address, None, trusting(venue_pem, venue_pem), named)
-    assert (await refusal(other_venue.limit("spot-main", "around"))).code == grpc.StatusCode.UNAUTHENTICATED
+    assert (await refusal(other_venue.limit("okx-main", "around"))).code == grpc.StatusCode.UNAUTHENTICATED
 
     code, output = await cluster.helm_test()
-    assert (code, output.count("ListBalances")) == (0, 2), output
-    assert len(await control.orders("xwings-demo")) == 1
+    assert (code, output.count("ListBalances")) == (0, 4), output
+    assert len(await control.orders("okx-demo")) == 1
 
     rotated = connect(exits, front(cluster), "the-next-token", tls)
     assert (await refusal(rotated.ListAccounts())).code == grpc.StatusCode.UNAUTHENTICATED
     cluster.update_secret("caller-market-maker", token_sha256=token_hash("the-next-token"))
-    assert len((await succeeds(rotated.ListAccounts)).accounts) == 2
+    assert len((await succeeds(rotated.ListAccounts)).accounts) == 4
 
 
 async def test_runbooks_commands_work(exits, tmp_path, postgres, valkey):
-    single = {"venues": {"xwings": None, "fairdesk": {"autoscaling": None}}, "venueDefaults": None, "router": None}
+    single = {"venues": only("bybit", autoscaling=None), "venueDefaults": None, "router": None}
     cluster, control, _ = await start_production(exits, tmp_path, postgres, valkey, single | {"tls": None})
     client = connect(exits, front(cluster), token_of("on-call"))
-    order = await succeeds(lambda: client.limit("perps-main", "KEY"))
+    order = await succeeds(lambda: client.limit("bybit-main", "KEY"))
     runbook = (ROOT / "docs/deployment.md").read_text().replace('"ID"', f'"{order.venue_order_id}"')
 
     ((deployment, command),) = re.findall(r"^kubectl exec deploy/(\S+) -- (.*)", runbook, re.MULTILINE)
@@ -155,14 +160,14 @@ async def test_runbooks_commands_work(exits, tmp_path, postgres, valkey):
         done = await asyncio.to_thread(run, *shlex.split(line), env=env)
         # The order here is not in doubt, so the gateway may understand a resolution and decline it.
         assert done.returncode == 0 or "CANNOT_RESOLVE" in done.stderr, done.stderr
-    await client.order_reaches("perps-main", "KEY", pb.ORDER_STATUS_CANCELED)
-    await client.limit("perps-main", "after-the-halt")
-    assert [order.status for order in await control.orders("fairdesk-demo")] == ["canceled", "open"]
+    await client.order_reaches("bybit-main", "KEY", pb.ORDER_STATUS_CANCELED)
+    await client.limit("bybit-main", "after-the-halt")
+    assert [order.status for order in await control.orders("bybit-demo")] == ["canceled", "open"]
 
 
 async def test_helm_test_can_use_a_client_certificate(exits, tmp_path, postgres, valkey):
     changes = {
-        "venues": {"fairdesk": None},
+        "venues": only("okx"),
         "callers": {"monitor": {"secretName": None, "certificate": "a-client"}},
         "tls": {"clientCaSecretName": "client-tls"},
         "test": {"tokenSecretName": None, "certSecretName": "client-tls"},

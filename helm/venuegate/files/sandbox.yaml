@@ -29,6 +29,30 @@ atnirex:
       keys:
         api_key: atnirex-demo-key
         api_secret: atnirex-sandbox-only
+binance:
+  port: 8706
+  config:
+    rest_url: http://SANDBOX:8706
+    ws_url: ws://SANDBOX:8706
+    allow_plain_http: true
+  accounts:
+    binance-demo:
+      keys:
+        api_key: binance-demo-key
+        api_secret: sandbox-only-binance
+binance-usdm:
+  port: 8707
+  config:
+    adapter: binance
+    market_type: linear
+    rest_url: http://SANDBOX:8707
+    ws_url: ws://SANDBOX:8707
+    allow_plain_http: true
+  accounts:
+    binance-usdm-demo:
+      keys:
+        api_key: binance-usdm-demo-key
+        api_secret: sandbox-only-binance-usdm
 bitasset:
   port: 8705
   config:
@@ -39,6 +63,17 @@ bitasset:
       keys:
         api_key: bitasset-demo-key
         api_secret: sandbox-only-bitasset
+bybit:
+  port: 8709
+  config:
+    rest_url: http://SANDBOX:8709
+    ws_url: ws://SANDBOX:8709
+    allow_plain_http: true
+  accounts:
+    bybit-demo:
+      keys:
+        api_key: bybit-demo-key
+        api_secret: sandbox-only-bybit
 fairdesk:
   port: 8701
   config:
@@ -50,6 +85,18 @@ fairdesk:
       keys:
         api_key: fairdesk-demo-key
         api_secret: c2FuZGJveC1vbmx5Pz8_Pz8_
+okx:
+  port: 8708
+  config:
+    rest_url: http://SANDBOX:8708
+    ws_url: ws://SANDBOX:8708
+    allow_plain_http: true
+  accounts:
+    okx-demo:
+      keys:
+        api_key: okx-demo-key
+        api_secret: sandbox-only-okx
+        passcode: okx-passphrase
 xwings:
   port: 8702
   config:

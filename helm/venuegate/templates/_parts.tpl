@@ -89,7 +89,7 @@ internal:
 {{- $venues := dict }}{{ $accounts := dict -}}
 {{- range $name, $venue := include "venuegate.venues" . | fromJson -}}
   {{- $address := printf "dns:///%s-venue-%s:50051" $fullname $name -}}
-  {{- $_ := set $venues $name (merge (dict "address" $address) $venue.config) -}}
+  {{- $_ := set $venues $name (merge (dict "address" $address) (omit ($venue.config | default dict) "proxy")) -}}
   {{- /* The router knows the accounts' names. Their files go into a dict that is thrown away, so are not mounted. */ -}}
   {{- $_ = merge $accounts (include "venuegate.accounts" (list dict $name $venue) | fromJson) -}}
 {{- end -}}
@@ -123,7 +123,11 @@ internal:
 {{- $root := index . 0 }}{{ $name := index . 1 }}{{ $venue := index . 2 -}}
 {{- $values := $root.Values }}{{ $fullname := include "venuegate.fullname" $root }}{{ $secrets := dict -}}
 {{- $config := include "venuegate.commonConfig" (list $root $secrets $values.internal.tls.venueSecretName) | fromYaml -}}
-{{- $_ := set $config "venues" (dict $name $venue.config) -}}
+{{- $settings := $venue.config | default dict -}}
+{{- with $venue.proxySecretName -}}
+  {{- $_ := set $settings "proxy" (dict "file" (include "venuegate.mount" (list $secrets "proxy" . "url"))) -}}
+{{- end -}}
+{{- $_ := set $config "venues" (dict $name $settings) -}}
 {{- $_ = set $config "accounts" (include "venuegate.accounts" (list $secrets $name $venue) | fromJson) -}}
 
 {{- $claim := "" -}}
@@ -138,7 +142,7 @@ internal:
   {{- $_ = set $config "budget" (dict "file" (include "venuegate.mount" (list $secrets "budget" . $values.redis.secretKey))) -}}
 {{- end -}}
 
-{{- $workload := mergeOverwrite (deepCopy $values.venueDefaults) (omit $venue "config" "accounts" "port") -}}
+{{- $workload := mergeOverwrite (deepCopy $values.venueDefaults) (omit $venue "config" "proxySecretName" "accounts" "port") -}}
 {{- toJson (dict "name" (printf "%s-venue-%s" $fullname $name) "component" "venue" "venue" $name "workload" $workload
   "args" (list "venue" $name) "config" $config "secrets" $secrets "claim" $claim
   "overlaps" (all $values.postgresql.secretName $values.redis.secretName)) -}}
