@@ -59,6 +59,11 @@ def unsupported_option(field: str, problem: str) -> GatewayError:
     return invalid(field, problem, pb.ERROR_REASON_UNSUPPORTED_OPTION)
 
 
+def cannot_amend(what: str) -> GatewayError:
+    message = f"this venue cannot amend {what}; use ReplaceOrder, which cancels the order and places a new one"
+    return GatewayError(pb.ERROR_REASON_UNSUPPORTED_OPERATION, message)
+
+
 def numeric_id(order: pb.Order) -> int:
     """For a venue whose order ids are JSON integers. The id may be a caller's text."""
     text = order.venue_order_id

@@ -178,6 +178,33 @@ class Withdraw(Protocol):
         """Gives the venue's id of the withdrawal."""
 
 
+class Amend(Protocol):
+    """For FEATURE_AMEND and FEATURE_AMEND_SMALLER_QUANTITY."""
+
+    async def amend(self, order: pb.Order, change: pb.Amendment, permit: Permit) -> pb.Order | None:
+        """Send exactly one request, which keeps the order's ids and expires as a placement does.
+
+        `order` has the present terms. Gives the order as amended, or None for a bare acknowledgement.
+        For a kind of order that the venue cannot amend, raise `orders.cannot_amend` and send nothing.
+        """
+
+
+class CountdownRules(NamedTuple):
+    least: int  # Seconds.
+    most: int
+    by_symbol: bool = False  # Each symbol has a timer of its own.
+
+
+class Countdown(Protocol):
+    """For FEATURE_VENUE_COUNTDOWN."""
+
+    @property
+    def countdown_rules(self) -> CountdownRules: ...
+
+    async def count_down(self, seconds: int, instrument: pb.Instrument | None) -> None:
+        """Start the venue's timer afresh. `instrument` is given only if the timers are by symbol."""
+
+
 class NativeBatch(Protocol):
     """Results are in the order given. An error that is raised applies to every item."""
 

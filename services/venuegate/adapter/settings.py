@@ -242,6 +242,7 @@ class AccountSettings(Settings):
     user: str = ""  # Accounts with the same one share the limits that the venue meters by user.
     risk: RiskLimits = RiskLimits()
     withdrawals: Withdrawals = Withdrawals()
+    venue_countdown: int | None = Field(default=None, gt=0)  # Seconds.
 
     def receivers(self, request: Message, others: "Mapping[str, AccountSettings]") -> list[str]:
         """Those of the adapter's other configured accounts to which this request may move funds."""

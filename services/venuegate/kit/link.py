@@ -89,6 +89,16 @@ class Link:
             least[charge.limit] = min(least.get(charge.limit, 1.0), self._store.left(charge))
         return iter(least.items())
 
+    def limits_left(self, spender: Spender) -> list[tuple[Limit, float]]:
+        """For each limit that this spender has drawn on, by name: the weight left in its fullest pool."""
+        least: dict[str, tuple[Limit, float]] = {}
+        for limit, charge in self.pools.in_use_by(spender):
+            share = self._store.left(charge)
+            left = max(0.0, limit.capacity - round((1 - share) * charge.ceiling)) if share else 0.0
+            if limit.name not in least or left < least[limit.name][1]:
+                least[limit.name] = limit, left
+        return [least[name] for name in sorted(least)]
+
     async def close(self) -> None:
         await self.tasks.close()
         await self.transport.aclose()

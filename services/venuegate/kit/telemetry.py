@@ -63,6 +63,10 @@ unconfirmed = Gauge("venuegate.orders.unconfirmed", "", "Orders that are UNCONFI
 unconfirmed_age = Gauge("venuegate.orders.unconfirmed.age", "s", "Age of the oldest of them")
 fill_gaps = Gauge("venuegate.orders.missing_fills", "", "Orders whose fills do not add up")
 link_degraded = Gauge("venuegate.link.degraded", "", "1 while an account's feed may be behind")
+switches_armed = Gauge("venuegate.switches.armed", "", "Dead-man switches that are running")
+switches_fired = Gauge("venuegate.switches.fired", "", "Dead-man switches that have fired and still refuse orders")
+switch_firings = _meter.create_counter("venuegate.switch.firings", "", "How often a dead-man switch has fired")
+countdown_lapsed = Gauge("venuegate.countdown.lapsed", "", "1 while the venue's own countdown cannot be kept armed")
 
 
 def start_tracing(provider: trace.TracerProvider | None) -> None:

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import AsyncGenerator, Awaitable
 from contextlib import suppress
+from datetime import timedelta
 from functools import partial
 from typing import Any, cast
 
@@ -10,10 +11,11 @@ from google.protobuf.message import Message
 
 from venuegate import venues
 from venuegate.adapter.protocol import OwnCall
-from venuegate.config.schema import Config
+from venuegate.config.schema import Config, ConfigError
 from venuegate.gen import pb
 from venuegate.kit import telemetry
 from venuegate.kit.budget.limits import Store
+from venuegate.kit.budget.pools import Spender
 from venuegate.kit.context import deadline
 from venuegate.kit.errors import GatewayError, unsupported
 from venuegate.market.hub import Hub
@@ -61,7 +63,11 @@ class VenueService:
         for account_name, account_settings in accounts.items():
             venue_account = self._venue.account(account_settings, credentials[account_name])
             context = AccountContext(account_name, account_settings, venue_account, self._shared)
-            self.accounts[account_name] = AccountOrders(context, prices)
+            spender = self._link.spender(credentials[account_name], account_settings.user)
+            try:
+                self.accounts[account_name] = AccountOrders(context, prices, partial(self._rate_limits, spender))
+            except ValueError as error:
+                raise ConfigError(config.source, f"accounts.{account_name}.venue_countdown: {error}") from None
 
     def start(self) -> None:
         start_reconciling(self._shared, self.accounts.values())
@@ -76,13 +82,15 @@ class VenueService:
         await self._link.close()
 
     def unary(self, method: Method, request: Any, caller: Caller) -> Awaitable[Message | bytes]:
-        return cast("Awaitable[Message]", self._dispatch(method, request))
+        return cast("Awaitable[Message]", self._dispatch(method, request, caller))
 
     def stream(self, method: Method, request: Any, caller: Caller) -> AsyncGenerator[Message | bytes]:
-        return cast(AsyncGenerator[Message | bytes], self._dispatch(method, request))
+        return cast(AsyncGenerator[Message | bytes], self._dispatch(method, request, caller))
 
-    def _dispatch(self, method: Method, request: Any) -> Any:
+    def _dispatch(self, method: Method, request: Any, caller: Caller) -> Any:
         checks.check(method, request)
+        if not method.adapter and method.name in trading.HANDLERS_WITH_CALLER:
+            return trading.HANDLERS_WITH_CALLER[method.name](self.accounts[request.account], request, caller.name)
         if not method.adapter:
             return _HANDLERS[method](self._market if method.venue_level else self.accounts[request.account], request)
         return self._answer_own(method, request)
@@ -94,6 +102,14 @@ class VenueService:
         orders = self.accounts[request.account]
         once = partial(orders.funds.once, deadline=deadline.get())
         return await self._own[method.name](request, OwnCall(self._venue, orders.context.account, once))
+
+    def _rate_limits(self, spender: Spender) -> list[pb.RateLimitStatus]:
+        return [
+            pb.RateLimitStatus(
+                name=limit.name, capacity=limit.capacity, remaining=left, window=timedelta(seconds=limit.seconds)
+            )
+            for limit, left in self._link.limits_left(spender)
+        ]
 
     async def _keep_clock(self) -> None:
         while True:

@@ -9,5 +9,6 @@ from venuegate_client.gen.v1.holdings_pb2 import *
 from venuegate_client.gen.v1.market_data_pb2 import *
 from venuegate_client.gen.v1.market_pb2 import *
 from venuegate_client.gen.v1.order_pb2 import *
+from venuegate_client.gen.v1.status_pb2 import *
 from venuegate_client.gen.v1.trading_pb2 import *
 from venuegate_client.gen.v1.venue_pb2 import *

@@ -8,5 +8,6 @@ export * from "./venuegate/v1/holdings_pb.js";
 export * from "./venuegate/v1/market_pb.js";
 export * from "./venuegate/v1/market_data_pb.js";
 export * from "./venuegate/v1/order_pb.js";
+export * from "./venuegate/v1/status_pb.js";
 export * from "./venuegate/v1/trading_pb.js";
 export * from "./venuegate/v1/venue_pb.js";

@@ -140,8 +140,20 @@ class AttachedTrigger(_message.Message):
     trigger_source: TriggerSource
     def __init__(self, trigger_price: _Optional[str] = ..., trigger_source: _Optional[_Union[TriggerSource, str]] = ...) -> None: ...
 
+class Amendment(_message.Message):
+    __slots__ = ("request_id", "price", "quantity", "trigger_price")
+    REQUEST_ID_FIELD_NUMBER: _ClassVar[int]
+    PRICE_FIELD_NUMBER: _ClassVar[int]
+    QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    TRIGGER_PRICE_FIELD_NUMBER: _ClassVar[int]
+    request_id: str
+    price: str
+    quantity: str
+    trigger_price: str
+    def __init__(self, request_id: _Optional[str] = ..., price: _Optional[str] = ..., quantity: _Optional[str] = ..., trigger_price: _Optional[str] = ...) -> None: ...
+
 class Order(_message.Message):
-    __slots__ = ("account", "venue", "client_order_id", "venue_order_id", "symbol", "side", "type", "status", "quantity", "price", "filled_quantity", "average_price", "create_time", "update_time", "quote_quantity", "trigger_price", "trigger_source", "time_in_force", "post_only", "reduce_only", "close_position", "position_side", "leverage", "margin_mode", "take_profit", "stop_loss", "self_trade_prevention", "price_type", "venue_client_order_id", "cancel_requested", "rejection", "stop_order_id")
+    __slots__ = ("account", "venue", "client_order_id", "venue_order_id", "symbol", "side", "type", "status", "quantity", "price", "filled_quantity", "average_price", "create_time", "update_time", "quote_quantity", "trigger_price", "trigger_source", "time_in_force", "post_only", "reduce_only", "close_position", "position_side", "leverage", "margin_mode", "take_profit", "stop_loss", "self_trade_prevention", "price_type", "venue_client_order_id", "cancel_requested", "rejection", "stop_order_id", "tag", "caller", "expire_time", "display_quantity", "pending_amendment", "replaces", "replaced_by")
     ACCOUNT_FIELD_NUMBER: _ClassVar[int]
     VENUE_FIELD_NUMBER: _ClassVar[int]
     CLIENT_ORDER_ID_FIELD_NUMBER: _ClassVar[int]
@@ -174,6 +186,13 @@ class Order(_message.Message):
     CANCEL_REQUESTED_FIELD_NUMBER: _ClassVar[int]
     REJECTION_FIELD_NUMBER: _ClassVar[int]
     STOP_ORDER_ID_FIELD_NUMBER: _ClassVar[int]
+    TAG_FIELD_NUMBER: _ClassVar[int]
+    CALLER_FIELD_NUMBER: _ClassVar[int]
+    EXPIRE_TIME_FIELD_NUMBER: _ClassVar[int]
+    DISPLAY_QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    PENDING_AMENDMENT_FIELD_NUMBER: _ClassVar[int]
+    REPLACES_FIELD_NUMBER: _ClassVar[int]
+    REPLACED_BY_FIELD_NUMBER: _ClassVar[int]
     account: str
     venue: str
     client_order_id: str
@@ -206,10 +225,17 @@ class Order(_message.Message):
     cancel_requested: bool
     rejection: _errors_pb2.Failure
     stop_order_id: str
-    def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., client_order_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., symbol: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., type: _Optional[_Union[OrderType, str]] = ..., status: _Optional[_Union[OrderStatus, str]] = ..., quantity: _Optional[str] = ..., price: _Optional[str] = ..., filled_quantity: _Optional[str] = ..., average_price: _Optional[str] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., quote_quantity: _Optional[str] = ..., trigger_price: _Optional[str] = ..., trigger_source: _Optional[_Union[TriggerSource, str]] = ..., time_in_force: _Optional[_Union[TimeInForce, str]] = ..., post_only: _Optional[bool] = ..., reduce_only: _Optional[bool] = ..., close_position: _Optional[bool] = ..., position_side: _Optional[_Union[PositionSide, str]] = ..., leverage: _Optional[str] = ..., margin_mode: _Optional[_Union[MarginMode, str]] = ..., take_profit: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., stop_loss: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., self_trade_prevention: _Optional[_Union[SelfTradePrevention, str]] = ..., price_type: _Optional[_Union[PriceType, str]] = ..., venue_client_order_id: _Optional[str] = ..., cancel_requested: _Optional[bool] = ..., rejection: _Optional[_Union[_errors_pb2.Failure, _Mapping]] = ..., stop_order_id: _Optional[str] = ...) -> None: ...
+    tag: str
+    caller: str
+    expire_time: _timestamp_pb2.Timestamp
+    display_quantity: str
+    pending_amendment: Amendment
+    replaces: str
+    replaced_by: str
+    def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., client_order_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., symbol: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., type: _Optional[_Union[OrderType, str]] = ..., status: _Optional[_Union[OrderStatus, str]] = ..., quantity: _Optional[str] = ..., price: _Optional[str] = ..., filled_quantity: _Optional[str] = ..., average_price: _Optional[str] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., quote_quantity: _Optional[str] = ..., trigger_price: _Optional[str] = ..., trigger_source: _Optional[_Union[TriggerSource, str]] = ..., time_in_force: _Optional[_Union[TimeInForce, str]] = ..., post_only: _Optional[bool] = ..., reduce_only: _Optional[bool] = ..., close_position: _Optional[bool] = ..., position_side: _Optional[_Union[PositionSide, str]] = ..., leverage: _Optional[str] = ..., margin_mode: _Optional[_Union[MarginMode, str]] = ..., take_profit: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., stop_loss: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., self_trade_prevention: _Optional[_Union[SelfTradePrevention, str]] = ..., price_type: _Optional[_Union[PriceType, str]] = ..., venue_client_order_id: _Optional[str] = ..., cancel_requested: _Optional[bool] = ..., rejection: _Optional[_Union[_errors_pb2.Failure, _Mapping]] = ..., stop_order_id: _Optional[str] = ..., tag: _Optional[str] = ..., caller: _Optional[str] = ..., expire_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., display_quantity: _Optional[str] = ..., pending_amendment: _Optional[_Union[Amendment, _Mapping]] = ..., replaces: _Optional[str] = ..., replaced_by: _Optional[str] = ...) -> None: ...
 
 class Fill(_message.Message):
-    __slots__ = ("fill_id", "venue_order_id", "client_order_id", "symbol", "side", "price", "quantity", "fee", "fee_asset", "liquidity", "time", "account", "venue", "position_side", "realized_pnl")
+    __slots__ = ("fill_id", "venue_order_id", "client_order_id", "symbol", "side", "price", "quantity", "fee", "fee_asset", "liquidity", "time", "account", "venue", "position_side", "realized_pnl", "tag")
     FILL_ID_FIELD_NUMBER: _ClassVar[int]
     VENUE_ORDER_ID_FIELD_NUMBER: _ClassVar[int]
     CLIENT_ORDER_ID_FIELD_NUMBER: _ClassVar[int]
@@ -225,6 +251,7 @@ class Fill(_message.Message):
     VENUE_FIELD_NUMBER: _ClassVar[int]
     POSITION_SIDE_FIELD_NUMBER: _ClassVar[int]
     REALIZED_PNL_FIELD_NUMBER: _ClassVar[int]
+    TAG_FIELD_NUMBER: _ClassVar[int]
     fill_id: str
     venue_order_id: str
     client_order_id: str
@@ -240,4 +267,5 @@ class Fill(_message.Message):
     venue: str
     position_side: PositionSide
     realized_pnl: str
-    def __init__(self, fill_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., client_order_id: _Optional[str] = ..., symbol: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., price: _Optional[str] = ..., quantity: _Optional[str] = ..., fee: _Optional[str] = ..., fee_asset: _Optional[str] = ..., liquidity: _Optional[_Union[Liquidity, str]] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., account: _Optional[str] = ..., venue: _Optional[str] = ..., position_side: _Optional[_Union[PositionSide, str]] = ..., realized_pnl: _Optional[str] = ...) -> None: ...
+    tag: str
+    def __init__(self, fill_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., client_order_id: _Optional[str] = ..., symbol: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., price: _Optional[str] = ..., quantity: _Optional[str] = ..., fee: _Optional[str] = ..., fee_asset: _Optional[str] = ..., liquidity: _Optional[_Union[Liquidity, str]] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., account: _Optional[str] = ..., venue: _Optional[str] = ..., position_side: _Optional[_Union[PositionSide, str]] = ..., realized_pnl: _Optional[str] = ..., tag: _Optional[str] = ...) -> None: ...

@@ -35,6 +35,11 @@ class Feature(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     FEATURE_MARK_PRICE: _ClassVar[Feature]
     FEATURE_CANDLE_RANGE: _ClassVar[Feature]
     FEATURE_ACCOUNT_MODES: _ClassVar[Feature]
+    FEATURE_AMEND: _ClassVar[Feature]
+    FEATURE_AMEND_SMALLER_QUANTITY: _ClassVar[Feature]
+    FEATURE_EXPIRE_TIME: _ClassVar[Feature]
+    FEATURE_DISPLAY_QUANTITY: _ClassVar[Feature]
+    FEATURE_VENUE_COUNTDOWN: _ClassVar[Feature]
 FEATURE_UNSPECIFIED: Feature
 FEATURE_CLIENT_ORDER_ID: Feature
 FEATURE_POST_ONLY: Feature
@@ -59,6 +64,11 @@ FEATURE_WITHDRAW: Feature
 FEATURE_MARK_PRICE: Feature
 FEATURE_CANDLE_RANGE: Feature
 FEATURE_ACCOUNT_MODES: Feature
+FEATURE_AMEND: Feature
+FEATURE_AMEND_SMALLER_QUANTITY: Feature
+FEATURE_EXPIRE_TIME: Feature
+FEATURE_DISPLAY_QUANTITY: Feature
+FEATURE_VENUE_COUNTDOWN: Feature
 
 class Capabilities(_message.Message):
     __slots__ = ("order_types", "times_in_force", "candle_intervals", "features", "no_proof_of_absence")

@@ -44,6 +44,7 @@ class Pools:
         self._learnt: dict[str, float] = {}  # Capacities, by pool.
         self._claims: dict[tuple[object, ...], Claim] = {}
         self._in_use: dict[str, Charge] = {}
+        self._limits: dict[str, Limit] = {}  # Of the pools in use.
 
     def restate(self, limit: Limit) -> None:
         if self._stated.get(limit.name) != limit:
@@ -69,6 +70,12 @@ class Pools:
     def in_use(self) -> Iterable[Charge]:
         """A charge on each pool that has been used."""
         return self._in_use.values()
+
+    def in_use_by(self, spender: Spender) -> Iterator[tuple[Limit, Charge]]:
+        """Those that this spender's requests count against, each with its limit as it is in force."""
+        for pool, limit in self._limits.items():
+            if self._pool(limit, spender) == pool:
+                yield self.in_force(limit, pool), self._in_use[pool]
 
     def corrections(self, claim: Claim, usages: Iterable[Usage]) -> Iterator[Correction]:
         for usage in usages:
@@ -97,7 +104,7 @@ class Pools:
             limits[limit] = own
             charges += [own, *shares]
             if weight:
-                self._in_use[pool] = own
+                self._in_use[pool], self._limits[pool] = own, limit
         pools = tuple(charge.pool for charge in limits.values()) or (self._address(spender),)
         return Claim(lane, spender, tuple(charges), limits, pools)
 

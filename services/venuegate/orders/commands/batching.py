@@ -3,12 +3,14 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, NamedTuple, TypeVar, cast
 
+from venuegate.adapter.protocol import NativeBatch
 from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError, bad_reply
 from venuegate.kit.permit import UNCONDITIONAL, Permit, WithdrawnError
 from venuegate.kit.tasks import Tasks
+from venuegate.orders.sync.context import AccountContext
 
 R = TypeVar("R")
 
@@ -106,3 +108,20 @@ class Batcher(Generic[R]):
                 else:
                     item.result.set_result(outcome)
             items = unsent
+
+
+def place_sender(context: AccountContext) -> Callable[[pb.Order, Permit], Awaitable[pb.Order]] | None:
+    """For the items of one call. None if the venue takes no batches."""
+    native = _native(context)
+    return None if native is None else Batcher(native.place_many, native.batch_size, context.writes).send
+
+
+def cancel_sender(context: AccountContext) -> Callable[[pb.Order], Awaitable[pb.Order | None]] | None:
+    if (native := _native(context)) is None:
+        return None
+    return Batcher(lambda some, _: native.cancel_many(some), native.batch_size, context.writes).send
+
+
+def _native(context: AccountContext) -> NativeBatch | None:
+    offered = pb.FEATURE_NATIVE_BATCH in context.features and context.venue_settings.native_batches
+    return cast(NativeBatch, context.account) if offered else None

@@ -31,7 +31,7 @@ _REPEAT_MS = times.SECOND  # A caller who repeats a cancel that the venue took t
 # A cancel also stops a placement that arrives this much later, since the two may have crossed on their way.
 _CROSSING_SECONDS = 0.1
 # The order has ended or is ending, or is too new for the venue to show. Reconciliation finds out which.
-_NOTHING_TO_CANCEL = (pb.ERROR_REASON_ORDER_NOT_OPEN, pb.ERROR_REASON_ORDER_NOT_FOUND)
+NOTHING_TO_CANCEL = (pb.ERROR_REASON_ORDER_NOT_OPEN, pb.ERROR_REASON_ORDER_NOT_FOUND)
 
 
 def request_cancel(tables: AccountTables, record: Record) -> None:
@@ -81,7 +81,7 @@ class Canceller:
             mark = partial(self._mark, key, venue_id, symbol, asked)
             marking = context.writes.spawn(context.write_now_or_later(("cancel", key, venue_id, symbol), mark))
             await asyncio.wait([marking], timeout=JOURNAL_PATIENCE_SECONDS)
-            if not _succeeded(marking) and (order := await self._identify(key, venue_id, symbol, marking)):
+            if not succeeded(marking) and (order := await self._identify(key, venue_id, symbol, marking)):
                 return await self._cancel_unrecorded(order, key, deadline, send, marking)
             record = await marking
             if record is not None and record.unconfirmed:
@@ -98,7 +98,7 @@ class Canceller:
         try:
             return self._reply(record, await asyncio.shield(self.send(record.order, deadline, send)))
         except GatewayError as error:
-            if error.reason not in _NOTHING_TO_CANCEL:
+            if error.reason not in NOTHING_TO_CANCEL:
                 raise
             return record.order
 
@@ -107,9 +107,15 @@ class Canceller:
         record = context.named(tables, key, venue_id, symbol)
         if record is not None:
             request_cancel(tables, record)
-        elif key:
+            # A replacement that is under way is stopped too. One that has been placed is an order of its own.
+            key = (
+                ""
+                if not record.order.replaced_by or tables.by_key(record.order.replaced_by)
+                else record.order.replaced_by
+            )
+        if key:
             tables.put(tables.get(Cancels).with_key(key, context.journal_ms(asked + _CROSSING_SECONDS)))
-        elif symbol:
+        elif record is None and symbol:
             tables.put(tables.get(Cancels).with_venue_id(venue_id, symbol, context.venue_ms(asked)))
         return record
 
@@ -126,10 +132,10 @@ class Canceller:
         listing = context.writes.spawn(self._open_orders())
         if marking is not None:
             await asyncio.wait([listing, marking], return_when=asyncio.FIRST_COMPLETED)
-            if _succeeded(marking):
+            if succeeded(marking):
                 return None
             await asyncio.wait([listing])
-            if not _succeeded(listing):
+            if not succeeded(listing):
                 return None
         listed, _ = await listing
         matches = [o for o in listed if (o.venue_client_order_id == client_id if key else o.venue_order_id == venue_id)]
@@ -143,14 +149,14 @@ class Canceller:
         try:
             seen = await asyncio.shield(self.send(order, deadline, send))
         except GatewayError as error:
-            if error.reason not in _NOTHING_TO_CANCEL:
+            if error.reason not in NOTHING_TO_CANCEL:
                 raise
             # Only the journal can tell an order that has ended from one that never was.
             await asyncio.wait([marking], timeout=_AFTERWARDS_SECONDS)
-            if not (_succeeded(marking) and marking.result()):
+            if not (succeeded(marking) and marking.result()):
                 raise
             seen = None
-        if _succeeded(marking) and (record := marking.result()):
+        if succeeded(marking) and (record := marking.result()):
             return self._reply(record, seen)
         shown = pb.Order(account=context.name, venue=context.venue_name, status=pb.ORDER_STATUS_OPEN)
         for part in filter(None, (order, seen)):
@@ -196,7 +202,7 @@ class Canceller:
         return seen
 
     async def _note(self, order: pb.Order, seen: pb.Order | None, failure: GatewayError | None) -> None:
-        context, taken = self._context, failure is None or failure.reason in _NOTHING_TO_CANCEL
+        context, taken = self._context, failure is None or failure.reason in NOTHING_TO_CANCEL
 
         def note(tables: AccountTables) -> bool:
             if seen is not None:
@@ -229,5 +235,5 @@ class Canceller:
         call_context.deadline.set(max(deadline or 0, self._context.monotonic() + DEFAULT_WAIT))
 
 
-def _succeeded(task: asyncio.Task[object]) -> bool:
+def succeeded(task: asyncio.Task[object]) -> bool:
     return task.done() and not task.cancelled() and task.exception() is None

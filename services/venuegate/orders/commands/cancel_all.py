@@ -122,8 +122,8 @@ class MassCanceller:
 
     async def _out_of_reach(self, run: _Run, records: list[Record], reply_by: float) -> GatewayError | None:
         now = self._context.monotonic()
-        if doubtful := sum(record.tracking.ambiguous for record in records):
-            return _beyond_reach(f"{doubtful} UNCONFIRMED orders cannot be told from others; use ResolveOrder")
+        if doubtful := ambiguous_among(records):
+            return doubtful
         if now - self._looked_at < _FIRST_LOOK_APART_SECONDS:
             return None
         gaps: list[Gap] = []
@@ -134,7 +134,7 @@ class MassCanceller:
         gap = next((gap for gap in gaps if not run.symbol or gap.symbol in ("", run.symbol)), None)
         if gap is None:
             self._looked_at = now
-        return gap and _beyond_reach(f"a part of the venue's open orders cannot be read: {gap.problem}")
+        return gap and beyond_reach(f"a part of the venue's open orders cannot be read: {gap.problem}")
 
     def _finish_later(self, run: _Run, until_ms: int | None) -> None:
         if earlier := self._finishing.get(run.symbol):
@@ -217,5 +217,10 @@ def _record_finished(symbol: str, until_ms: int, tables: AccountTables) -> None:
     tables.put(replace(cancels, scopes=tuple(scopes)))
 
 
-def _beyond_reach(problem: str) -> GatewayError:
-    return GatewayError(pb.ERROR_REASON_BAD_VENUE_REPLY, f"some orders may still be open: {problem}")
+def ambiguous_among(records: list[Record]) -> GatewayError | None:
+    count = sum(record.tracking.ambiguous for record in records)
+    return beyond_reach(f"{count} UNCONFIRMED orders cannot be told from others; use ResolveOrder") if count else None
+
+
+def beyond_reach(problem: str, reason: pb.ErrorReason = pb.ERROR_REASON_BAD_VENUE_REPLY) -> GatewayError:
+    return GatewayError(reason, f"some orders may still be open: {problem}")

@@ -13,7 +13,7 @@ from venuegate.adapter.protocol import Withdraw
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.clock import again_after_skew
-from venuegate.kit.errors import Effect, GatewayError, invalid, quoted
+from venuegate.kit.errors import Effect, GatewayError, quoted
 from venuegate.kit.permit import Permit
 from venuegate.orders.commands import permits
 from venuegate.orders.journal.tables import AccountTables, StoredOperation
@@ -35,11 +35,9 @@ class _Request:
 
     def earlier(self, tables: AccountTables) -> StoredOperation | None:
         """What has been recorded under the id. With nothing there, this request must be allowed."""
-        found = tables.operation(self.id)
+        found = tables.operation_like(self.id, self.fingerprint)
         if found is None:
             self.allow()
-        elif found.fingerprint != self.fingerprint:
-            raise invalid("request_id", "was already used for a different request", pb.ERROR_REASON_KEY_REUSED)
         return found
 
 

@@ -126,6 +126,7 @@ def _reclaim(intent: Intent, tables: AccountTables) -> Record | None:
     for record in tables.by_venue_client_id(order.venue_client_order_id) if order.venue_client_order_id else ():
         if not record.order.client_order_id and lookalikes.alike(order, record.order):
             record.order.client_order_id = order.client_order_id
+            record.order.tag, record.order.caller, record.order.replaces = order.tag, order.caller, order.replaces
             record.tracking.fingerprint, record.tracking.spelling = intent.fingerprint, intent.spelling
             tables.save(record, publish=True)
             return record

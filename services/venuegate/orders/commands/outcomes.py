@@ -11,7 +11,7 @@ from venuegate.orders.model.records import Record
 from venuegate.orders.sync.context import AccountContext
 
 # Where one of these stopped the order, it is the better explanation.
-_PLAIN_CAUSES = (pb.ERROR_REASON_TRADING_HALTED, pb.ERROR_REASON_NEVER_PLACED)
+_PLAIN_CAUSES = (pb.ERROR_REASON_TRADING_HALTED, pb.ERROR_REASON_SWITCH_FIRED, pb.ERROR_REASON_NEVER_PLACED)
 
 
 def copy_of(record: Record) -> Record:

@@ -5,17 +5,20 @@ import logging
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import NamedTuple
 
 from venuegate.gen import pb
+from venuegate.kit import times
 from venuegate.kit.clock import again_after_skew
 from venuegate.kit.context import DEFAULT_WAIT
-from venuegate.kit.errors import Effect, GatewayError
+from venuegate.kit.errors import Effect, GatewayError, invalid
 from venuegate.kit.permit import Permit, WithdrawnError
 from venuegate.orders.commands import intents, outcomes, permits
 from venuegate.orders.commands.intents import Intent, LookalikeError, same_order
 from venuegate.orders.commands.permits import JournalPermit
 from venuegate.orders.model import state, terms
 from venuegate.orders.model.records import Record
+from venuegate.orders.risk.countdown import VenueCountdown
 from venuegate.orders.risk.limits import RiskEngine, StaleHoldingsError
 from venuegate.orders.sync.context import AccountContext
 
@@ -37,6 +40,18 @@ _BY_THE_RULES = (
 )
 _MAYBE_BY_THE_RULES = (*_BY_THE_RULES, pb.ERROR_REASON_INVALID_ARGUMENT, pb.ERROR_REASON_VENUE_REJECTED)
 _RELOAD_SECONDS = 1.0
+
+
+class Origin(NamedTuple):
+    """Where a placement comes from. All but `caller` are for a replacement, whose call is older than its request."""
+
+    caller: str = ""
+    arrived: float | None = None
+    replaces: str = ""
+    fingerprint: str = ""
+
+
+_UNNAMED = Origin()
 
 
 @dataclass(slots=True)
@@ -69,13 +84,17 @@ class Placer:
         self._context = context
         self._risk = risk
         self._cancel = cancel
+        self.countdown = VenueCountdown(context)
         self._in_flight: dict[str, _Placement] = {}  # By key, from the intent until the outcome is recorded.
-        self._accepted: dict[str, tuple[str, str, pb.OrderType]] = {}
+        self._accepted: dict[str, tuple[str, str, pb.OrderType, str]] = {}
 
-    async def place(self, request: pb.PlaceOrderRequest, deadline: float | None, send: Send | None = None) -> pb.Order:
+    async def place(
+        self, request: pb.PlaceOrderRequest, deadline: float | None, send: Send | None = None, origin: Origin = _UNNAMED
+    ) -> pb.Order:
         """`deadline` is when the caller stops listening, by the monotonic clock."""
-        context, arrived, order = self._context, self._context.monotonic(), terms.read(request)
-        fingerprint, key = terms.fingerprint(order), request.client_order_id
+        context, arrived, order = self._context, origin.arrived or self._context.monotonic(), terms.read(request)
+        fingerprint, key = origin.fingerprint or terms.fingerprint(order), request.client_order_id
+        order.caller, order.replaces = origin.caller, origin.replaces
         try:
             intent = await self._prepare(order, request, fingerprint, arrived)
             if request.validate_only:
@@ -88,7 +107,7 @@ class Placer:
             as_before = request.symbol in (record.order.symbol, record.tracking.spelling)
             if not (as_before or order.symbol or error.field):
                 raise  # Without the venue's instruments, there is no telling whether the symbol is the same.
-            return _outcome(same_order(record, fingerprint, record.order.symbol if as_before else order.symbol))
+            return unless_rejected(same_order(record, fingerprint, record.order.symbol if as_before else order.symbol))
         loop, now = asyncio.get_running_loop(), context.monotonic()
         placement = _Placement(intent, deadline, permits.send_by(deadline, now), loop.create_future())
         answer_by = permits.answer_by(deadline, now)
@@ -109,7 +128,7 @@ class Placer:
             if (record := await context.write(partial(outcomes.publish_unconfirmed, key))) is None:
                 raise late
             placed = same_order(record, fingerprint, order.symbol)
-        return _outcome(placed)
+        return unless_rejected(placed)
 
     async def settled(self, key: str, deadline: float | None, *, patient: bool = False) -> Record | None:
         """The order with this key, once a placement in flight has had a fair chance to end.
@@ -135,23 +154,34 @@ class Placer:
             if flight is None:
                 await asyncio.sleep(_POLL_SECONDS)
 
+    async def named(self, key: str, venue_id: str, symbol: str, deadline: float | None) -> Record:
+        """The order that a caller names, as `settled` gives it."""
+        record = await (self.settled(key, deadline) if key else self._context.find("", venue_id, symbol))
+        if record is None:
+            raise self._context.not_found(key, venue_id)
+        return record
+
     def withdraw(self, key: str) -> None:
         """Stop this replica's placement with this key, if it has not left yet."""
         if placement := self._in_flight.get(key):
             placement.stop(intents.cancelled_unsent())
 
-    def withdraw_all(self, symbol: str, cause: GatewayError) -> None:
-        """The same for those of a symbol, or of all if that is empty."""
+    def withdraw_all(self, symbol: str, cause: GatewayError, tag: str = "") -> None:
+        """The same for those of a symbol and a tag. Either may be empty, for all."""
         for placement in self._in_flight.values():
-            if symbol in ("", placement.intent.order.symbol):
+            if symbol in ("", placement.intent.order.symbol) and tag in ("", placement.intent.order.tag):
                 placement.stop(cause)
 
     def accepted(self, key: str) -> pb.Order | None:
         """Enough of an order that this replica placed lately to cancel it without the journal."""
         if key not in self._accepted:
             return None
-        venue_order_id, symbol, kind = self._accepted[key]
+        venue_order_id, symbol, kind, _ = self._accepted[key]
         return pb.Order(client_order_id=key, venue_order_id=venue_order_id, symbol=symbol, type=kind)
+
+    def accepted_with(self, tag: str) -> list[tuple[str, str]]:
+        """The symbols and venue ids of those among them that have this tag."""
+        return [(symbol, venue_id) for venue_id, symbol, _, own in self._accepted.values() if own == tag]
 
     async def _prepare(
         self, order: pb.Order, request: pb.PlaceOrderRequest, fingerprint: str, arrived: float
@@ -170,6 +200,8 @@ class Placer:
         order.venue_client_order_id = context.account.client_id(terms.key_digest(context.name, order.client_order_id))
         assessment = await self._risk.assess(order, instrument)
         await venue.clock.ready()
+        if order.HasField("expire_time") and times.millis(order.expire_time) <= venue.clock.now_ms():
+            raise invalid("expire_time", "has passed, by the venue's clock")
         spelling = "" if request.symbol == order.symbol else request.symbol
         return Intent(order, instrument, fingerprint, spelling, assessment, arrived)
 
@@ -230,6 +262,7 @@ class Placer:
         context, intent = self._context, placement.intent
         try:
             await context.account.prepare(intent.order)
+            await self.countdown.cover(intent.order.symbol)
         except GatewayError:
             if used := await context.read(lambda tables: tables.by_key(intent.order.client_order_id)):
                 return used, None
@@ -287,7 +320,7 @@ class Placer:
         if order.rejection.reason in _MAYBE_BY_THE_RULES:
             self._context.venue.catalog.doubt(order.rejection.reason)
         if not accepted.final:
-            self._accepted[order.client_order_id] = order.venue_order_id, order.symbol, order.type
+            self._accepted[order.client_order_id] = order.venue_order_id, order.symbol, order.type, order.tag
             if len(self._accepted) > _ACCEPTED_KEPT:
                 self._accepted = dict(list(self._accepted.items())[_ACCEPTED_KEPT // 10 :])
 
@@ -312,7 +345,7 @@ class Placer:
         context.wake_reconciler()
 
 
-def _outcome(order: pb.Order) -> pb.Order:
+def unless_rejected(order: pb.Order) -> pb.Order:
     if order.status == pb.ORDER_STATUS_REJECTED:
         error = GatewayError.from_failure(order.rejection)
         error.metadata["order_status"] = "ORDER_STATUS_REJECTED"

@@ -49,13 +49,19 @@ class Queries:
 
     async def orders(self, request: pb.ListOrdersRequest, page: PageOf) -> tuple[list[pb.Order], int | None]:
         """With the place at which the page ends, if there are more."""
+        terms.check_tag(request.tag)
         symbol = await self._context.canonical(request.symbol)
         if page.before is None and not request.journal_only:
             await self._reader.orders(history=not request.open_only, symbol=symbol)
         before = _NEWEST if page.before is None else page.before
         records = await self._context.read_latest(
             lambda tables: tables.page_of_orders(
-                before, page.size + 1, symbol=symbol, open_only=request.open_only, status=request.status
+                before,
+                page.size + 1,
+                symbol=symbol,
+                open_only=request.open_only,
+                status=request.status,
+                tag=request.tag,
             )
         )
         shown = records[: page.size]
@@ -66,6 +72,7 @@ class Queries:
     ) -> tuple[pb.ListFillsResponse, int | None]:
         """With the place at which the page ends, if there are more."""
         context, key, venue_id = self._context, request.client_order_id, request.venue_order_id
+        terms.check_tag(request.tag)
         symbol = await context.canonical(request.symbol)
         start, end = times.millis(request.start_time), times.millis(request.end_time)
         if key or venue_id:
@@ -83,7 +90,13 @@ class Queries:
 
         def read(tables: AccountTables) -> tuple[pb.ListFillsResponse, int | None]:
             rows = tables.page_of_fills(
-                before, page.size + 1, symbol=symbol, venue_order_id=venue_id, start_ms=start, end_ms=end
+                before,
+                page.size + 1,
+                symbol=symbol,
+                venue_order_id=venue_id,
+                start_ms=start,
+                end_ms=end,
+                tag=request.tag,
             )
             shown, response = rows[: page.size], _completeness(tables, symbol, venue_id)
             response.fills.extend(row.fill for row in shown)

@@ -10,7 +10,7 @@ from venuegate.orders.journal.database import JournalRefusedError, Transaction
 from venuegate.orders.journal.tables import AccountTables
 from venuegate.orders.model.account_state import FirstCursors
 
-# A caller's key is stored as bytes, since any text is legal and PostgreSQL's TEXT cannot hold a NUL.
+# A caller's key or tag is stored as bytes, since any text is legal and PostgreSQL's TEXT cannot hold a NUL.
 # `body` is a protobuf message, and `tracking` and `value` are JSON.
 STEPS: list[list[str]] = [
     [
@@ -47,6 +47,9 @@ STEPS: list[list[str]] = [
         "ALTER TABLE orders RENAME COLUMN care TO follow_up",
         "ALTER TABLE orders ADD COLUMN stop_order_id TEXT",
         "CREATE INDEX orders_by_stop_id ON orders (account, stop_order_id) WHERE stop_order_id IS NOT NULL",
+        "ALTER TABLE orders ADD COLUMN tag {bytes}",
+        "CREATE INDEX orders_by_tag ON orders (account, tag, id) WHERE tag IS NOT NULL",
+        "CREATE INDEX orders_by_tag_and_finish ON orders (account, tag, finish_ms, id) WHERE tag IS NOT NULL",
         # Some venues number each symbol's orders and trades apart, so the symbol joins the key.
         """CREATE TABLE fills_by_symbol (
             account TEXT NOT NULL, venue_order_id TEXT NOT NULL, fill_id TEXT NOT NULL, symbol TEXT NOT NULL,
@@ -56,7 +59,12 @@ STEPS: list[list[str]] = [
         "DROP TABLE fills",
         "ALTER TABLE fills_by_symbol RENAME TO fills",
         "CREATE INDEX fills_by_seq ON fills (account, seq)",
+        "ALTER TABLE fills ADD COLUMN tag {bytes}",
+        "CREATE INDEX fills_by_tag ON fills (account, tag, seq) WHERE tag IS NOT NULL",
         "ALTER TABLE operations ADD COLUMN attempt BIGINT NOT NULL DEFAULT 0",
+        # Set on amendments, which are pruned. What moves funds is kept for good.
+        "ALTER TABLE operations ADD COLUMN created_ms BIGINT",
+        "CREATE INDEX operations_by_age ON operations (account, created_ms) WHERE created_ms IS NOT NULL",
         "ALTER TABLE leases ADD COLUMN struggling INTEGER NOT NULL DEFAULT 0",
     ],
 ]

@@ -10,8 +10,10 @@ from venuegate.adapter.orders import FINAL
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.decimals import negate, number, subtract
+from venuegate.kit.errors import GatewayError, invalid
 from venuegate.orders.journal.database import Row, Transaction
 from venuegate.orders.model import account_state as states
+from venuegate.orders.model import amendments
 from venuegate.orders.model.exposure import Exposure, position_name, unfilled
 from venuegate.orders.model.records import FollowUp, Record, Tracking
 
@@ -28,6 +30,8 @@ _STATE_NAMES: dict[type, str] = {
     states.Holdings: "holdings",
     states.FirstCursors: "first_cursors",
     states.Cancels: "cancels",
+    states.Switches: "switches",
+    states.Countdowns: "countdowns",
     Exposure: "exposure ",  # And the position's name.
 }
 _encode = msgspec.json.Encoder().encode
@@ -76,15 +80,28 @@ class AccountTables:
         """Among the orders that still lack one of their two ids: the venue's, or the caller's."""
         return self._orders("venue_client_id = ?", venue_client_id)
 
-    def active(self) -> list[Record]:
-        return self._orders("finish_ms = 0 ORDER BY id")
+    def active(self, tag: str = "") -> list[Record]:
+        """The orders that have not finished: all of them, or those with a tag."""
+        where, values = _filters({"tag = ?": tag.encode()})
+        return self._orders(f"finish_ms = 0{where} ORDER BY id", *values)
+
+    def open_venue_ids(self, tag: str) -> list[tuple[str, str]]:
+        """The symbol and venue id of each unfinished order with this tag."""
+        sql = "SELECT symbol, venue_order_id FROM orders WHERE account = ? AND tag = ? AND finish_ms = 0"
+        return [(symbol, known) for symbol, known in self._tx.select(sql, [self.account, tag.encode()]) if known]
+
+    def open_symbols(self) -> list[str]:
+        rows = self._tx.select("SELECT symbol FROM orders WHERE account = ? AND finish_ms = 0", [self.account])
+        return sorted({symbol for (symbol,) in rows})
 
     def needing(self, follow_up: FollowUp) -> list[Record]:
         """The orders that need any of these kinds of follow-up."""
         return self._orders(_needing(follow_up))
 
-    def page_of_orders(self, before_id: int, limit: int, *, symbol: str, open_only: bool, status: int) -> list[Record]:
-        where, values = _filters({"symbol = ?": symbol, "status = ?": status})
+    def page_of_orders(
+        self, before_id: int, limit: int, *, symbol: str, open_only: bool, status: int, tag: str = ""
+    ) -> list[Record]:
+        where, values = _filters({"symbol = ?": symbol, "status = ?": status, "tag = ?": tag.encode()})
         active = " AND finish_ms = 0" if open_only else ""
         return self._orders(f"id < ?{active}{where} ORDER BY id DESC LIMIT ?", before_id, *values, limit)
 
@@ -100,6 +117,9 @@ class AccountTables:
     def save(self, record: Record, *, publish: bool = False, counted: str = "0") -> None:
         """`counted` is how much of its filled quantity is in the position already, if the row does not say so."""
         order, tracking = record.order, record.tracking
+        if tracking.amending is not None and amendments.is_settled(order):
+            self.end_amendment(record, amendments.failure(order))
+            publish = True
         if publish:
             tracking.in_flight = False
             tracking.changed_ms = self.now_ms
@@ -118,20 +138,33 @@ class AccountTables:
             tracking.changed_ms if record.final else 0,
             _encode(tracking),
             body,
+            order.tag.encode() or None,
         ]
         if record.id:
             self._tx.change(
                 """UPDATE orders SET client_order_id = ?, venue_client_id = ?, venue_order_id = ?, stop_order_id = ?,
-                   symbol = ?, status = ?, follow_up = ?, finish_ms = ?, tracking = ?, body = ? WHERE id = ?""",
+                   symbol = ?, status = ?, follow_up = ?, finish_ms = ?, tracking = ?, body = ?, tag = ?
+                   WHERE id = ?""",
                 [*values, record.id],
             )
         else:
             record.id = self._tx.insert(
                 """INSERT INTO orders (client_order_id, venue_client_id, venue_order_id, stop_order_id, symbol,
-                   status, follow_up, finish_ms, tracking, body, account) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
+                   status, follow_up, finish_ms, tracking, body, tag, account)
+                   VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)""",
                 [*values, self.account],
             )
         record.stored = body
+
+    def end_amendment(self, record: Record, failure: GatewayError | None) -> None:
+        """Give the order's pending amendment its outcome. The order is then to be saved."""
+        if stored := self.operation(record.order.pending_amendment.request_id):
+            stored.operation.status = pb.OPERATION_STATUS_REJECTED if failure else pb.OPERATION_STATUS_ACCEPTED
+            if failure:
+                stored.operation.failure.CopyFrom(failure.to_failure())
+            self.save_operation(stored)
+        record.order.ClearField("pending_amendment")
+        record.tracking.amending = None
 
     def delete(self, record: Record) -> None:
         self._count(record, None, "0")
@@ -190,7 +223,15 @@ class AccountTables:
         return self._fills("seq = ?", HELD)
 
     def page_of_fills(
-        self, before_seq: int, limit: int, *, symbol: str, venue_order_id: str, start_ms: int, end_ms: int
+        self,
+        before_seq: int,
+        limit: int,
+        *,
+        symbol: str,
+        venue_order_id: str,
+        start_ms: int,
+        end_ms: int,
+        tag: str = "",
     ) -> list[StoredFill]:
         where, values = _filters(
             {
@@ -198,9 +239,10 @@ class AccountTables:
                 "venue_order_id = ?": venue_order_id,
                 "time_ms >= ?": start_ms,
                 "time_ms < ?": end_ms,
+                "nullif(tag, '') = ?" if venue_order_id else "tag = ?": tag.encode(),
             }
         )
-        # The sum keeps the planner off the index of all fills when one order's are wanted.
+        # The sum and the `nullif` keep the planner off the indexes of many fills when one order's are wanted.
         seq = "seq + 0" if venue_order_id else "seq"
         return self._fills(f"{seq} > 0 AND {seq} < ?{where} ORDER BY {seq} DESC LIMIT ?", before_seq, *values, limit)
 
@@ -210,9 +252,18 @@ class AccountTables:
             seq = self.publish(pb.WatchAccountResponse(fill=fill))
         key = [self.account, fill.venue_order_id, fill.fill_id]
         self._tx.change(
-            """INSERT INTO fills VALUES (?, ?, ?, ?, ?, ?, ?, ?) ON CONFLICT (account, venue_order_id, fill_id, symbol)
-               DO UPDATE SET seq = excluded.seq, body = excluded.body""",
-            [*key, fill.symbol, seq, times.millis(fill.time), self.now_ms, fill.SerializeToString()],
+            """INSERT INTO fills VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)
+               ON CONFLICT (account, venue_order_id, fill_id, symbol)
+               DO UPDATE SET seq = excluded.seq, body = excluded.body, tag = excluded.tag""",
+            [
+                *key,
+                fill.symbol,
+                seq,
+                times.millis(fill.time),
+                self.now_ms,
+                fill.SerializeToString(),
+                fill.tag.encode() or None,
+            ],
         )
 
     def _fills(self, where: str, *values: object) -> list[StoredFill]:
@@ -244,19 +295,34 @@ class AccountTables:
     def journal_id(self) -> str:
         return str(self._tx.select("SELECT id FROM journal")[0][0])
 
-    # Withdrawals, transfers and margin changes
+    # Withdrawals, transfers, margin changes and amendments
 
     def operation(self, request_id: str) -> StoredOperation | None:
         sql = "SELECT body, fingerprint, attempt FROM operations WHERE account = ? AND request_id = ?"
         rows = self._tx.select(sql, [self.account, request_id.encode()])
         return StoredOperation(pb.Operation.FromString(rows[0][0]), *rows[0][1:]) if rows else None
 
-    def save_operation(self, stored: StoredOperation) -> None:
+    def operation_like(self, request_id: str, fingerprint: str) -> StoredOperation | None:
+        """What is recorded under an id that has been given again, which must be for the same request."""
+        found = self.operation(request_id)
+        if found is not None and found.fingerprint != fingerprint:
+            raise invalid("request_id", "was already used for a different request", pb.ERROR_REASON_KEY_REUSED)
+        return found
+
+    def save_operation(self, stored: StoredOperation, *, pruned: bool = False) -> None:
+        """A new one that is `pruned` is kept for as long as a finished order, and any other for good."""
         operation, fingerprint, attempt = stored
         self._tx.change(
-            """INSERT INTO operations VALUES (?, ?, ?, ?, ?)
+            """INSERT INTO operations VALUES (?, ?, ?, ?, ?, ?)
                ON CONFLICT (account, request_id) DO UPDATE SET body = excluded.body""",
-            [self.account, operation.request_id.encode(), fingerprint, operation.SerializeToString(), attempt],
+            [
+                self.account,
+                operation.request_id.encode(),
+                fingerprint,
+                operation.SerializeToString(),
+                attempt,
+                self.now_ms if pruned else None,
+            ],
         )
 
     def delete_operation(self, request_id: str) -> None:
@@ -304,7 +370,12 @@ class AccountTables:
         expired = [event.seq for event in self.events_after(0, 10 * limit) if event.recorded_ms < events_before_ms]
         if expired:
             self._tx.change("DELETE FROM events WHERE account = ? AND seq < ?", [self.account, expired[-1]])
-        return len(old) == limit or len(expired) == 10 * limit
+        amendments_pruned = self._tx.change(
+            """DELETE FROM operations WHERE account = ? AND request_id IN
+               (SELECT request_id FROM operations WHERE account = ? AND created_ms < ? LIMIT ?)""",
+            [self.account, self.account, finished_before_ms, limit],
+        )
+        return limit in (len(old), amendments_pruned) or len(expired) == 10 * limit
 
     def delete_fills(self, venue_order_id: str, symbol: str) -> None:
         sql = "DELETE FROM fills WHERE account = ? AND venue_order_id = ? AND symbol = ?"

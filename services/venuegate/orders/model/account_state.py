@@ -11,6 +11,7 @@ from venuegate.gen import pb
 
 _CANCELLED_KEYS_KEPT = 200
 _FUTURE_MS = 200
+_TAG_SCOPES_KEPT_MS = 120_000  # Longer than any placement takes from its arrival to its record.
 
 
 class Trading(Struct, frozen=True):
@@ -78,15 +79,53 @@ class FirstCursors(Struct, frozen=True):
     head: int = -1
 
 
+class Switch(Struct, frozen=True):
+    """A dead-man switch over the orders with a tag, or over all if that is empty."""
+
+    tag: str
+    delay_ms: int
+    set_ms: int
+    fired: bool = False  # Its orders have been marked for cancelling.
+
+    @property
+    def due_ms(self) -> int:
+        return self.set_ms + self.delay_ms
+
+    def has_run_out(self, now_ms: int) -> bool:
+        return self.fired or now_ms >= self.due_ms
+
+
+class Switches(Struct, frozen=True):
+    all: tuple[Switch, ...] = ()  # By tag.
+
+    @property
+    def armed(self) -> list[Switch]:
+        return [switch for switch in self.all if not switch.fired]
+
+    def of(self, tag: str) -> Switch | None:
+        return next((switch for switch in self.all if switch.tag == tag), None)
+
+    def with_switch(self, tag: str, switch: Switch | None) -> Self:
+        switches = [each for each in self.all if each.tag != tag] + ([switch] if switch else [])
+        return structs.replace(self, all=tuple(sorted(switches, key=lambda each: each.tag)))
+
+
+class Countdowns(Struct, frozen=True):
+    """When each of the venue's own countdowns was last renewed, by symbol or under the empty name."""
+
+    renewed_ms: dict[str, int] = {}
+
+
 class CancelAll(Struct, frozen=True):
     """A request to cancel the orders of a symbol, or of all if that is empty, that were placed up to a moment."""
 
     symbol: str
     until_ms: int
     finished: bool = False
+    tag: str = ""  # Only the orders with this tag, unless it is empty.
 
-    def covers(self, symbol: str) -> bool:
-        return self.symbol in ("", symbol)
+    def covers(self, symbol: str, tag: str) -> bool:
+        return self.symbol in ("", symbol) and self.tag in ("", tag)
 
 
 class Cancels(Struct, frozen=True):
@@ -96,7 +135,7 @@ class Cancels(Struct, frozen=True):
     forgotten_ms: int = 0  # The time of the latest one that has been dropped from `keys`.
     # Venue ids that named no order on record, with the symbol and the time of each cancel by the venue's clock.
     venue_ids: tuple[tuple[str, str, int], ...] = ()
-    scopes: tuple[CancelAll, ...] = ()  # The latest for each symbol.
+    scopes: tuple[CancelAll, ...] = ()  # The latest for each symbol and tag.
 
     def with_key(self, key: str, now_ms: int) -> Self:
         keys = (*(each for each in self.keys if each[0] != key), (key, now_ms))
@@ -114,14 +153,15 @@ class Cancels(Struct, frozen=True):
 
     def with_scope(self, request: CancelAll, now_ms: int) -> Self:
         later = [s for s in self.scopes if request.until_ms < s.until_ms <= now_ms]
-        if any(s.covers(request.symbol) for s in later):
+        if any(s.covers(request.symbol, request.tag) for s in later):
             return self
-        kept = (s for s in self.scopes if not request.covers(s.symbol) or s in later)
+        kept = (s for s in self.scopes if not request.covers(s.symbol, s.tag) or s in later)
+        kept = (s for s in kept if not s.tag or s.until_ms > now_ms - _TAG_SCOPES_KEPT_MS)
         return structs.replace(self, scopes=(*kept, request))
 
     def overtook(self, order: pb.Order, arrived_ms: int, now_ms: int) -> bool:
         """Whether a cancel for this order came after its placement had arrived, and before it could be recorded."""
         times = [at_ms for key, at_ms in self.keys if key == order.client_order_id]
-        times += [scope.until_ms for scope in self.scopes if scope.covers(order.symbol)]
+        times += [scope.until_ms for scope in self.scopes if scope.covers(order.symbol, order.tag)]
         # One from the future was recorded before the journal's clock was set back.
         return any(arrived_ms < at_ms < now_ms + _FUTURE_MS for at_ms in times)

@@ -26,10 +26,12 @@ def position_name(order: pb.Order) -> str:
 
 
 def unfilled(order: pb.Order, estimate: str) -> str:
-    """How much more of the order may fill."""
+    """How much more of the order may fill. While an amendment is in doubt, on the larger terms."""
     if order.status in FINAL:
         return "0"
     size, filled = order.quantity or estimate or "0", order.filled_quantity
+    if order.HasField("pending_amendment"):
+        size = max(size, order.pending_amendment.quantity, key=number)
     return max(subtract(size, filled), "0", key=number) if number(filled) else size
 
 

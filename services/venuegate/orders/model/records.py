@@ -14,7 +14,7 @@ class FollowUp(enum.IntFlag):
     """Why reconciliation should look at an order."""
 
     UNCONFIRMED = 1
-    UNSETTLED = 2  # It is about to change: acknowledged only, being cancelled, or of a kind that cannot rest.
+    UNSETTLED = 2  # It is about to change: acknowledged only, being cancelled or amended, or unable to rest.
     MISSING_FILLS = 4
     ANY = 7
 
@@ -30,6 +30,15 @@ def never_rests(order: pb.Order) -> bool:
 def fills_cover(order: pb.Order) -> bool:
     """Whether as much has filled as the order was last known to be for."""
     return not order.close_position and number(order.filled_quantity) >= number(order.quantity) > 0
+
+
+class Amending(Struct, frozen=True):
+    """The request behind an order's `pending_amendment`. The fields mean what those of `Tracking` do."""
+
+    attempt: int
+    send_by_ms: int
+    valid_until_ms: int
+    venue_valid_until_ms: int
 
 
 class Tracking(Struct, omit_defaults=True):
@@ -57,6 +66,9 @@ class Tracking(Struct, omit_defaults=True):
     cancel_sent_ms: int = 0  # When the venue last took a cancel for it.
     cancel_due_ms: int = 0  # Until then the cancel is in a sender's hands, and reconciliation does not repeat it.
     changed_ms: int = 0
+    total_known: bool = False  # A report that showed it ended also showed how much of it had filled.
+    amending: Amending | None = None
+    replacement: str = ""  # The fingerprint of the request that replaces it.
 
 
 @dataclass(slots=True)
@@ -78,6 +90,11 @@ class Record:
         """Its request may not even have left yet."""
         return self.unconfirmed and now_ms <= self.tracking.send_by_ms
 
+    def awaits_sending(self, now_ms: int) -> bool:
+        """Its placement, or an amendment of it, may yet leave."""
+        amending = self.tracking.amending
+        return self.may_be_unsent(now_ms) or (amending is not None and now_ms <= amending.send_by_ms)
+
     @property
     def follow_up(self) -> int:
         order, status = self.order, self.order.status
@@ -86,5 +103,6 @@ class Record:
         unsettled = status not in FINAL and (
             status == pb.ORDER_STATUS_PENDING or order.cancel_requested or never_rests(order) or fills_cover(order)
         )
+        unsettled = unsettled or self.tracking.amending is not None
         missing = number(order.filled_quantity) > number(self.tracking.fills_quantity)
         return unsettled * FollowUp.UNSETTLED + missing * FollowUp.MISSING_FILLS

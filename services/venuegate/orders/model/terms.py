@@ -22,6 +22,23 @@ def check_key(field: str, key: str) -> None:
         raise invalid(field, f"is longer than {MAX_KEY_BYTES} bytes")
 
 
+def check_tag(tag: str) -> None:
+    if len(tag.encode()) > MAX_KEY_BYTES:
+        raise invalid("tag", f"is longer than {MAX_KEY_BYTES} bytes")
+
+
+def check_change(order: pb.Order, change: pb.Amendment) -> None:
+    """A change can set only the terms that the order has."""
+    has = {
+        "price": order.price or order.price_type,
+        "quantity": order.quantity and not order.close_position,
+        "trigger_price": order.trigger_price,
+    }
+    for field, present in has.items():
+        if getattr(change, field) and not present:
+            raise invalid(field, "is not a term of this order; leave it out")
+
+
 def check_reference(client_order_id: str, venue_order_id: str) -> None:
     if bool(client_order_id) == bool(venue_order_id):
         raise invalid("client_order_id", "or venue_order_id must be given, and not both")
@@ -44,6 +61,7 @@ def key_digest(account: str, client_order_id: str) -> bytes:
 def read(request: pb.PlaceOrderRequest) -> pb.Order:
     """The request's terms in one spelling, checked as far as that needs no venue. No ids and no symbol."""
     check_key("client_order_id", request.client_order_id)
+    check_tag(request.tag)
     if not request.side:
         raise invalid("side", "is required: SIDE_BUY or SIDE_SELL")
     if not request.type or request.type == pb.ORDER_TYPE_LIQUIDATION:
@@ -60,10 +78,12 @@ def read(request: pb.PlaceOrderRequest) -> pb.Order:
         price_type=request.price_type,
         trigger_source=request.trigger_source,
         leverage=request.leverage and decimals.parse("leverage", request.leverage),
+        tag=request.tag,
     )
     _read_size(request, order)
     _read_price(request, order)
     _read_triggers(request, order)
+    _read_resting_options(request, order)
     if order.position_side:
         if order.reduce_only and not closes(order.side, order.position_side):
             raise invalid("reduce_only", "contradicts position_side: this order would add to that position")
@@ -112,6 +132,18 @@ def _read_triggers(request: pb.PlaceOrderRequest, order: pb.Order) -> None:
             kept.trigger_source = given.trigger_source
 
 
+def _read_resting_options(request: pb.PlaceOrderRequest, order: pb.Order) -> None:
+    if request.HasField("expire_time"):
+        order.expire_time.CopyFrom(request.expire_time)
+    if request.display_quantity:
+        order.display_quantity = decimals.parse("display_quantity", request.display_quantity)
+    if (order.display_quantity or order.HasField("expire_time")) and order.time_in_force != pb.TIME_IN_FORCE_GTC:
+        field = "display_quantity" if order.display_quantity else "expire_time"
+        raise invalid(field, "is for limit orders that can rest; leave it out, or change type or time_in_force")
+    if order.display_quantity and number(order.display_quantity) >= number(order.quantity):
+        raise invalid("display_quantity", "must be less than quantity", pb.ERROR_REASON_INVALID_QUANTITY)
+
+
 def fit(order: pb.Order, instrument: pb.Instrument, offered: pb.Capabilities, features: Collection[int]) -> None:
     """Check the order against the venue and the instrument, and spell out what the caller left implied."""
     if order.type not in offered.order_types:
@@ -127,9 +159,7 @@ def fit(order: pb.Order, instrument: pb.Instrument, offered: pb.Capabilities, fe
             raise unsupported_option(field, f"needs {pb.Feature.Name(feature)}, which this venue lacks; {remedy}")
         if spot and feature in _CONTRACTS_ONLY:
             raise unsupported_option(field, f"is for contracts, and {instrument.symbol} is spot")
-    if not instrument.active:
-        raise GatewayError(pb.ERROR_REASON_MARKET_CLOSED, f"{instrument.symbol} is not trading")
-    _check_amounts(order, instrument)
+    check_rules(order, instrument)
     if pb.FEATURE_ACCOUNT_MODES in features:
         return  # The adapter knows the account's modes, and fills them in.
     if pb.FEATURE_POSITION_SIDE in features and not spot and not order.position_side:
@@ -147,6 +177,7 @@ _FEATURES = {
     "margin_mode": pb.FEATURE_MARGIN_MODE,
     "self_trade_prevention": pb.FEATURE_SELF_TRADE_PREVENTION,
     "price_type": pb.FEATURE_PRICE_TYPE,
+    "display_quantity": pb.FEATURE_DISPLAY_QUANTITY,
 }
 _INSTEAD = {"quantity": "give quote_quantity, or use a limit order", "quote_quantity": "give quantity"}
 _CONTRACTS_ONLY = {
@@ -162,6 +193,8 @@ def _features_used(order: pb.Order) -> Iterator[tuple[str, pb.Feature]]:
     for field, feature in _FEATURES.items():
         if getattr(order, field):
             yield field, feature
+    if order.HasField("expire_time"):
+        yield "expire_time", pb.FEATURE_EXPIRE_TIME
     if order.trigger_source == pb.TRIGGER_SOURCE_MARK_PRICE:
         yield "trigger_source", pb.FEATURE_MARK_PRICE_TRIGGER
     for field in ("take_profit", "stop_loss"):
@@ -176,7 +209,10 @@ def _features_used(order: pb.Order) -> Iterator[tuple[str, pb.Feature]]:
         yield "quantity", pb.FEATURE_MARKET_BUY_BY_QUANTITY
 
 
-def _check_amounts(order: pb.Order, rules: pb.Instrument) -> None:
+def check_rules(order: pb.Order, rules: pb.Instrument) -> None:
+    """Check the order against the instrument."""
+    if not rules.active:
+        raise GatewayError(pb.ERROR_REASON_MARKET_CLOSED, f"{rules.symbol} is not trading")
     bad_price, bad_quantity = pb.ERROR_REASON_INVALID_PRICE, pb.ERROR_REASON_INVALID_QUANTITY
     for field, price in _prices(order):
         if rules.tick_size and not is_multiple(price, rules.tick_size):
@@ -187,6 +223,8 @@ def _check_amounts(order: pb.Order, rules: pb.Instrument) -> None:
         if rules.step_size and not is_multiple(quantity, rules.step_size):
             raise invalid("quantity", f"{quantity} is not a multiple of the step {rules.step_size}", bad_quantity)
         _check_range("quantity", quantity, rules.min_quantity, rules.max_quantity, too_small, bad_quantity)
+    if (shown := order.display_quantity) and rules.step_size and not is_multiple(shown, rules.step_size):
+        raise invalid("display_quantity", f"{shown} is not a multiple of the step {rules.step_size}", bad_quantity)
     if (rules.min_notional or rules.max_notional) and (order.price or order.quote_quantity) and not order.reduce_only:
         field = "quote_quantity" if order.quote_quantity else "quantity"
         value = notional(order, rules, order.price)

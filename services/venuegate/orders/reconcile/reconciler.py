@@ -11,8 +11,9 @@ from venuegate.kit.errors import GatewayError
 from venuegate.kit.tasks import Tasks, wait_for_event
 from venuegate.orders.commands.cancel import RESEND_MS, Canceller
 from venuegate.orders.commands.cancel_all import MassCanceller
+from venuegate.orders.commands.dead_man import DeadManSwitches
 from venuegate.orders.journal.tables import AccountTables
-from venuegate.orders.model.account_state import Cancels, HistoryGaps, LinkStatus, OpenOrders
+from venuegate.orders.model.account_state import Cancels, HistoryGaps, LinkStatus, OpenOrders, Switches
 from venuegate.orders.model.records import FollowUp, Record
 from venuegate.orders.reconcile.late_fills import SWEEP_OVERLAP_MS, SWEEPS_PER_REREAD, FillFetcher
 from venuegate.orders.reconcile.pushes import PushListener
@@ -32,6 +33,7 @@ _SLOW_POLL_SECONDS = 15.0
 _STRUGGLE_SECONDS = 3.0
 _NEW_GAP_MS = times.MINUTE
 _CANCELS_AT_ONCE = 32
+_LONGEST_REST_SECONDS = 1.0  # So that a switch armed on another replica is known before it is due.
 
 
 class _Look(NamedTuple):
@@ -43,21 +45,28 @@ class _Look(NamedTuple):
     cancels: Cancels
     gaps: HistoryGaps
     link: LinkStatus
+    switches: Switches
 
     @classmethod
     def at(cls, tables: AccountTables) -> "_Look":
-        states = tables.get(Cancels), tables.get(HistoryGaps), tables.get(LinkStatus)
+        states = tables.get(Cancels), tables.get(HistoryGaps), tables.get(LinkStatus), tables.get(Switches)
         return cls(tables.needing(FollowUp.ANY), tables.get(OpenOrders).count, tables.head(), *states)
 
 
 class Reconciler:
     def __init__(
-        self, context: AccountContext, reader: VenueReader, canceller: Canceller, mass_canceller: MassCanceller
+        self,
+        context: AccountContext,
+        reader: VenueReader,
+        canceller: Canceller,
+        mass_canceller: MassCanceller,
+        switches: DeadManSwitches,
     ) -> None:
         self._context = context
         self._reader = reader
         self._canceller = canceller
         self._mass_canceller = mass_canceller
+        self._switches = switches
         self._socket = PushListener(context, reader, self._fall_behind)
         self._fetcher = FillFetcher(context, reader)
         self._sweep = BackgroundJob("read orders", self._read_all_orders, context)
@@ -67,7 +76,9 @@ class Reconciler:
         self._reread = BackgroundJob("read history again", self._fetcher.reread, context)
         self._reads = (self._sweep, self._poll, self._fills, self._holdings, self._socket.recording)
         interval, monotonic = context.venue_settings.poll_interval, context.monotonic
-        self._look_ups = RetrySchedule(interval, lambda r: 2 * interval if r.unconfirmed else 30, monotonic)
+        self._look_ups = RetrySchedule(
+            interval, lambda r: 2 * interval if r.unconfirmed or r.tracking.amending else 30, monotonic
+        )
         self._cancels = RetrySchedule(min(interval, 1), lambda _: 10, monotonic)
         self._cancelling: set[object] = set()
         # A socket that connects starts a sweep itself, and one made just before would be wasted.
@@ -100,9 +111,11 @@ class Reconciler:
                 except GatewayError as error:
                     log.debug("%s: cannot look at the journal: %s", context.name, error)
                 await asyncio.sleep(_TICK_GAP_SECONDS)
-                await wait_for_event(context.reconciler_wanted, max(0.0, self._poll_at - context.monotonic()))
+                rest = min(_LONGEST_REST_SECONDS, max(0.0, self._poll_at - context.monotonic()))
+                await wait_for_event(context.reconciler_wanted, rest)
         finally:
             self._report([], [], live=True)  # Another replica reports from here on.
+            self._switches.report(Switches())
             await tasks.close()
 
     async def _tick(self) -> None:
@@ -116,6 +129,8 @@ class Reconciler:
         if polling := now >= self._poll_at:
             self._poll_at = now + settings.poll_interval
         look = await context.read(_Look.at)
+        self._switches.watch(look.switches)
+        self._switches.report(look.switches)
         if polling:
             self._start_polls(look, now)
         unconfirmed, unsettled, short = ([r for r in look.records if r.follow_up & kind.value] for kind in FollowUp)

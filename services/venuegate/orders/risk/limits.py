@@ -15,7 +15,7 @@ from venuegate.kit.errors import GatewayError
 from venuegate.kit.tasks import SingleFlight
 from venuegate.orders.journal.tables import AccountTables
 from venuegate.orders.model.account_state import Holdings, OpenOrders
-from venuegate.orders.model.exposure import Exposure, position_name
+from venuegate.orders.model.exposure import Exposure, position_name, unfilled
 from venuegate.orders.model.terms import notional
 from venuegate.orders.risk.prices import Prices
 from venuegate.orders.sync import holdings
@@ -76,12 +76,17 @@ class RiskEngine:
 
         Under a position limit, gives the exposure brought up to date with the venue's report, to be stored first.
         """
+        # A replacement is rehearsed while the order that it replaces is still open.
+        old = tables.by_key(order.replaces) if order.replaces else None
         most = self._limits.max_open_orders
-        if most is not None and tables.get(OpenOrders).count >= most:
+        if most is not None and tables.get(OpenOrders).count - (old is not None and not old.final) >= most:
             raise _breach("max_open_orders", f"{tables.account} already has {most} open or unconfirmed")
         if assessment.position_limit is None:
             return None
-        return check_position(tables, order, order.quantity or assessment.estimate, assessment.position_limit)
+        more = order.quantity or assessment.estimate
+        if old is not None:
+            more = subtract(more, unfilled(old.order, old.tracking.estimate))
+        return check_position(tables, order, more, assessment.position_limit)
 
     async def _position_limit(self, symbol: str) -> Decimal | None:
         limits = self._limits.max_position

@@ -8,9 +8,9 @@ import asyncio
 from contextlib import suppress
 
 from venuegate.gen import pb
-from venuegate.kit.errors import GatewayError
+from venuegate.kit.errors import GatewayError, quoted
 from venuegate.orders.journal.tables import AccountTables
-from venuegate.orders.model.account_state import Holdings, Trading
+from venuegate.orders.model.account_state import Holdings, Switch, Switches, Trading
 from venuegate.orders.model.records import FollowUp
 from venuegate.orders.sync.context import AccountContext
 
@@ -20,11 +20,20 @@ _POLL_SECONDS = 0.02
 
 
 def check(tables: AccountTables, order: pb.Order, instrument: pb.Instrument) -> None:
+    """For a placement or an amendment."""
     trading = tables.get(Trading)
     halted = trading.state == pb.TRADING_STATE_HALTED
-    if trading.state == pb.TRADING_STATE_ACTIVE or (not halted and _reduces(tables, order, instrument)):
-        return
-    raise refusal(tables.account, trading.state, trading.note)
+    if trading.state != pb.TRADING_STATE_ACTIVE and (halted or not _reduces(tables, order, instrument)):
+        raise refusal(tables.account, trading.state, trading.note)
+    for switch in tables.get(Switches).all:
+        if switch.tag in ("", order.tag) and switch.has_run_out(tables.now_ms):
+            raise switch_refusal(tables.account, switch)
+
+
+def switch_refusal(account: str, switch: Switch) -> GatewayError:
+    scope = f"the tag {quoted(switch.tag)} on {account}" if switch.tag else f"all orders on {account}"
+    message = f"the dead-man switch for {scope} has fired; call CancelAllAfter again to go on trading"
+    return GatewayError(pb.ERROR_REASON_SWITCH_FIRED, message)
 
 
 def refusal(account: str, state: int, note: str) -> GatewayError:
@@ -62,7 +71,8 @@ async def wait_out_senders(context: AccountContext) -> None:
 
 
 def _any_waiting(tables: AccountTables) -> bool:
-    return any(record.may_be_unsent(tables.now_ms) for record in tables.needing(FollowUp.UNCONFIRMED))
+    records = tables.needing(FollowUp.UNCONFIRMED | FollowUp.UNSETTLED)
+    return any(record.awaits_sending(tables.now_ms) for record in records)
 
 
 def _reduces(tables: AccountTables, order: pb.Order, instrument: pb.Instrument) -> bool:

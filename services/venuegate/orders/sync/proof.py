@@ -8,7 +8,7 @@ from venuegate.adapter.gaps import Gaps
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.orders.journal.tables import AccountTables
-from venuegate.orders.model import lookalikes, state
+from venuegate.orders.model import amendments, lookalikes, state
 from venuegate.orders.model.records import FollowUp, Record, fills_cover
 from venuegate.orders.sync.context import AccountContext
 
@@ -70,10 +70,42 @@ def judge(context: AccountContext, search: Search, tables: AccountTables) -> Non
     recorder.release_fills(tables)
 
 
+async def expired_amendments(context: AccountContext, records: Sequence[Record]) -> list[Record]:
+    """The orders whose amendment the venue can no longer make, and would show by now if it had."""
+    if context.venue.capabilities.no_proof_of_absence:
+        return []
+    now, lag = context.journal.now_ms(), 2 * context.list_lag_ms
+    past = [(r, a) for r in records if (a := r.tracking.amending) and now > a.valid_until_ms + lag]
+    if any(amending.venue_valid_until_ms for _, amending in past):
+        await context.venue.clock.sync()
+    return [r for r, amending in past if context.venue.clock.now_ms() > amending.venue_valid_until_ms + lag]
+
+
+def judge_amendments(
+    context: AccountContext, expired: Sequence[Record], seen: Sequence[pb.Order], tables: AccountTables
+) -> None:
+    """`seen` was read after the amendments had expired, and has been recorded."""
+    shown = {(order.symbol, order.venue_order_id): order for order in seen if order.price or order.quantity}
+    for sought in expired:
+        record = context.recorder.find(tables, sought.order.venue_order_id, sought.order.symbol)
+        if record is None or record.tracking.amending != sought.tracking.amending:
+            continue
+        if order := shown.get((record.order.symbol, record.order.venue_order_id)):
+            # Terms that seemed to be a late report's are the true ones, if the venue still shows them now.
+            record.tracking.old_terms = ""
+            state.advance(record, order, context.venue.clock.now_ms())
+            if not amendments.is_settled(record.order):
+                why = "its request has expired, and the venue shows the order with other terms"
+                tables.end_amendment(record, amendments.not_amended(why))
+            tables.save(record, publish=True)
+
+
 def conclude_filled(context: AccountContext, unshown: Sequence[Record], tables: AccountTables) -> None:
     """An order whose fills add up to it is FILLED, if the venue has gone on showing nothing else of it."""
     for order in (record.order for record in unshown):
         record = context.recorder.find(tables, order.venue_order_id, order.symbol)
+        if record and record.tracking.amending:
+            continue  # It may have been raised.
         if record and fills_cover(record.order) and tables.now_ms - record.tracking.changed_ms > _LONGEST_LAG_MS:
             filled = pb.Order(venue_order_id=order.venue_order_id, symbol=order.symbol, status=pb.ORDER_STATUS_FILLED)
             context.recorder.orders(tables, [filled])

@@ -61,7 +61,7 @@ class VenueReader:
             seen = seen + await self._history(since, [*symbols, symbol] if unread else symbols)
             await context.write(lambda tables: tables.put(OrdersRead(began)))
         unseen = {id(order) for order in not_among((record.order for record in active), seen)}
-        await self.look_up([record for record in active if id(record.order) in unseen and due(record)])
+        await self.look_up([r for r in active if (id(r.order) in unseen or r.tracking.amending) and due(r)])
 
     async def look_up(self, records: Sequence[Record]) -> None:
         """Ask after these orders. One that is UNCONFIRMED ends here, if there is proof either way."""
@@ -72,6 +72,7 @@ class VenueReader:
         await context.venue.clock.ready()
         unconfirmed = [record for record in records if record.unconfirmed]
         expired = await proof.expired(context, unconfirmed)
+        unamended = await proof.expired_amendments(context, records)
         since = min(r.tracking.since_ms - (DEEP_MS if r.id in expired else OVERLAP_MS) for r in records)
         orders, began_ms = [record.order for record in records], context.journal.now_ms()
         seen, gaps = await self.search(orders, since)
@@ -79,6 +80,8 @@ class VenueReader:
         search = proof.Search({r.id: r.tracking.attempt for r in unconfirmed}, expired, began_ms, seen, gaps)
         if unconfirmed:
             await context.write(partial(proof.judge, context, search))
+        if unamended:
+            await context.write(partial(proof.judge_amendments, context, unamended, seen))
         if unshown := [r for r in records if fills_cover(r.order) and not_among([r.order], seen)]:
             await context.write(partial(proof.conclude_filled, context, unshown))
 

@@ -61,6 +61,9 @@ class Recorder:
             order.venue_order_id = twin.order.venue_order_id  # It may be a stop that has fired since.
             tables.delete(twin)
             order.cancel_requested |= twin.order.cancel_requested
+            if twin.tracking.amending and not record.tracking.amending:
+                record.tracking.amending = twin.tracking.amending
+                order.pending_amendment.CopyFrom(twin.order.pending_amendment)
             state.advance(record, twin.order, now)
         self._save_with_fills(tables, record, "0" if twin is None else twin.order.filled_quantity)
 
@@ -75,6 +78,7 @@ class Recorder:
             if record is not None:
                 self._rename(tables, record, fill.symbol)
                 fill.symbol, fill.client_order_id = record.order.symbol, record.order.client_order_id
+                fill.tag = record.order.tag
                 tables.save_fill(fill)
                 tables.save(record, publish=self._count(record, fill))
                 self._count_fee(tables, record, fill)
@@ -96,11 +100,13 @@ class Recorder:
 
     def _advance(self, tables: AccountTables, record: Record, seen: pb.Order) -> None:
         self._rename(tables, record, seen.symbol)
-        stamp = record.tracking.terms_ms
+        stamp, total_known = record.tracking.terms_ms, record.tracking.total_known
         if state.advance(record, seen, self.venue_now_ms()):
             tables.save(record, publish=True)
         elif record.tracking.terms_ms != stamp and not record.final:
             tables.save(record)  # Nothing to tell, but an older report must not pass for news.
+        elif record.tracking.total_known != total_known:
+            tables.save(record)
 
     def _rename(self, tables: AccountTables, record: Record, symbol: str) -> None:
         """An order that was recorded before its instrument was listed has the venue's name for it."""
@@ -138,6 +144,7 @@ class Recorder:
         for fill, seq, _ in stored:
             if seq == HELD or (fill.client_order_id, fill.symbol) != (order.client_order_id, order.symbol):
                 fill.client_order_id, fill.symbol = order.client_order_id, order.symbol
+                fill.tag = order.tag
                 tables.save_fill(fill, None if seq == HELD else seq)
 
     def _pruned(self, time_ms: int) -> bool:

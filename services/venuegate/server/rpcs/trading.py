@@ -1,30 +1,44 @@
 import asyncio
 from collections.abc import Awaitable, Callable, Sequence
-from typing import Any, TypeVar, cast
+from functools import partial
+from typing import Any, TypeVar
 
-from venuegate.adapter.protocol import NativeBatch
 from venuegate.gen import pb
+from venuegate.kit import times
 from venuegate.kit.context import deadline
 from venuegate.kit.errors import GatewayError, invalid
 from venuegate.orders.account import AccountOrders
-from venuegate.orders.commands.batching import Batcher
+from venuegate.orders.commands import batching
+from venuegate.orders.commands.place import Origin
 from venuegate.orders.commands.queries import PageOf
+from venuegate.orders.commands.status import account_status
 from venuegate.server.checks import MAX_BATCH
 from venuegate.server.pages import Page
 
 Batch = TypeVar("Batch", pb.BatchPlaceOrdersResponse, pb.BatchCancelOrdersResponse)
 
 
-async def place_order(orders: AccountOrders, request: pb.PlaceOrderRequest) -> pb.PlaceOrderResponse:
-    return pb.PlaceOrderResponse(order=await orders.placer.place(request, deadline.get()))
+async def place_order(orders: AccountOrders, request: pb.PlaceOrderRequest, caller: str) -> pb.PlaceOrderResponse:
+    return pb.PlaceOrderResponse(order=await orders.placer.place(request, deadline.get(), origin=Origin(caller)))
 
 
-async def batch_place_orders(orders: AccountOrders, request: pb.BatchPlaceOrdersRequest) -> pb.BatchPlaceOrdersResponse:
+async def batch_place_orders(
+    orders: AccountOrders, request: pb.BatchPlaceOrdersRequest, caller: str
+) -> pb.BatchPlaceOrdersResponse:
     _check_batch(request)
-    native = _native(orders)
-    send = Batcher(native.place_many, native.batch_size, orders.context.writes).send if native else None
-    placements = [orders.placer.place(item, deadline.get(), send) for item in request.orders]
+    send = batching.place_sender(orders.context)
+    placements = [orders.placer.place(item, deadline.get(), send, Origin(caller)) for item in request.orders]
     return await _each(placements, pb.BatchPlaceOrdersResponse())
+
+
+async def amend_order(orders: AccountOrders, request: pb.AmendOrderRequest) -> pb.AmendOrderResponse:
+    order, operation = await orders.amender.amend(request, deadline.get())
+    return pb.AmendOrderResponse(order=order, operation=operation)
+
+
+async def replace_order(orders: AccountOrders, request: pb.ReplaceOrderRequest, caller: str) -> pb.ReplaceOrderResponse:
+    old, new = await orders.replacer.replace(request, deadline.get(), caller)
+    return pb.ReplaceOrderResponse(order=new, replaced=old)
 
 
 async def cancel_order(orders: AccountOrders, request: pb.CancelOrderRequest) -> pb.CancelOrderResponse:
@@ -35,16 +49,28 @@ async def batch_cancel_orders(
     orders: AccountOrders, request: pb.BatchCancelOrdersRequest
 ) -> pb.BatchCancelOrdersResponse:
     _check_batch(request)
-    send = None
-    if native := _native(orders):
-        send = Batcher(lambda some, _: native.cancel_many(some), native.batch_size, orders.context.writes).send
+    send = batching.cancel_sender(orders.context)
     cancels = [orders.canceller.cancel(item, deadline.get(), send) for item in request.orders]
     return await _each(cancels, pb.BatchCancelOrdersResponse())
 
 
 async def cancel_all_orders(orders: AccountOrders, request: pb.CancelAllOrdersRequest) -> pb.CancelAllOrdersResponse:
-    known, problem = await orders.mass_canceller.cancel_all(request.symbol, deadline.get())
+    if request.tag:
+        known, problem = await orders.tag_canceller.cancel(request.tag, request.symbol, deadline.get())
+    else:
+        known, problem = await orders.mass_canceller.cancel_all(request.symbol, deadline.get())
     return pb.CancelAllOrdersResponse(orders=known, out_of_reach=problem.to_failure() if problem else None)
+
+
+async def cancel_all_after(orders: AccountOrders, request: pb.CancelAllAfterRequest) -> pb.CancelAllAfterResponse:
+    fire_ms, had_fired = await orders.switches.set(request, deadline.get())
+    return pb.CancelAllAfterResponse(fire_time=times.timestamp(fire_ms), had_fired=had_fired)
+
+
+async def get_account_status(orders: AccountOrders, _: pb.GetAccountStatusRequest) -> pb.GetAccountStatusResponse:
+    status = await orders.context.read_latest(partial(account_status, orders.context))
+    status.rate_limits.extend(orders.rate_limits())
+    return pb.GetAccountStatusResponse(status=status)
 
 
 async def get_order(orders: AccountOrders, request: pb.GetOrderRequest) -> pb.GetOrderResponse:
@@ -68,12 +94,6 @@ def _place(page: Page) -> PageOf:
     return PageOf(page.size, next(iter(page.numbers(1)), None))
 
 
-def _native(orders: AccountOrders) -> NativeBatch | None:
-    context = orders.context
-    offered = pb.FEATURE_NATIVE_BATCH in context.features and context.venue_settings.native_batches
-    return cast(NativeBatch, context.account) if offered else None
-
-
 def _check_batch(request: pb.BatchPlaceOrdersRequest | pb.BatchCancelOrdersRequest) -> None:
     if not request.orders:
         raise invalid("orders", f"must have from 1 to {MAX_BATCH} items, not 0")
@@ -94,9 +114,16 @@ async def _each(calls: Sequence[Awaitable[pb.Order]], response: Batch) -> Batch:
     return response
 
 
-HANDLERS: dict[str, Callable[[Any, Any], Any]] = {
+# These are also given the caller's name, which their orders carry.
+HANDLERS_WITH_CALLER: dict[str, Callable[[Any, Any, str], Any]] = {
     "PlaceOrder": place_order,
     "BatchPlaceOrders": batch_place_orders,
+    "ReplaceOrder": replace_order,
+}
+HANDLERS: dict[str, Callable[[Any, Any], Any]] = {
+    "AmendOrder": amend_order,
+    "CancelAllAfter": cancel_all_after,
+    "GetAccountStatus": get_account_status,
     "CancelOrder": cancel_order,
     "BatchCancelOrders": batch_cancel_orders,
     "CancelAllOrders": cancel_all_orders,

@@ -89,7 +89,7 @@ type CallKind int32
 const (
 	// Any other.
 	CallKind_CALL_KIND_UNSPECIFIED CallKind = 0
-	// It places orders.
+	// It places orders, or changes them.
 	CallKind_CALL_KIND_PLACEMENT CallKind = 1
 	// It reduces risk, so it has room kept for it when the gateway is full.
 	CallKind_CALL_KIND_CANCEL CallKind = 2

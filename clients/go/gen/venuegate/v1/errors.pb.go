@@ -107,6 +107,13 @@ const (
 	ErrorReason_ERROR_REASON_INTERNAL ErrorReason = 38
 	// FAILED_PRECONDITION. `ResolveOrder` does not apply to the order as it stands.
 	ErrorReason_ERROR_REASON_CANNOT_RESOLVE ErrorReason = 39
+	// FAILED_PRECONDITION. An amendment that was in doubt was proven not to have been applied.
+	ErrorReason_ERROR_REASON_NOT_AMENDED ErrorReason = 40
+	// ABORTED. The order's placement, amendment or cancel has not settled yet. Repeat the call with the same key.
+	// Comes with `RetryInfo`.
+	ErrorReason_ERROR_REASON_ORDER_BUSY ErrorReason = 41
+	// FAILED_PRECONDITION. A dead-man switch that covers the order has fired. `CancelAllAfter` lifts it.
+	ErrorReason_ERROR_REASON_SWITCH_FIRED ErrorReason = 42
 )
 
 // Enum value maps for ErrorReason.
@@ -152,6 +159,9 @@ var (
 		37: "ERROR_REASON_STREAM_INTERRUPTED",
 		38: "ERROR_REASON_INTERNAL",
 		39: "ERROR_REASON_CANNOT_RESOLVE",
+		40: "ERROR_REASON_NOT_AMENDED",
+		41: "ERROR_REASON_ORDER_BUSY",
+		42: "ERROR_REASON_SWITCH_FIRED",
 	}
 	ErrorReason_value = map[string]int32{
 		"ERROR_REASON_UNSPECIFIED":            0,
@@ -194,6 +204,9 @@ var (
 		"ERROR_REASON_STREAM_INTERRUPTED":     37,
 		"ERROR_REASON_INTERNAL":               38,
 		"ERROR_REASON_CANNOT_RESOLVE":         39,
+		"ERROR_REASON_NOT_AMENDED":            40,
+		"ERROR_REASON_ORDER_BUSY":             41,
+		"ERROR_REASON_SWITCH_FIRED":           42,
 	}
 )
 
@@ -320,8 +333,7 @@ const file_venuegate_v1_errors_proto_rawDesc = "" +
 	"retryDelay\x1a;\n" +
 	"\rMetadataEntry\x12\x10\n" +
 	"\x03key\x18\x01 \x01(\tR\x03key\x12\x14\n" +
-	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01*\xe1\n" +
-	"\n" +
+	"\x05value\x18\x02 \x01(\tR\x05value:\x028\x01*\xbb\v\n" +
 	"\vErrorReason\x12\x1c\n" +
 	"\x18ERROR_REASON_UNSPECIFIED\x10\x00\x12!\n" +
 	"\x1dERROR_REASON_INVALID_ARGUMENT\x10\x01\x12\x1e\n" +
@@ -363,7 +375,10 @@ const file_venuegate_v1_errors_proto_rawDesc = "" +
 	"\x1bERROR_REASON_CURSOR_EXPIRED\x10$\x12#\n" +
 	"\x1fERROR_REASON_STREAM_INTERRUPTED\x10%\x12\x19\n" +
 	"\x15ERROR_REASON_INTERNAL\x10&\x12\x1f\n" +
-	"\x1bERROR_REASON_CANNOT_RESOLVE\x10'BJ\n" +
+	"\x1bERROR_REASON_CANNOT_RESOLVE\x10'\x12\x1c\n" +
+	"\x18ERROR_REASON_NOT_AMENDED\x10(\x12\x1b\n" +
+	"\x17ERROR_REASON_ORDER_BUSY\x10)\x12\x1d\n" +
+	"\x19ERROR_REASON_SWITCH_FIRED\x10*BJ\n" +
 	"\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3"
 
 var (

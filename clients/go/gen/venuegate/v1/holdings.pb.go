@@ -97,7 +97,7 @@ type OperationStatus int32
 const (
 	// Not given.
 	OperationStatus_OPERATION_STATUS_UNSPECIFIED OperationStatus = 0
-	// It may or may not have been carried out. It is never sent again: check the ledger or the position.
+	// It may or may not have been carried out. It is never sent again: check the ledger, the position or the order.
 	OperationStatus_OPERATION_STATUS_UNCONFIRMED OperationStatus = 1
 	// The venue accepted it.
 	OperationStatus_OPERATION_STATUS_ACCEPTED OperationStatus = 2
@@ -538,7 +538,7 @@ func (x *LedgerEntry) GetTime() *timestamppb.Timestamp {
 	return nil
 }
 
-// A withdrawal, transfer or margin change, made at most once for its `request_id`.
+// A withdrawal, transfer, margin change or amendment, made at most once for its `request_id`.
 type Operation struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The configured account.

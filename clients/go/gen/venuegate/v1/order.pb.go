@@ -30,7 +30,7 @@ const (
 	Side_SIDE_UNSPECIFIED Side = 0
 	// Buys the base asset.
 	Side_SIDE_BUY Side = 1
-	// Sells the base asset.
+	// Sells the base asset. On a hedged account, a sell without `reduce_only` opens a short and leaves a long as it is.
 	Side_SIDE_SELL Side = 2
 )
 
@@ -671,6 +671,79 @@ func (x *AttachedTrigger) GetTriggerSource() TriggerSource {
 	return TriggerSource_TRIGGER_SOURCE_UNSPECIFIED
 }
 
+// A change to an order's terms. An empty term stays as it is.
+type Amendment struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The caller's idempotency key.
+	RequestId string `protobuf:"bytes,1,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// Decimal, in the quote asset.
+	Price string `protobuf:"bytes,2,opt,name=price,proto3" json:"price,omitempty"`
+	// Decimal, in the instrument's `quantity_unit`: the new total, counting what has filled.
+	Quantity string `protobuf:"bytes,3,opt,name=quantity,proto3" json:"quantity,omitempty"`
+	// Decimal, in the quote asset.
+	TriggerPrice  string `protobuf:"bytes,4,opt,name=trigger_price,json=triggerPrice,proto3" json:"trigger_price,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Amendment) Reset() {
+	*x = Amendment{}
+	mi := &file_venuegate_v1_order_proto_msgTypes[1]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Amendment) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Amendment) ProtoMessage() {}
+
+func (x *Amendment) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_order_proto_msgTypes[1]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Amendment.ProtoReflect.Descriptor instead.
+func (*Amendment) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_order_proto_rawDescGZIP(), []int{1}
+}
+
+func (x *Amendment) GetRequestId() string {
+	if x != nil {
+		return x.RequestId
+	}
+	return ""
+}
+
+func (x *Amendment) GetPrice() string {
+	if x != nil {
+		return x.Price
+	}
+	return ""
+}
+
+func (x *Amendment) GetQuantity() string {
+	if x != nil {
+		return x.Quantity
+	}
+	return ""
+}
+
+func (x *Amendment) GetTriggerPrice() string {
+	if x != nil {
+		return x.TriggerPrice
+	}
+	return ""
+}
+
 // An order. Amounts are exact decimal strings in plain notation; an empty one is unknown, not zero.
 type Order struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -738,14 +811,29 @@ type Order struct {
 	Rejection *Failure `protobuf:"bytes,31,opt,name=rejection,proto3" json:"rejection,omitempty"`
 	// The venue's id of a stop that waits, or waited, in a separate stop service. When the stop fires, the venue
 	// makes an order with a new id, which becomes `venue_order_id`. Either id finds the order.
-	StopOrderId   string `protobuf:"bytes,32,opt,name=stop_order_id,json=stopOrderId,proto3" json:"stop_order_id,omitempty"`
+	StopOrderId string `protobuf:"bytes,32,opt,name=stop_order_id,json=stopOrderId,proto3" json:"stop_order_id,omitempty"`
+	// The caller's text that says whose order it is. Empty for an order placed elsewhere.
+	Tag string `protobuf:"bytes,33,opt,name=tag,proto3" json:"tag,omitempty"`
+	// The configured caller that placed it, or "anonymous" on a gateway without callers. Empty if that is not known.
+	Caller string `protobuf:"bytes,34,opt,name=caller,proto3" json:"caller,omitempty"`
+	// When the venue ends the order, if it is still open.
+	ExpireTime *timestamppb.Timestamp `protobuf:"bytes,35,opt,name=expire_time,json=expireTime,proto3" json:"expire_time,omitempty"`
+	// Decimal, in the instrument's `quantity_unit`: how much of the order the book shows at a time.
+	DisplayQuantity string `protobuf:"bytes,36,opt,name=display_quantity,json=displayQuantity,proto3" json:"display_quantity,omitempty"`
+	// Set while an amendment is in doubt: the order may have these terms or those above. Risk counts the larger.
+	PendingAmendment *Amendment `protobuf:"bytes,37,opt,name=pending_amendment,json=pendingAmendment,proto3" json:"pending_amendment,omitempty"`
+	// The `client_order_id` of the order that this one has replaced.
+	Replaces string `protobuf:"bytes,38,opt,name=replaces,proto3" json:"replaces,omitempty"`
+	// The `client_order_id` that `ReplaceOrder` gave for this order's replacement. That order exists only once
+	// this one has ended and the call has gone on to place it.
+	ReplacedBy    string `protobuf:"bytes,39,opt,name=replaced_by,json=replacedBy,proto3" json:"replaced_by,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Order) Reset() {
 	*x = Order{}
-	mi := &file_venuegate_v1_order_proto_msgTypes[1]
+	mi := &file_venuegate_v1_order_proto_msgTypes[2]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -757,7 +845,7 @@ func (x *Order) String() string {
 func (*Order) ProtoMessage() {}
 
 func (x *Order) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_order_proto_msgTypes[1]
+	mi := &file_venuegate_v1_order_proto_msgTypes[2]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -770,7 +858,7 @@ func (x *Order) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Order.ProtoReflect.Descriptor instead.
 func (*Order) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_order_proto_rawDescGZIP(), []int{1}
+	return file_venuegate_v1_order_proto_rawDescGZIP(), []int{2}
 }
 
 func (x *Order) GetAccount() string {
@@ -997,6 +1085,55 @@ func (x *Order) GetStopOrderId() string {
 	return ""
 }
 
+func (x *Order) GetTag() string {
+	if x != nil {
+		return x.Tag
+	}
+	return ""
+}
+
+func (x *Order) GetCaller() string {
+	if x != nil {
+		return x.Caller
+	}
+	return ""
+}
+
+func (x *Order) GetExpireTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.ExpireTime
+	}
+	return nil
+}
+
+func (x *Order) GetDisplayQuantity() string {
+	if x != nil {
+		return x.DisplayQuantity
+	}
+	return ""
+}
+
+func (x *Order) GetPendingAmendment() *Amendment {
+	if x != nil {
+		return x.PendingAmendment
+	}
+	return nil
+}
+
+func (x *Order) GetReplaces() string {
+	if x != nil {
+		return x.Replaces
+	}
+	return ""
+}
+
+func (x *Order) GetReplacedBy() string {
+	if x != nil {
+		return x.ReplacedBy
+	}
+	return ""
+}
+
 // One execution of an order.
 type Fill struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1029,14 +1166,16 @@ type Fill struct {
 	// The position that it opened or closed, on a hedged account.
 	PositionSide PositionSide `protobuf:"varint,14,opt,name=position_side,json=positionSide,proto3,enum=venuegate.v1.PositionSide" json:"position_side,omitempty"`
 	// Decimal, in the settlement asset, before fees.
-	RealizedPnl   string `protobuf:"bytes,15,opt,name=realized_pnl,json=realizedPnl,proto3" json:"realized_pnl,omitempty"`
+	RealizedPnl string `protobuf:"bytes,15,opt,name=realized_pnl,json=realizedPnl,proto3" json:"realized_pnl,omitempty"`
+	// The tag of its order.
+	Tag           string `protobuf:"bytes,16,opt,name=tag,proto3" json:"tag,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *Fill) Reset() {
 	*x = Fill{}
-	mi := &file_venuegate_v1_order_proto_msgTypes[2]
+	mi := &file_venuegate_v1_order_proto_msgTypes[3]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1048,7 +1187,7 @@ func (x *Fill) String() string {
 func (*Fill) ProtoMessage() {}
 
 func (x *Fill) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_order_proto_msgTypes[2]
+	mi := &file_venuegate_v1_order_proto_msgTypes[3]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1061,7 +1200,7 @@ func (x *Fill) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use Fill.ProtoReflect.Descriptor instead.
 func (*Fill) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_order_proto_rawDescGZIP(), []int{2}
+	return file_venuegate_v1_order_proto_rawDescGZIP(), []int{3}
 }
 
 func (x *Fill) GetFillId() string {
@@ -1169,6 +1308,13 @@ func (x *Fill) GetRealizedPnl() string {
 	return ""
 }
 
+func (x *Fill) GetTag() string {
+	if x != nil {
+		return x.Tag
+	}
+	return ""
+}
+
 var File_venuegate_v1_order_proto protoreflect.FileDescriptor
 
 const file_venuegate_v1_order_proto_rawDesc = "" +
@@ -1176,7 +1322,13 @@ const file_venuegate_v1_order_proto_rawDesc = "" +
 	"\x18venuegate/v1/order.proto\x12\fvenuegate.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/errors.proto\"z\n" +
 	"\x0fAttachedTrigger\x12#\n" +
 	"\rtrigger_price\x18\x01 \x01(\tR\ftriggerPrice\x12B\n" +
-	"\x0etrigger_source\x18\x02 \x01(\x0e2\x1b.venuegate.v1.TriggerSourceR\rtriggerSource\"\xad\v\n" +
+	"\x0etrigger_source\x18\x02 \x01(\x0e2\x1b.venuegate.v1.TriggerSourceR\rtriggerSource\"\x81\x01\n" +
+	"\tAmendment\x12\x1d\n" +
+	"\n" +
+	"request_id\x18\x01 \x01(\tR\trequestId\x12\x14\n" +
+	"\x05price\x18\x02 \x01(\tR\x05price\x12\x1a\n" +
+	"\bquantity\x18\x03 \x01(\tR\bquantity\x12#\n" +
+	"\rtrigger_price\x18\x04 \x01(\tR\ftriggerPrice\"\xc2\r\n" +
 	"\x05Order\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12&\n" +
@@ -1216,7 +1368,16 @@ const file_venuegate_v1_order_proto_rawDesc = "" +
 	"\x15venue_client_order_id\x18\x1d \x01(\tR\x12venueClientOrderId\x12)\n" +
 	"\x10cancel_requested\x18\x1e \x01(\bR\x0fcancelRequested\x123\n" +
 	"\trejection\x18\x1f \x01(\v2\x15.venuegate.v1.FailureR\trejection\x12\"\n" +
-	"\rstop_order_id\x18  \x01(\tR\vstopOrderId\"\x89\x04\n" +
+	"\rstop_order_id\x18  \x01(\tR\vstopOrderId\x12\x10\n" +
+	"\x03tag\x18! \x01(\tR\x03tag\x12\x16\n" +
+	"\x06caller\x18\" \x01(\tR\x06caller\x12;\n" +
+	"\vexpire_time\x18# \x01(\v2\x1a.google.protobuf.TimestampR\n" +
+	"expireTime\x12)\n" +
+	"\x10display_quantity\x18$ \x01(\tR\x0fdisplayQuantity\x12D\n" +
+	"\x11pending_amendment\x18% \x01(\v2\x17.venuegate.v1.AmendmentR\x10pendingAmendment\x12\x1a\n" +
+	"\breplaces\x18& \x01(\tR\breplaces\x12\x1f\n" +
+	"\vreplaced_by\x18' \x01(\tR\n" +
+	"replacedBy\"\x9b\x04\n" +
 	"\x04Fill\x12\x17\n" +
 	"\afill_id\x18\x01 \x01(\tR\x06fillId\x12$\n" +
 	"\x0evenue_order_id\x18\x02 \x01(\tR\fvenueOrderId\x12&\n" +
@@ -1233,7 +1394,8 @@ const file_venuegate_v1_order_proto_rawDesc = "" +
 	"\aaccount\x18\f \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\r \x01(\tR\x05venue\x12?\n" +
 	"\rposition_side\x18\x0e \x01(\x0e2\x1a.venuegate.v1.PositionSideR\fpositionSide\x12!\n" +
-	"\frealized_pnl\x18\x0f \x01(\tR\vrealizedPnl*9\n" +
+	"\frealized_pnl\x18\x0f \x01(\tR\vrealizedPnl\x12\x10\n" +
+	"\x03tag\x18\x10 \x01(\tR\x03tag*9\n" +
 	"\x04Side\x12\x14\n" +
 	"\x10SIDE_UNSPECIFIED\x10\x00\x12\f\n" +
 	"\bSIDE_BUY\x10\x01\x12\r\n" +
@@ -1306,7 +1468,7 @@ func file_venuegate_v1_order_proto_rawDescGZIP() []byte {
 }
 
 var file_venuegate_v1_order_proto_enumTypes = make([]protoimpl.EnumInfo, 10)
-var file_venuegate_v1_order_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_venuegate_v1_order_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
 var file_venuegate_v1_order_proto_goTypes = []any{
 	(Side)(0),                     // 0: venuegate.v1.Side
 	(OrderType)(0),                // 1: venuegate.v1.OrderType
@@ -1319,18 +1481,19 @@ var file_venuegate_v1_order_proto_goTypes = []any{
 	(PriceType)(0),                // 8: venuegate.v1.PriceType
 	(Liquidity)(0),                // 9: venuegate.v1.Liquidity
 	(*AttachedTrigger)(nil),       // 10: venuegate.v1.AttachedTrigger
-	(*Order)(nil),                 // 11: venuegate.v1.Order
-	(*Fill)(nil),                  // 12: venuegate.v1.Fill
-	(*timestamppb.Timestamp)(nil), // 13: google.protobuf.Timestamp
-	(*Failure)(nil),               // 14: venuegate.v1.Failure
+	(*Amendment)(nil),             // 11: venuegate.v1.Amendment
+	(*Order)(nil),                 // 12: venuegate.v1.Order
+	(*Fill)(nil),                  // 13: venuegate.v1.Fill
+	(*timestamppb.Timestamp)(nil), // 14: google.protobuf.Timestamp
+	(*Failure)(nil),               // 15: venuegate.v1.Failure
 }
 var file_venuegate_v1_order_proto_depIdxs = []int32{
 	6,  // 0: venuegate.v1.AttachedTrigger.trigger_source:type_name -> venuegate.v1.TriggerSource
 	0,  // 1: venuegate.v1.Order.side:type_name -> venuegate.v1.Side
 	1,  // 2: venuegate.v1.Order.type:type_name -> venuegate.v1.OrderType
 	2,  // 3: venuegate.v1.Order.status:type_name -> venuegate.v1.OrderStatus
-	13, // 4: venuegate.v1.Order.create_time:type_name -> google.protobuf.Timestamp
-	13, // 5: venuegate.v1.Order.update_time:type_name -> google.protobuf.Timestamp
+	14, // 4: venuegate.v1.Order.create_time:type_name -> google.protobuf.Timestamp
+	14, // 5: venuegate.v1.Order.update_time:type_name -> google.protobuf.Timestamp
 	6,  // 6: venuegate.v1.Order.trigger_source:type_name -> venuegate.v1.TriggerSource
 	3,  // 7: venuegate.v1.Order.time_in_force:type_name -> venuegate.v1.TimeInForce
 	4,  // 8: venuegate.v1.Order.position_side:type_name -> venuegate.v1.PositionSide
@@ -1339,16 +1502,18 @@ var file_venuegate_v1_order_proto_depIdxs = []int32{
 	10, // 11: venuegate.v1.Order.stop_loss:type_name -> venuegate.v1.AttachedTrigger
 	7,  // 12: venuegate.v1.Order.self_trade_prevention:type_name -> venuegate.v1.SelfTradePrevention
 	8,  // 13: venuegate.v1.Order.price_type:type_name -> venuegate.v1.PriceType
-	14, // 14: venuegate.v1.Order.rejection:type_name -> venuegate.v1.Failure
-	0,  // 15: venuegate.v1.Fill.side:type_name -> venuegate.v1.Side
-	9,  // 16: venuegate.v1.Fill.liquidity:type_name -> venuegate.v1.Liquidity
-	13, // 17: venuegate.v1.Fill.time:type_name -> google.protobuf.Timestamp
-	4,  // 18: venuegate.v1.Fill.position_side:type_name -> venuegate.v1.PositionSide
-	19, // [19:19] is the sub-list for method output_type
-	19, // [19:19] is the sub-list for method input_type
-	19, // [19:19] is the sub-list for extension type_name
-	19, // [19:19] is the sub-list for extension extendee
-	0,  // [0:19] is the sub-list for field type_name
+	15, // 14: venuegate.v1.Order.rejection:type_name -> venuegate.v1.Failure
+	14, // 15: venuegate.v1.Order.expire_time:type_name -> google.protobuf.Timestamp
+	11, // 16: venuegate.v1.Order.pending_amendment:type_name -> venuegate.v1.Amendment
+	0,  // 17: venuegate.v1.Fill.side:type_name -> venuegate.v1.Side
+	9,  // 18: venuegate.v1.Fill.liquidity:type_name -> venuegate.v1.Liquidity
+	14, // 19: venuegate.v1.Fill.time:type_name -> google.protobuf.Timestamp
+	4,  // 20: venuegate.v1.Fill.position_side:type_name -> venuegate.v1.PositionSide
+	21, // [21:21] is the sub-list for method output_type
+	21, // [21:21] is the sub-list for method input_type
+	21, // [21:21] is the sub-list for extension type_name
+	21, // [21:21] is the sub-list for extension extendee
+	0,  // [0:21] is the sub-list for field type_name
 }
 
 func init() { file_venuegate_v1_order_proto_init() }
@@ -1363,7 +1528,7 @@ func file_venuegate_v1_order_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_v1_order_proto_rawDesc), len(file_venuegate_v1_order_proto_rawDesc)),
 			NumEnums:      10,
-			NumMessages:   3,
+			NumMessages:   4,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

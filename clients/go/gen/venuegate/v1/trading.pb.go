@@ -9,6 +9,7 @@ package venuegatev1
 import (
 	protoreflect "google.golang.org/protobuf/reflect/protoreflect"
 	protoimpl "google.golang.org/protobuf/runtime/protoimpl"
+	durationpb "google.golang.org/protobuf/types/known/durationpb"
 	timestamppb "google.golang.org/protobuf/types/known/timestamppb"
 	reflect "reflect"
 	sync "sync"
@@ -33,7 +34,7 @@ type PlaceOrderRequest struct {
 	ClientOrderId string `protobuf:"bytes,3,opt,name=client_order_id,json=clientOrderId,proto3" json:"client_order_id,omitempty"`
 	// Required: such as "BTC/USDT:USDT", in any letter case, or the venue's own spelling.
 	Symbol string `protobuf:"bytes,4,opt,name=symbol,proto3" json:"symbol,omitempty"`
-	// Required.
+	// Required. On a hedged account, a sell without `reduce_only` opens a short, even while a long is held.
 	Side Side `protobuf:"varint,5,opt,name=side,proto3,enum=venuegate.v1.Side" json:"side,omitempty"`
 	// Required.
 	Type OrderType `protobuf:"varint,6,opt,name=type,proto3,enum=venuegate.v1.OrderType" json:"type,omitempty"`
@@ -71,8 +72,14 @@ type PlaceOrderRequest struct {
 	TriggerSource TriggerSource `protobuf:"varint,22,opt,name=trigger_source,json=triggerSource,proto3,enum=venuegate.v1.TriggerSource" json:"trigger_source,omitempty"`
 	// Close the position whole, whatever its size by then. Implies `reduce_only`.
 	ClosePosition bool `protobuf:"varint,23,opt,name=close_position,json=closePosition,proto3" json:"close_position,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
+	// Any text of up to 64 bytes that says whose order it is. It is not sent to the venue.
+	Tag string `protobuf:"bytes,24,opt,name=tag,proto3" json:"tag,omitempty"`
+	// For a limit order that can rest: when the venue is to end it.
+	ExpireTime *timestamppb.Timestamp `protobuf:"bytes,25,opt,name=expire_time,json=expireTime,proto3" json:"expire_time,omitempty"`
+	// Decimal, less than `quantity`. For a limit order that can rest: how much of it the book shows at a time.
+	DisplayQuantity string `protobuf:"bytes,26,opt,name=display_quantity,json=displayQuantity,proto3" json:"display_quantity,omitempty"`
+	unknownFields   protoimpl.UnknownFields
+	sizeCache       protoimpl.SizeCache
 }
 
 func (x *PlaceOrderRequest) Reset() {
@@ -264,6 +271,27 @@ func (x *PlaceOrderRequest) GetClosePosition() bool {
 		return x.ClosePosition
 	}
 	return false
+}
+
+func (x *PlaceOrderRequest) GetTag() string {
+	if x != nil {
+		return x.Tag
+	}
+	return ""
+}
+
+func (x *PlaceOrderRequest) GetExpireTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.ExpireTime
+	}
+	return nil
+}
+
+func (x *PlaceOrderRequest) GetDisplayQuantity() string {
+	if x != nil {
+		return x.DisplayQuantity
+	}
+	return ""
 }
 
 // The outcome of a placement.
@@ -509,6 +537,343 @@ func (x *BatchPlaceOrdersResponse) GetResults() []*OrderResult {
 	return nil
 }
 
+// An order to change, named by one of its two ids, and at least one new term.
+type AmendOrderRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The configured account. Optional when `venue` alone picks one.
+	Account string `protobuf:"bytes,1,opt,name=account,proto3" json:"account,omitempty"`
+	// The configured venue. Optional when `account` is given.
+	Venue string `protobuf:"bytes,2,opt,name=venue,proto3" json:"venue,omitempty"`
+	// The key that the order was placed with.
+	ClientOrderId string `protobuf:"bytes,3,opt,name=client_order_id,json=clientOrderId,proto3" json:"client_order_id,omitempty"`
+	// The venue's id.
+	VenueOrderId string `protobuf:"bytes,4,opt,name=venue_order_id,json=venueOrderId,proto3" json:"venue_order_id,omitempty"`
+	// Needed only where orders of several symbols have this `venue_order_id`.
+	Symbol string `protobuf:"bytes,5,opt,name=symbol,proto3" json:"symbol,omitempty"`
+	// Required: the idempotency key, any text of up to 64 bytes, unique within the account.
+	RequestId string `protobuf:"bytes,6,opt,name=request_id,json=requestId,proto3" json:"request_id,omitempty"`
+	// Decimal, in the quote asset.
+	Price string `protobuf:"bytes,7,opt,name=price,proto3" json:"price,omitempty"`
+	// Decimal, in the instrument's `quantity_unit`: the new total, counting what has filled.
+	Quantity string `protobuf:"bytes,8,opt,name=quantity,proto3" json:"quantity,omitempty"`
+	// Decimal, in the quote asset.
+	TriggerPrice  string `protobuf:"bytes,9,opt,name=trigger_price,json=triggerPrice,proto3" json:"trigger_price,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AmendOrderRequest) Reset() {
+	*x = AmendOrderRequest{}
+	mi := &file_venuegate_v1_trading_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AmendOrderRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AmendOrderRequest) ProtoMessage() {}
+
+func (x *AmendOrderRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_trading_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AmendOrderRequest.ProtoReflect.Descriptor instead.
+func (*AmendOrderRequest) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *AmendOrderRequest) GetAccount() string {
+	if x != nil {
+		return x.Account
+	}
+	return ""
+}
+
+func (x *AmendOrderRequest) GetVenue() string {
+	if x != nil {
+		return x.Venue
+	}
+	return ""
+}
+
+func (x *AmendOrderRequest) GetClientOrderId() string {
+	if x != nil {
+		return x.ClientOrderId
+	}
+	return ""
+}
+
+func (x *AmendOrderRequest) GetVenueOrderId() string {
+	if x != nil {
+		return x.VenueOrderId
+	}
+	return ""
+}
+
+func (x *AmendOrderRequest) GetSymbol() string {
+	if x != nil {
+		return x.Symbol
+	}
+	return ""
+}
+
+func (x *AmendOrderRequest) GetRequestId() string {
+	if x != nil {
+		return x.RequestId
+	}
+	return ""
+}
+
+func (x *AmendOrderRequest) GetPrice() string {
+	if x != nil {
+		return x.Price
+	}
+	return ""
+}
+
+func (x *AmendOrderRequest) GetQuantity() string {
+	if x != nil {
+		return x.Quantity
+	}
+	return ""
+}
+
+func (x *AmendOrderRequest) GetTriggerPrice() string {
+	if x != nil {
+		return x.TriggerPrice
+	}
+	return ""
+}
+
+// The outcome of an amendment.
+type AmendOrderResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The order as it stands.
+	Order *Order `protobuf:"bytes,1,opt,name=order,proto3" json:"order,omitempty"`
+	// ACCEPTED once the venue has shown the new terms, and UNCONFIRMED until then. A refusal is an error.
+	Operation     *Operation `protobuf:"bytes,2,opt,name=operation,proto3" json:"operation,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *AmendOrderResponse) Reset() {
+	*x = AmendOrderResponse{}
+	mi := &file_venuegate_v1_trading_proto_msgTypes[6]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *AmendOrderResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*AmendOrderResponse) ProtoMessage() {}
+
+func (x *AmendOrderResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_trading_proto_msgTypes[6]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use AmendOrderResponse.ProtoReflect.Descriptor instead.
+func (*AmendOrderResponse) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{6}
+}
+
+func (x *AmendOrderResponse) GetOrder() *Order {
+	if x != nil {
+		return x.Order
+	}
+	return nil
+}
+
+func (x *AmendOrderResponse) GetOperation() *Operation {
+	if x != nil {
+		return x.Operation
+	}
+	return nil
+}
+
+// An order of the gateway's to replace, named by one of its two ids, and at least one new term.
+type ReplaceOrderRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The configured account. Optional when `venue` alone picks one.
+	Account string `protobuf:"bytes,1,opt,name=account,proto3" json:"account,omitempty"`
+	// The configured venue. Optional when `account` is given.
+	Venue string `protobuf:"bytes,2,opt,name=venue,proto3" json:"venue,omitempty"`
+	// The key that the order was placed with.
+	ClientOrderId string `protobuf:"bytes,3,opt,name=client_order_id,json=clientOrderId,proto3" json:"client_order_id,omitempty"`
+	// The venue's id.
+	VenueOrderId string `protobuf:"bytes,4,opt,name=venue_order_id,json=venueOrderId,proto3" json:"venue_order_id,omitempty"`
+	// Needed only where orders of several symbols have this `venue_order_id`.
+	Symbol string `protobuf:"bytes,5,opt,name=symbol,proto3" json:"symbol,omitempty"`
+	// Required: the idempotency key, which becomes the new order's `client_order_id`.
+	NewClientOrderId string `protobuf:"bytes,6,opt,name=new_client_order_id,json=newClientOrderId,proto3" json:"new_client_order_id,omitempty"`
+	// Decimal, in the quote asset.
+	Price string `protobuf:"bytes,7,opt,name=price,proto3" json:"price,omitempty"`
+	// Decimal, in the instrument's `quantity_unit`: the new total, counting what the old order has filled.
+	Quantity      string `protobuf:"bytes,8,opt,name=quantity,proto3" json:"quantity,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReplaceOrderRequest) Reset() {
+	*x = ReplaceOrderRequest{}
+	mi := &file_venuegate_v1_trading_proto_msgTypes[7]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReplaceOrderRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReplaceOrderRequest) ProtoMessage() {}
+
+func (x *ReplaceOrderRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_trading_proto_msgTypes[7]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReplaceOrderRequest.ProtoReflect.Descriptor instead.
+func (*ReplaceOrderRequest) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{7}
+}
+
+func (x *ReplaceOrderRequest) GetAccount() string {
+	if x != nil {
+		return x.Account
+	}
+	return ""
+}
+
+func (x *ReplaceOrderRequest) GetVenue() string {
+	if x != nil {
+		return x.Venue
+	}
+	return ""
+}
+
+func (x *ReplaceOrderRequest) GetClientOrderId() string {
+	if x != nil {
+		return x.ClientOrderId
+	}
+	return ""
+}
+
+func (x *ReplaceOrderRequest) GetVenueOrderId() string {
+	if x != nil {
+		return x.VenueOrderId
+	}
+	return ""
+}
+
+func (x *ReplaceOrderRequest) GetSymbol() string {
+	if x != nil {
+		return x.Symbol
+	}
+	return ""
+}
+
+func (x *ReplaceOrderRequest) GetNewClientOrderId() string {
+	if x != nil {
+		return x.NewClientOrderId
+	}
+	return ""
+}
+
+func (x *ReplaceOrderRequest) GetPrice() string {
+	if x != nil {
+		return x.Price
+	}
+	return ""
+}
+
+func (x *ReplaceOrderRequest) GetQuantity() string {
+	if x != nil {
+		return x.Quantity
+	}
+	return ""
+}
+
+// The outcome of a replacement.
+type ReplaceOrderResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The new order, which can be UNCONFIRMED. Unset if nothing was left to place.
+	Order *Order `protobuf:"bytes,1,opt,name=order,proto3" json:"order,omitempty"`
+	// The old order, which has ended.
+	Replaced      *Order `protobuf:"bytes,2,opt,name=replaced,proto3" json:"replaced,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ReplaceOrderResponse) Reset() {
+	*x = ReplaceOrderResponse{}
+	mi := &file_venuegate_v1_trading_proto_msgTypes[8]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ReplaceOrderResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ReplaceOrderResponse) ProtoMessage() {}
+
+func (x *ReplaceOrderResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_trading_proto_msgTypes[8]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ReplaceOrderResponse.ProtoReflect.Descriptor instead.
+func (*ReplaceOrderResponse) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{8}
+}
+
+func (x *ReplaceOrderResponse) GetOrder() *Order {
+	if x != nil {
+		return x.Order
+	}
+	return nil
+}
+
+func (x *ReplaceOrderResponse) GetReplaced() *Order {
+	if x != nil {
+		return x.Replaced
+	}
+	return nil
+}
+
 // An order to cancel, named by one of its two ids.
 type CancelOrderRequest struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -528,7 +893,7 @@ type CancelOrderRequest struct {
 
 func (x *CancelOrderRequest) Reset() {
 	*x = CancelOrderRequest{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[5]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[9]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -540,7 +905,7 @@ func (x *CancelOrderRequest) String() string {
 func (*CancelOrderRequest) ProtoMessage() {}
 
 func (x *CancelOrderRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[5]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[9]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -553,7 +918,7 @@ func (x *CancelOrderRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CancelOrderRequest.ProtoReflect.Descriptor instead.
 func (*CancelOrderRequest) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{5}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{9}
 }
 
 func (x *CancelOrderRequest) GetAccount() string {
@@ -602,7 +967,7 @@ type CancelOrderResponse struct {
 
 func (x *CancelOrderResponse) Reset() {
 	*x = CancelOrderResponse{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[6]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[10]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -614,7 +979,7 @@ func (x *CancelOrderResponse) String() string {
 func (*CancelOrderResponse) ProtoMessage() {}
 
 func (x *CancelOrderResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[6]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[10]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -627,7 +992,7 @@ func (x *CancelOrderResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CancelOrderResponse.ProtoReflect.Descriptor instead.
 func (*CancelOrderResponse) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{6}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{10}
 }
 
 func (x *CancelOrderResponse) GetOrder() *Order {
@@ -652,7 +1017,7 @@ type BatchCancelOrdersRequest struct {
 
 func (x *BatchCancelOrdersRequest) Reset() {
 	*x = BatchCancelOrdersRequest{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[7]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[11]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -664,7 +1029,7 @@ func (x *BatchCancelOrdersRequest) String() string {
 func (*BatchCancelOrdersRequest) ProtoMessage() {}
 
 func (x *BatchCancelOrdersRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[7]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[11]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -677,7 +1042,7 @@ func (x *BatchCancelOrdersRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BatchCancelOrdersRequest.ProtoReflect.Descriptor instead.
 func (*BatchCancelOrdersRequest) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{7}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{11}
 }
 
 func (x *BatchCancelOrdersRequest) GetAccount() string {
@@ -712,7 +1077,7 @@ type BatchCancelOrdersResponse struct {
 
 func (x *BatchCancelOrdersResponse) Reset() {
 	*x = BatchCancelOrdersResponse{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[8]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[12]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -724,7 +1089,7 @@ func (x *BatchCancelOrdersResponse) String() string {
 func (*BatchCancelOrdersResponse) ProtoMessage() {}
 
 func (x *BatchCancelOrdersResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[8]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[12]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -737,7 +1102,7 @@ func (x *BatchCancelOrdersResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use BatchCancelOrdersResponse.ProtoReflect.Descriptor instead.
 func (*BatchCancelOrdersResponse) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{8}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{12}
 }
 
 func (x *BatchCancelOrdersResponse) GetResults() []*OrderResult {
@@ -755,14 +1120,16 @@ type CancelAllOrdersRequest struct {
 	// The configured venue. Optional when `account` is given.
 	Venue string `protobuf:"bytes,2,opt,name=venue,proto3" json:"venue,omitempty"`
 	// Only this instrument's orders. Empty for all.
-	Symbol        string `protobuf:"bytes,3,opt,name=symbol,proto3" json:"symbol,omitempty"`
+	Symbol string `protobuf:"bytes,3,opt,name=symbol,proto3" json:"symbol,omitempty"`
+	// Only the orders with this tag. Empty for all, whatever their tags.
+	Tag           string `protobuf:"bytes,4,opt,name=tag,proto3" json:"tag,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CancelAllOrdersRequest) Reset() {
 	*x = CancelAllOrdersRequest{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[9]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[13]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -774,7 +1141,7 @@ func (x *CancelAllOrdersRequest) String() string {
 func (*CancelAllOrdersRequest) ProtoMessage() {}
 
 func (x *CancelAllOrdersRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[9]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[13]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -787,7 +1154,7 @@ func (x *CancelAllOrdersRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CancelAllOrdersRequest.ProtoReflect.Descriptor instead.
 func (*CancelAllOrdersRequest) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{9}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{13}
 }
 
 func (x *CancelAllOrdersRequest) GetAccount() string {
@@ -811,18 +1178,27 @@ func (x *CancelAllOrdersRequest) GetSymbol() string {
 	return ""
 }
 
+func (x *CancelAllOrdersRequest) GetTag() string {
+	if x != nil {
+		return x.Tag
+	}
+	return ""
+}
+
 // The outcome of cancelling all orders.
 type CancelAllOrdersResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// The unfinished orders that the gateway knew of. The venue cancels any others too.
-	Orders        []*Order `protobuf:"bytes,1,rep,name=orders,proto3" json:"orders,omitempty"`
+	// The unfinished orders that the gateway knew of. Without a `tag`, the venue cancels any others too.
+	Orders []*Order `protobuf:"bytes,1,rep,name=orders,proto3" json:"orders,omitempty"`
+	// Set if some orders may be beyond the gateway's reach, and says why. The others are cancelled all the same.
+	OutOfReach    *Failure `protobuf:"bytes,2,opt,name=out_of_reach,json=outOfReach,proto3" json:"out_of_reach,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *CancelAllOrdersResponse) Reset() {
 	*x = CancelAllOrdersResponse{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[10]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[14]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -834,7 +1210,7 @@ func (x *CancelAllOrdersResponse) String() string {
 func (*CancelAllOrdersResponse) ProtoMessage() {}
 
 func (x *CancelAllOrdersResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[10]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[14]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -847,12 +1223,248 @@ func (x *CancelAllOrdersResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use CancelAllOrdersResponse.ProtoReflect.Descriptor instead.
 func (*CancelAllOrdersResponse) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{10}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{14}
 }
 
 func (x *CancelAllOrdersResponse) GetOrders() []*Order {
 	if x != nil {
 		return x.Orders
+	}
+	return nil
+}
+
+func (x *CancelAllOrdersResponse) GetOutOfReach() *Failure {
+	if x != nil {
+		return x.OutOfReach
+	}
+	return nil
+}
+
+// The switch to set. An account has one for each tag, and one for all of its orders.
+type CancelAllAfterRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The configured account. Optional when `venue` alone picks one.
+	Account string `protobuf:"bytes,1,opt,name=account,proto3" json:"account,omitempty"`
+	// The configured venue. Optional when `account` is given.
+	Venue string `protobuf:"bytes,2,opt,name=venue,proto3" json:"venue,omitempty"`
+	// The tag of the orders to cover. Empty for all of the account's orders, whoever placed them.
+	Tag string `protobuf:"bytes,3,opt,name=tag,proto3" json:"tag,omitempty"`
+	// Required: from 1 second to 1 hour. Zero disarms the switch.
+	Delay         *durationpb.Duration `protobuf:"bytes,4,opt,name=delay,proto3" json:"delay,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CancelAllAfterRequest) Reset() {
+	*x = CancelAllAfterRequest{}
+	mi := &file_venuegate_v1_trading_proto_msgTypes[15]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CancelAllAfterRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CancelAllAfterRequest) ProtoMessage() {}
+
+func (x *CancelAllAfterRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_trading_proto_msgTypes[15]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CancelAllAfterRequest.ProtoReflect.Descriptor instead.
+func (*CancelAllAfterRequest) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{15}
+}
+
+func (x *CancelAllAfterRequest) GetAccount() string {
+	if x != nil {
+		return x.Account
+	}
+	return ""
+}
+
+func (x *CancelAllAfterRequest) GetVenue() string {
+	if x != nil {
+		return x.Venue
+	}
+	return ""
+}
+
+func (x *CancelAllAfterRequest) GetTag() string {
+	if x != nil {
+		return x.Tag
+	}
+	return ""
+}
+
+func (x *CancelAllAfterRequest) GetDelay() *durationpb.Duration {
+	if x != nil {
+		return x.Delay
+	}
+	return nil
+}
+
+// The switch as it now stands.
+type CancelAllAfterResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// When it will fire, by the gateway's clock. Unset if it was disarmed.
+	FireTime *timestamppb.Timestamp `protobuf:"bytes,1,opt,name=fire_time,json=fireTime,proto3" json:"fire_time,omitempty"`
+	// Its time had run out before this call, so the orders that it covered have been cancelled or are about to be.
+	HadFired      bool `protobuf:"varint,2,opt,name=had_fired,json=hadFired,proto3" json:"had_fired,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *CancelAllAfterResponse) Reset() {
+	*x = CancelAllAfterResponse{}
+	mi := &file_venuegate_v1_trading_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *CancelAllAfterResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*CancelAllAfterResponse) ProtoMessage() {}
+
+func (x *CancelAllAfterResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_trading_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use CancelAllAfterResponse.ProtoReflect.Descriptor instead.
+func (*CancelAllAfterResponse) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *CancelAllAfterResponse) GetFireTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.FireTime
+	}
+	return nil
+}
+
+func (x *CancelAllAfterResponse) GetHadFired() bool {
+	if x != nil {
+		return x.HadFired
+	}
+	return false
+}
+
+// Whose status to read.
+type GetAccountStatusRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The configured account. Optional when `venue` alone picks one.
+	Account string `protobuf:"bytes,1,opt,name=account,proto3" json:"account,omitempty"`
+	// The configured venue. Optional when `account` is given.
+	Venue         string `protobuf:"bytes,2,opt,name=venue,proto3" json:"venue,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetAccountStatusRequest) Reset() {
+	*x = GetAccountStatusRequest{}
+	mi := &file_venuegate_v1_trading_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetAccountStatusRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetAccountStatusRequest) ProtoMessage() {}
+
+func (x *GetAccountStatusRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_trading_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetAccountStatusRequest.ProtoReflect.Descriptor instead.
+func (*GetAccountStatusRequest) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *GetAccountStatusRequest) GetAccount() string {
+	if x != nil {
+		return x.Account
+	}
+	return ""
+}
+
+func (x *GetAccountStatusRequest) GetVenue() string {
+	if x != nil {
+		return x.Venue
+	}
+	return ""
+}
+
+// An account's status.
+type GetAccountStatusResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The status.
+	Status        *AccountStatus `protobuf:"bytes,1,opt,name=status,proto3" json:"status,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetAccountStatusResponse) Reset() {
+	*x = GetAccountStatusResponse{}
+	mi := &file_venuegate_v1_trading_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetAccountStatusResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetAccountStatusResponse) ProtoMessage() {}
+
+func (x *GetAccountStatusResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_trading_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetAccountStatusResponse.ProtoReflect.Descriptor instead.
+func (*GetAccountStatusResponse) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *GetAccountStatusResponse) GetStatus() *AccountStatus {
+	if x != nil {
+		return x.Status
 	}
 	return nil
 }
@@ -878,7 +1490,7 @@ type GetOrderRequest struct {
 
 func (x *GetOrderRequest) Reset() {
 	*x = GetOrderRequest{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[11]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[19]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -890,7 +1502,7 @@ func (x *GetOrderRequest) String() string {
 func (*GetOrderRequest) ProtoMessage() {}
 
 func (x *GetOrderRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[11]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[19]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -903,7 +1515,7 @@ func (x *GetOrderRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetOrderRequest.ProtoReflect.Descriptor instead.
 func (*GetOrderRequest) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{11}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{19}
 }
 
 func (x *GetOrderRequest) GetAccount() string {
@@ -959,7 +1571,7 @@ type GetOrderResponse struct {
 
 func (x *GetOrderResponse) Reset() {
 	*x = GetOrderResponse{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[12]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[20]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -971,7 +1583,7 @@ func (x *GetOrderResponse) String() string {
 func (*GetOrderResponse) ProtoMessage() {}
 
 func (x *GetOrderResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[12]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[20]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -984,7 +1596,7 @@ func (x *GetOrderResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use GetOrderResponse.ProtoReflect.Descriptor instead.
 func (*GetOrderResponse) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{12}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{20}
 }
 
 func (x *GetOrderResponse) GetOrder() *Order {
@@ -1012,14 +1624,16 @@ type ListOrdersRequest struct {
 	// Answer from the journal without asking the venue: spends no rate budget and works in an outage.
 	JournalOnly bool `protobuf:"varint,7,opt,name=journal_only,json=journalOnly,proto3" json:"journal_only,omitempty"`
 	// Only orders with this status.
-	Status        OrderStatus `protobuf:"varint,8,opt,name=status,proto3,enum=venuegate.v1.OrderStatus" json:"status,omitempty"`
+	Status OrderStatus `protobuf:"varint,8,opt,name=status,proto3,enum=venuegate.v1.OrderStatus" json:"status,omitempty"`
+	// Only orders with this tag.
+	Tag           string `protobuf:"bytes,9,opt,name=tag,proto3" json:"tag,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ListOrdersRequest) Reset() {
 	*x = ListOrdersRequest{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[13]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[21]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1031,7 +1645,7 @@ func (x *ListOrdersRequest) String() string {
 func (*ListOrdersRequest) ProtoMessage() {}
 
 func (x *ListOrdersRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[13]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[21]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1044,7 +1658,7 @@ func (x *ListOrdersRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListOrdersRequest.ProtoReflect.Descriptor instead.
 func (*ListOrdersRequest) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{13}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{21}
 }
 
 func (x *ListOrdersRequest) GetAccount() string {
@@ -1103,6 +1717,13 @@ func (x *ListOrdersRequest) GetStatus() OrderStatus {
 	return OrderStatus_ORDER_STATUS_UNSPECIFIED
 }
 
+func (x *ListOrdersRequest) GetTag() string {
+	if x != nil {
+		return x.Tag
+	}
+	return ""
+}
+
 // A page of orders.
 type ListOrdersResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1116,7 +1737,7 @@ type ListOrdersResponse struct {
 
 func (x *ListOrdersResponse) Reset() {
 	*x = ListOrdersResponse{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[14]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[22]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1128,7 +1749,7 @@ func (x *ListOrdersResponse) String() string {
 func (*ListOrdersResponse) ProtoMessage() {}
 
 func (x *ListOrdersResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[14]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[22]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1141,7 +1762,7 @@ func (x *ListOrdersResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListOrdersResponse.ProtoReflect.Descriptor instead.
 func (*ListOrdersResponse) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{14}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{22}
 }
 
 func (x *ListOrdersResponse) GetOrders() []*Order {
@@ -1180,14 +1801,16 @@ type ListFillsRequest struct {
 	// The `next_page_token` of the page before, with the other fields unchanged.
 	PageToken string `protobuf:"bytes,9,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
 	// Answer from the journal without asking the venue: spends no rate budget and works in an outage.
-	JournalOnly   bool `protobuf:"varint,10,opt,name=journal_only,json=journalOnly,proto3" json:"journal_only,omitempty"`
+	JournalOnly bool `protobuf:"varint,10,opt,name=journal_only,json=journalOnly,proto3" json:"journal_only,omitempty"`
+	// Only the fills of orders with this tag.
+	Tag           string `protobuf:"bytes,11,opt,name=tag,proto3" json:"tag,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
 
 func (x *ListFillsRequest) Reset() {
 	*x = ListFillsRequest{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[15]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[23]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1199,7 +1822,7 @@ func (x *ListFillsRequest) String() string {
 func (*ListFillsRequest) ProtoMessage() {}
 
 func (x *ListFillsRequest) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[15]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[23]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1212,7 +1835,7 @@ func (x *ListFillsRequest) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListFillsRequest.ProtoReflect.Descriptor instead.
 func (*ListFillsRequest) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{15}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{23}
 }
 
 func (x *ListFillsRequest) GetAccount() string {
@@ -1285,6 +1908,13 @@ func (x *ListFillsRequest) GetJournalOnly() bool {
 	return false
 }
 
+func (x *ListFillsRequest) GetTag() string {
+	if x != nil {
+		return x.Tag
+	}
+	return ""
+}
+
 // A page of fills.
 type ListFillsResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -1305,7 +1935,7 @@ type ListFillsResponse struct {
 
 func (x *ListFillsResponse) Reset() {
 	*x = ListFillsResponse{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[16]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[24]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1317,7 +1947,7 @@ func (x *ListFillsResponse) String() string {
 func (*ListFillsResponse) ProtoMessage() {}
 
 func (x *ListFillsResponse) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[16]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[24]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1330,7 +1960,7 @@ func (x *ListFillsResponse) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use ListFillsResponse.ProtoReflect.Descriptor instead.
 func (*ListFillsResponse) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{16}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{24}
 }
 
 func (x *ListFillsResponse) GetFills() []*Fill {
@@ -1383,7 +2013,7 @@ type HistoryGap struct {
 
 func (x *HistoryGap) Reset() {
 	*x = HistoryGap{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[17]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[25]
 	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 	ms.StoreMessageInfo(mi)
 }
@@ -1395,7 +2025,7 @@ func (x *HistoryGap) String() string {
 func (*HistoryGap) ProtoMessage() {}
 
 func (x *HistoryGap) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[17]
+	mi := &file_venuegate_v1_trading_proto_msgTypes[25]
 	if x != nil {
 		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
 		if ms.LoadMessageInfo() == nil {
@@ -1408,7 +2038,7 @@ func (x *HistoryGap) ProtoReflect() protoreflect.Message {
 
 // Deprecated: Use HistoryGap.ProtoReflect.Descriptor instead.
 func (*HistoryGap) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{17}
+	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{25}
 }
 
 func (x *HistoryGap) GetProblem() string {
@@ -1436,7 +2066,7 @@ var File_venuegate_v1_trading_proto protoreflect.FileDescriptor
 
 const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\n" +
-	"\x1avenuegate/v1/trading.proto\x12\fvenuegate.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x19venuegate/v1/errors.proto\x1a\x18venuegate/v1/order.proto\"\x86\b\n" +
+	"\x1avenuegate/v1/trading.proto\x12\fvenuegate.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x19venuegate/v1/errors.proto\x1a\x1bvenuegate/v1/holdings.proto\x1a\x18venuegate/v1/order.proto\x1a\x19venuegate/v1/status.proto\"\x80\t\n" +
 	"\x11PlaceOrderRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12&\n" +
@@ -1465,7 +2095,11 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\n" +
 	"price_type\x18\x15 \x01(\x0e2\x17.venuegate.v1.PriceTypeR\tpriceType\x12B\n" +
 	"\x0etrigger_source\x18\x16 \x01(\x0e2\x1b.venuegate.v1.TriggerSourceR\rtriggerSource\x12%\n" +
-	"\x0eclose_position\x18\x17 \x01(\bR\rclosePosition\"?\n" +
+	"\x0eclose_position\x18\x17 \x01(\bR\rclosePosition\x12\x10\n" +
+	"\x03tag\x18\x18 \x01(\tR\x03tag\x12;\n" +
+	"\vexpire_time\x18\x19 \x01(\v2\x1a.google.protobuf.TimestampR\n" +
+	"expireTime\x12)\n" +
+	"\x10display_quantity\x18\x1a \x01(\tR\x0fdisplayQuantity\"?\n" +
 	"\x12PlaceOrderResponse\x12)\n" +
 	"\x05order\x18\x01 \x01(\v2\x13.venuegate.v1.OrderR\x05order\"\x82\x01\n" +
 	"\x17BatchPlaceOrdersRequest\x12\x18\n" +
@@ -1477,7 +2111,33 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\afailure\x18\x02 \x01(\v2\x15.venuegate.v1.FailureH\x00R\afailureB\b\n" +
 	"\x06result\"O\n" +
 	"\x18BatchPlaceOrdersResponse\x123\n" +
-	"\aresults\x18\x01 \x03(\v2\x19.venuegate.v1.OrderResultR\aresults\"\xaa\x01\n" +
+	"\aresults\x18\x01 \x03(\v2\x19.venuegate.v1.OrderResultR\aresults\"\x9f\x02\n" +
+	"\x11AmendOrderRequest\x12\x18\n" +
+	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
+	"\x05venue\x18\x02 \x01(\tR\x05venue\x12&\n" +
+	"\x0fclient_order_id\x18\x03 \x01(\tR\rclientOrderId\x12$\n" +
+	"\x0evenue_order_id\x18\x04 \x01(\tR\fvenueOrderId\x12\x16\n" +
+	"\x06symbol\x18\x05 \x01(\tR\x06symbol\x12\x1d\n" +
+	"\n" +
+	"request_id\x18\x06 \x01(\tR\trequestId\x12\x14\n" +
+	"\x05price\x18\a \x01(\tR\x05price\x12\x1a\n" +
+	"\bquantity\x18\b \x01(\tR\bquantity\x12#\n" +
+	"\rtrigger_price\x18\t \x01(\tR\ftriggerPrice\"v\n" +
+	"\x12AmendOrderResponse\x12)\n" +
+	"\x05order\x18\x01 \x01(\v2\x13.venuegate.v1.OrderR\x05order\x125\n" +
+	"\toperation\x18\x02 \x01(\v2\x17.venuegate.v1.OperationR\toperation\"\x8c\x02\n" +
+	"\x13ReplaceOrderRequest\x12\x18\n" +
+	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
+	"\x05venue\x18\x02 \x01(\tR\x05venue\x12&\n" +
+	"\x0fclient_order_id\x18\x03 \x01(\tR\rclientOrderId\x12$\n" +
+	"\x0evenue_order_id\x18\x04 \x01(\tR\fvenueOrderId\x12\x16\n" +
+	"\x06symbol\x18\x05 \x01(\tR\x06symbol\x12-\n" +
+	"\x13new_client_order_id\x18\x06 \x01(\tR\x10newClientOrderId\x12\x14\n" +
+	"\x05price\x18\a \x01(\tR\x05price\x12\x1a\n" +
+	"\bquantity\x18\b \x01(\tR\bquantity\"r\n" +
+	"\x14ReplaceOrderResponse\x12)\n" +
+	"\x05order\x18\x01 \x01(\v2\x13.venuegate.v1.OrderR\x05order\x12/\n" +
+	"\breplaced\x18\x02 \x01(\v2\x13.venuegate.v1.OrderR\breplaced\"\xaa\x01\n" +
 	"\x12CancelOrderRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12&\n" +
@@ -1491,13 +2151,29 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x128\n" +
 	"\x06orders\x18\x03 \x03(\v2 .venuegate.v1.CancelOrderRequestR\x06orders\"P\n" +
 	"\x19BatchCancelOrdersResponse\x123\n" +
-	"\aresults\x18\x01 \x03(\v2\x19.venuegate.v1.OrderResultR\aresults\"`\n" +
+	"\aresults\x18\x01 \x03(\v2\x19.venuegate.v1.OrderResultR\aresults\"r\n" +
 	"\x16CancelAllOrdersRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12\x16\n" +
-	"\x06symbol\x18\x03 \x01(\tR\x06symbol\"F\n" +
+	"\x06symbol\x18\x03 \x01(\tR\x06symbol\x12\x10\n" +
+	"\x03tag\x18\x04 \x01(\tR\x03tag\"\x7f\n" +
 	"\x17CancelAllOrdersResponse\x12+\n" +
-	"\x06orders\x18\x01 \x03(\v2\x13.venuegate.v1.OrderR\x06orders\"\xca\x01\n" +
+	"\x06orders\x18\x01 \x03(\v2\x13.venuegate.v1.OrderR\x06orders\x127\n" +
+	"\fout_of_reach\x18\x02 \x01(\v2\x15.venuegate.v1.FailureR\n" +
+	"outOfReach\"\x8a\x01\n" +
+	"\x15CancelAllAfterRequest\x12\x18\n" +
+	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
+	"\x05venue\x18\x02 \x01(\tR\x05venue\x12\x10\n" +
+	"\x03tag\x18\x03 \x01(\tR\x03tag\x12/\n" +
+	"\x05delay\x18\x04 \x01(\v2\x19.google.protobuf.DurationR\x05delay\"n\n" +
+	"\x16CancelAllAfterResponse\x127\n" +
+	"\tfire_time\x18\x01 \x01(\v2\x1a.google.protobuf.TimestampR\bfireTime\x12\x1b\n" +
+	"\thad_fired\x18\x02 \x01(\bR\bhadFired\"I\n" +
+	"\x17GetAccountStatusRequest\x12\x18\n" +
+	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
+	"\x05venue\x18\x02 \x01(\tR\x05venue\"O\n" +
+	"\x18GetAccountStatusResponse\x123\n" +
+	"\x06status\x18\x01 \x01(\v2\x1b.venuegate.v1.AccountStatusR\x06status\"\xca\x01\n" +
 	"\x0fGetOrderRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12&\n" +
@@ -1506,7 +2182,7 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\x06symbol\x18\x05 \x01(\tR\x06symbol\x12!\n" +
 	"\fjournal_only\x18\x06 \x01(\bR\vjournalOnly\"=\n" +
 	"\x10GetOrderResponse\x12)\n" +
-	"\x05order\x18\x01 \x01(\v2\x13.venuegate.v1.OrderR\x05order\"\x8a\x02\n" +
+	"\x05order\x18\x01 \x01(\v2\x13.venuegate.v1.OrderR\x05order\"\x9c\x02\n" +
 	"\x11ListOrdersRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12\x16\n" +
@@ -1516,10 +2192,11 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\n" +
 	"page_token\x18\x06 \x01(\tR\tpageToken\x12!\n" +
 	"\fjournal_only\x18\a \x01(\bR\vjournalOnly\x121\n" +
-	"\x06status\x18\b \x01(\x0e2\x19.venuegate.v1.OrderStatusR\x06status\"i\n" +
+	"\x06status\x18\b \x01(\x0e2\x19.venuegate.v1.OrderStatusR\x06status\x12\x10\n" +
+	"\x03tag\x18\t \x01(\tR\x03tag\"i\n" +
 	"\x12ListOrdersResponse\x12+\n" +
 	"\x06orders\x18\x01 \x03(\v2\x13.venuegate.v1.OrderR\x06orders\x12&\n" +
-	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\xf9\x02\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\x8b\x03\n" +
 	"\x10ListFillsRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12\x16\n" +
@@ -1533,7 +2210,8 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\n" +
 	"page_token\x18\t \x01(\tR\tpageToken\x12!\n" +
 	"\fjournal_only\x18\n" +
-	" \x01(\bR\vjournalOnly\"\xfe\x01\n" +
+	" \x01(\bR\vjournalOnly\x12\x10\n" +
+	"\x03tag\x18\v \x01(\tR\x03tag\"\xfe\x01\n" +
 	"\x11ListFillsResponse\x12(\n" +
 	"\x05fills\x18\x01 \x03(\v2\x12.venuegate.v1.FillR\x05fills\x12&\n" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x127\n" +
@@ -1544,14 +2222,19 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"HistoryGap\x12\x18\n" +
 	"\aproblem\x18\x01 \x01(\tR\aproblem\x12\x16\n" +
 	"\x06symbol\x18\x02 \x01(\tR\x06symbol\x12.\n" +
-	"\x04time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\x04time2\xa1\x06\n" +
+	"\x04time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\x04time2\xb9\t\n" +
 	"\x0eTradingService\x12\\\n" +
 	"\n" +
 	"PlaceOrder\x12\x1f.venuegate.v1.PlaceOrderRequest\x1a .venuegate.v1.PlaceOrderResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x90\x02\x02\x12n\n" +
-	"\x10BatchPlaceOrders\x12%.venuegate.v1.BatchPlaceOrdersRequest\x1a&.venuegate.v1.BatchPlaceOrdersResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x90\x02\x02\x12_\n" +
+	"\x10BatchPlaceOrders\x12%.venuegate.v1.BatchPlaceOrdersRequest\x1a&.venuegate.v1.BatchPlaceOrdersResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x90\x02\x02\x12\\\n" +
+	"\n" +
+	"AmendOrder\x12\x1f.venuegate.v1.AmendOrderRequest\x1a .venuegate.v1.AmendOrderResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x90\x02\x02\x12b\n" +
+	"\fReplaceOrder\x12!.venuegate.v1.ReplaceOrderRequest\x1a\".venuegate.v1.ReplaceOrderResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x90\x02\x02\x12_\n" +
 	"\vCancelOrder\x12 .venuegate.v1.CancelOrderRequest\x1a!.venuegate.v1.CancelOrderResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x90\x02\x02\x12q\n" +
 	"\x11BatchCancelOrders\x12&.venuegate.v1.BatchCancelOrdersRequest\x1a'.venuegate.v1.BatchCancelOrdersResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x90\x02\x02\x12h\n" +
-	"\x0fCancelAllOrders\x12$.venuegate.v1.CancelAllOrdersRequest\x1a%.venuegate.v1.CancelAllOrdersResponse\"\b\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12R\n" +
+	"\x0fCancelAllOrders\x12$.venuegate.v1.CancelAllOrdersRequest\x1a%.venuegate.v1.CancelAllOrdersResponse\"\b\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12h\n" +
+	"\x0eCancelAllAfter\x12#.venuegate.v1.CancelAllAfterRequest\x1a$.venuegate.v1.CancelAllAfterResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x90\x02\x02\x12j\n" +
+	"\x10GetAccountStatus\x12%.venuegate.v1.GetAccountStatusRequest\x1a&.venuegate.v1.GetAccountStatusResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01\x12R\n" +
 	"\bGetOrder\x12\x1d.venuegate.v1.GetOrderRequest\x1a\x1e.venuegate.v1.GetOrderResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01\x12X\n" +
 	"\n" +
 	"ListOrders\x12\x1f.venuegate.v1.ListOrdersRequest\x1a .venuegate.v1.ListOrdersResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01\x12U\n" +
@@ -1570,91 +2253,119 @@ func file_venuegate_v1_trading_proto_rawDescGZIP() []byte {
 	return file_venuegate_v1_trading_proto_rawDescData
 }
 
-var file_venuegate_v1_trading_proto_msgTypes = make([]protoimpl.MessageInfo, 18)
+var file_venuegate_v1_trading_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
 var file_venuegate_v1_trading_proto_goTypes = []any{
 	(*PlaceOrderRequest)(nil),         // 0: venuegate.v1.PlaceOrderRequest
 	(*PlaceOrderResponse)(nil),        // 1: venuegate.v1.PlaceOrderResponse
 	(*BatchPlaceOrdersRequest)(nil),   // 2: venuegate.v1.BatchPlaceOrdersRequest
 	(*OrderResult)(nil),               // 3: venuegate.v1.OrderResult
 	(*BatchPlaceOrdersResponse)(nil),  // 4: venuegate.v1.BatchPlaceOrdersResponse
-	(*CancelOrderRequest)(nil),        // 5: venuegate.v1.CancelOrderRequest
-	(*CancelOrderResponse)(nil),       // 6: venuegate.v1.CancelOrderResponse
-	(*BatchCancelOrdersRequest)(nil),  // 7: venuegate.v1.BatchCancelOrdersRequest
-	(*BatchCancelOrdersResponse)(nil), // 8: venuegate.v1.BatchCancelOrdersResponse
-	(*CancelAllOrdersRequest)(nil),    // 9: venuegate.v1.CancelAllOrdersRequest
-	(*CancelAllOrdersResponse)(nil),   // 10: venuegate.v1.CancelAllOrdersResponse
-	(*GetOrderRequest)(nil),           // 11: venuegate.v1.GetOrderRequest
-	(*GetOrderResponse)(nil),          // 12: venuegate.v1.GetOrderResponse
-	(*ListOrdersRequest)(nil),         // 13: venuegate.v1.ListOrdersRequest
-	(*ListOrdersResponse)(nil),        // 14: venuegate.v1.ListOrdersResponse
-	(*ListFillsRequest)(nil),          // 15: venuegate.v1.ListFillsRequest
-	(*ListFillsResponse)(nil),         // 16: venuegate.v1.ListFillsResponse
-	(*HistoryGap)(nil),                // 17: venuegate.v1.HistoryGap
-	(Side)(0),                         // 18: venuegate.v1.Side
-	(OrderType)(0),                    // 19: venuegate.v1.OrderType
-	(TimeInForce)(0),                  // 20: venuegate.v1.TimeInForce
-	(PositionSide)(0),                 // 21: venuegate.v1.PositionSide
-	(MarginMode)(0),                   // 22: venuegate.v1.MarginMode
-	(*AttachedTrigger)(nil),           // 23: venuegate.v1.AttachedTrigger
-	(SelfTradePrevention)(0),          // 24: venuegate.v1.SelfTradePrevention
-	(PriceType)(0),                    // 25: venuegate.v1.PriceType
-	(TriggerSource)(0),                // 26: venuegate.v1.TriggerSource
-	(*Order)(nil),                     // 27: venuegate.v1.Order
-	(*Failure)(nil),                   // 28: venuegate.v1.Failure
-	(OrderStatus)(0),                  // 29: venuegate.v1.OrderStatus
-	(*timestamppb.Timestamp)(nil),     // 30: google.protobuf.Timestamp
-	(*Fill)(nil),                      // 31: venuegate.v1.Fill
+	(*AmendOrderRequest)(nil),         // 5: venuegate.v1.AmendOrderRequest
+	(*AmendOrderResponse)(nil),        // 6: venuegate.v1.AmendOrderResponse
+	(*ReplaceOrderRequest)(nil),       // 7: venuegate.v1.ReplaceOrderRequest
+	(*ReplaceOrderResponse)(nil),      // 8: venuegate.v1.ReplaceOrderResponse
+	(*CancelOrderRequest)(nil),        // 9: venuegate.v1.CancelOrderRequest
+	(*CancelOrderResponse)(nil),       // 10: venuegate.v1.CancelOrderResponse
+	(*BatchCancelOrdersRequest)(nil),  // 11: venuegate.v1.BatchCancelOrdersRequest
+	(*BatchCancelOrdersResponse)(nil), // 12: venuegate.v1.BatchCancelOrdersResponse
+	(*CancelAllOrdersRequest)(nil),    // 13: venuegate.v1.CancelAllOrdersRequest
+	(*CancelAllOrdersResponse)(nil),   // 14: venuegate.v1.CancelAllOrdersResponse
+	(*CancelAllAfterRequest)(nil),     // 15: venuegate.v1.CancelAllAfterRequest
+	(*CancelAllAfterResponse)(nil),    // 16: venuegate.v1.CancelAllAfterResponse
+	(*GetAccountStatusRequest)(nil),   // 17: venuegate.v1.GetAccountStatusRequest
+	(*GetAccountStatusResponse)(nil),  // 18: venuegate.v1.GetAccountStatusResponse
+	(*GetOrderRequest)(nil),           // 19: venuegate.v1.GetOrderRequest
+	(*GetOrderResponse)(nil),          // 20: venuegate.v1.GetOrderResponse
+	(*ListOrdersRequest)(nil),         // 21: venuegate.v1.ListOrdersRequest
+	(*ListOrdersResponse)(nil),        // 22: venuegate.v1.ListOrdersResponse
+	(*ListFillsRequest)(nil),          // 23: venuegate.v1.ListFillsRequest
+	(*ListFillsResponse)(nil),         // 24: venuegate.v1.ListFillsResponse
+	(*HistoryGap)(nil),                // 25: venuegate.v1.HistoryGap
+	(Side)(0),                         // 26: venuegate.v1.Side
+	(OrderType)(0),                    // 27: venuegate.v1.OrderType
+	(TimeInForce)(0),                  // 28: venuegate.v1.TimeInForce
+	(PositionSide)(0),                 // 29: venuegate.v1.PositionSide
+	(MarginMode)(0),                   // 30: venuegate.v1.MarginMode
+	(*AttachedTrigger)(nil),           // 31: venuegate.v1.AttachedTrigger
+	(SelfTradePrevention)(0),          // 32: venuegate.v1.SelfTradePrevention
+	(PriceType)(0),                    // 33: venuegate.v1.PriceType
+	(TriggerSource)(0),                // 34: venuegate.v1.TriggerSource
+	(*timestamppb.Timestamp)(nil),     // 35: google.protobuf.Timestamp
+	(*Order)(nil),                     // 36: venuegate.v1.Order
+	(*Failure)(nil),                   // 37: venuegate.v1.Failure
+	(*Operation)(nil),                 // 38: venuegate.v1.Operation
+	(*durationpb.Duration)(nil),       // 39: google.protobuf.Duration
+	(*AccountStatus)(nil),             // 40: venuegate.v1.AccountStatus
+	(OrderStatus)(0),                  // 41: venuegate.v1.OrderStatus
+	(*Fill)(nil),                      // 42: venuegate.v1.Fill
 }
 var file_venuegate_v1_trading_proto_depIdxs = []int32{
-	18, // 0: venuegate.v1.PlaceOrderRequest.side:type_name -> venuegate.v1.Side
-	19, // 1: venuegate.v1.PlaceOrderRequest.type:type_name -> venuegate.v1.OrderType
-	20, // 2: venuegate.v1.PlaceOrderRequest.time_in_force:type_name -> venuegate.v1.TimeInForce
-	21, // 3: venuegate.v1.PlaceOrderRequest.position_side:type_name -> venuegate.v1.PositionSide
-	22, // 4: venuegate.v1.PlaceOrderRequest.margin_mode:type_name -> venuegate.v1.MarginMode
-	23, // 5: venuegate.v1.PlaceOrderRequest.take_profit:type_name -> venuegate.v1.AttachedTrigger
-	23, // 6: venuegate.v1.PlaceOrderRequest.stop_loss:type_name -> venuegate.v1.AttachedTrigger
-	24, // 7: venuegate.v1.PlaceOrderRequest.self_trade_prevention:type_name -> venuegate.v1.SelfTradePrevention
-	25, // 8: venuegate.v1.PlaceOrderRequest.price_type:type_name -> venuegate.v1.PriceType
-	26, // 9: venuegate.v1.PlaceOrderRequest.trigger_source:type_name -> venuegate.v1.TriggerSource
-	27, // 10: venuegate.v1.PlaceOrderResponse.order:type_name -> venuegate.v1.Order
-	0,  // 11: venuegate.v1.BatchPlaceOrdersRequest.orders:type_name -> venuegate.v1.PlaceOrderRequest
-	27, // 12: venuegate.v1.OrderResult.order:type_name -> venuegate.v1.Order
-	28, // 13: venuegate.v1.OrderResult.failure:type_name -> venuegate.v1.Failure
-	3,  // 14: venuegate.v1.BatchPlaceOrdersResponse.results:type_name -> venuegate.v1.OrderResult
-	27, // 15: venuegate.v1.CancelOrderResponse.order:type_name -> venuegate.v1.Order
-	5,  // 16: venuegate.v1.BatchCancelOrdersRequest.orders:type_name -> venuegate.v1.CancelOrderRequest
-	3,  // 17: venuegate.v1.BatchCancelOrdersResponse.results:type_name -> venuegate.v1.OrderResult
-	27, // 18: venuegate.v1.CancelAllOrdersResponse.orders:type_name -> venuegate.v1.Order
-	27, // 19: venuegate.v1.GetOrderResponse.order:type_name -> venuegate.v1.Order
-	29, // 20: venuegate.v1.ListOrdersRequest.status:type_name -> venuegate.v1.OrderStatus
-	27, // 21: venuegate.v1.ListOrdersResponse.orders:type_name -> venuegate.v1.Order
-	30, // 22: venuegate.v1.ListFillsRequest.start_time:type_name -> google.protobuf.Timestamp
-	30, // 23: venuegate.v1.ListFillsRequest.end_time:type_name -> google.protobuf.Timestamp
-	31, // 24: venuegate.v1.ListFillsResponse.fills:type_name -> venuegate.v1.Fill
-	30, // 25: venuegate.v1.ListFillsResponse.sync_time:type_name -> google.protobuf.Timestamp
-	17, // 26: venuegate.v1.ListFillsResponse.gaps:type_name -> venuegate.v1.HistoryGap
-	30, // 27: venuegate.v1.HistoryGap.time:type_name -> google.protobuf.Timestamp
-	0,  // 28: venuegate.v1.TradingService.PlaceOrder:input_type -> venuegate.v1.PlaceOrderRequest
-	2,  // 29: venuegate.v1.TradingService.BatchPlaceOrders:input_type -> venuegate.v1.BatchPlaceOrdersRequest
-	5,  // 30: venuegate.v1.TradingService.CancelOrder:input_type -> venuegate.v1.CancelOrderRequest
-	7,  // 31: venuegate.v1.TradingService.BatchCancelOrders:input_type -> venuegate.v1.BatchCancelOrdersRequest
-	9,  // 32: venuegate.v1.TradingService.CancelAllOrders:input_type -> venuegate.v1.CancelAllOrdersRequest
-	11, // 33: venuegate.v1.TradingService.GetOrder:input_type -> venuegate.v1.GetOrderRequest
-	13, // 34: venuegate.v1.TradingService.ListOrders:input_type -> venuegate.v1.ListOrdersRequest
-	15, // 35: venuegate.v1.TradingService.ListFills:input_type -> venuegate.v1.ListFillsRequest
-	1,  // 36: venuegate.v1.TradingService.PlaceOrder:output_type -> venuegate.v1.PlaceOrderResponse
-	4,  // 37: venuegate.v1.TradingService.BatchPlaceOrders:output_type -> venuegate.v1.BatchPlaceOrdersResponse
-	6,  // 38: venuegate.v1.TradingService.CancelOrder:output_type -> venuegate.v1.CancelOrderResponse
-	8,  // 39: venuegate.v1.TradingService.BatchCancelOrders:output_type -> venuegate.v1.BatchCancelOrdersResponse
-	10, // 40: venuegate.v1.TradingService.CancelAllOrders:output_type -> venuegate.v1.CancelAllOrdersResponse
-	12, // 41: venuegate.v1.TradingService.GetOrder:output_type -> venuegate.v1.GetOrderResponse
-	14, // 42: venuegate.v1.TradingService.ListOrders:output_type -> venuegate.v1.ListOrdersResponse
-	16, // 43: venuegate.v1.TradingService.ListFills:output_type -> venuegate.v1.ListFillsResponse
-	36, // [36:44] is the sub-list for method output_type
-	28, // [28:36] is the sub-list for method input_type
-	28, // [28:28] is the sub-list for extension type_name
-	28, // [28:28] is the sub-list for extension extendee
-	0,  // [0:28] is the sub-list for field type_name
+	26, // 0: venuegate.v1.PlaceOrderRequest.side:type_name -> venuegate.v1.Side
+	27, // 1: venuegate.v1.PlaceOrderRequest.type:type_name -> venuegate.v1.OrderType
+	28, // 2: venuegate.v1.PlaceOrderRequest.time_in_force:type_name -> venuegate.v1.TimeInForce
+	29, // 3: venuegate.v1.PlaceOrderRequest.position_side:type_name -> venuegate.v1.PositionSide
+	30, // 4: venuegate.v1.PlaceOrderRequest.margin_mode:type_name -> venuegate.v1.MarginMode
+	31, // 5: venuegate.v1.PlaceOrderRequest.take_profit:type_name -> venuegate.v1.AttachedTrigger
+	31, // 6: venuegate.v1.PlaceOrderRequest.stop_loss:type_name -> venuegate.v1.AttachedTrigger
+	32, // 7: venuegate.v1.PlaceOrderRequest.self_trade_prevention:type_name -> venuegate.v1.SelfTradePrevention
+	33, // 8: venuegate.v1.PlaceOrderRequest.price_type:type_name -> venuegate.v1.PriceType
+	34, // 9: venuegate.v1.PlaceOrderRequest.trigger_source:type_name -> venuegate.v1.TriggerSource
+	35, // 10: venuegate.v1.PlaceOrderRequest.expire_time:type_name -> google.protobuf.Timestamp
+	36, // 11: venuegate.v1.PlaceOrderResponse.order:type_name -> venuegate.v1.Order
+	0,  // 12: venuegate.v1.BatchPlaceOrdersRequest.orders:type_name -> venuegate.v1.PlaceOrderRequest
+	36, // 13: venuegate.v1.OrderResult.order:type_name -> venuegate.v1.Order
+	37, // 14: venuegate.v1.OrderResult.failure:type_name -> venuegate.v1.Failure
+	3,  // 15: venuegate.v1.BatchPlaceOrdersResponse.results:type_name -> venuegate.v1.OrderResult
+	36, // 16: venuegate.v1.AmendOrderResponse.order:type_name -> venuegate.v1.Order
+	38, // 17: venuegate.v1.AmendOrderResponse.operation:type_name -> venuegate.v1.Operation
+	36, // 18: venuegate.v1.ReplaceOrderResponse.order:type_name -> venuegate.v1.Order
+	36, // 19: venuegate.v1.ReplaceOrderResponse.replaced:type_name -> venuegate.v1.Order
+	36, // 20: venuegate.v1.CancelOrderResponse.order:type_name -> venuegate.v1.Order
+	9,  // 21: venuegate.v1.BatchCancelOrdersRequest.orders:type_name -> venuegate.v1.CancelOrderRequest
+	3,  // 22: venuegate.v1.BatchCancelOrdersResponse.results:type_name -> venuegate.v1.OrderResult
+	36, // 23: venuegate.v1.CancelAllOrdersResponse.orders:type_name -> venuegate.v1.Order
+	37, // 24: venuegate.v1.CancelAllOrdersResponse.out_of_reach:type_name -> venuegate.v1.Failure
+	39, // 25: venuegate.v1.CancelAllAfterRequest.delay:type_name -> google.protobuf.Duration
+	35, // 26: venuegate.v1.CancelAllAfterResponse.fire_time:type_name -> google.protobuf.Timestamp
+	40, // 27: venuegate.v1.GetAccountStatusResponse.status:type_name -> venuegate.v1.AccountStatus
+	36, // 28: venuegate.v1.GetOrderResponse.order:type_name -> venuegate.v1.Order
+	41, // 29: venuegate.v1.ListOrdersRequest.status:type_name -> venuegate.v1.OrderStatus
+	36, // 30: venuegate.v1.ListOrdersResponse.orders:type_name -> venuegate.v1.Order
+	35, // 31: venuegate.v1.ListFillsRequest.start_time:type_name -> google.protobuf.Timestamp
+	35, // 32: venuegate.v1.ListFillsRequest.end_time:type_name -> google.protobuf.Timestamp
+	42, // 33: venuegate.v1.ListFillsResponse.fills:type_name -> venuegate.v1.Fill
+	35, // 34: venuegate.v1.ListFillsResponse.sync_time:type_name -> google.protobuf.Timestamp
+	25, // 35: venuegate.v1.ListFillsResponse.gaps:type_name -> venuegate.v1.HistoryGap
+	35, // 36: venuegate.v1.HistoryGap.time:type_name -> google.protobuf.Timestamp
+	0,  // 37: venuegate.v1.TradingService.PlaceOrder:input_type -> venuegate.v1.PlaceOrderRequest
+	2,  // 38: venuegate.v1.TradingService.BatchPlaceOrders:input_type -> venuegate.v1.BatchPlaceOrdersRequest
+	5,  // 39: venuegate.v1.TradingService.AmendOrder:input_type -> venuegate.v1.AmendOrderRequest
+	7,  // 40: venuegate.v1.TradingService.ReplaceOrder:input_type -> venuegate.v1.ReplaceOrderRequest
+	9,  // 41: venuegate.v1.TradingService.CancelOrder:input_type -> venuegate.v1.CancelOrderRequest
+	11, // 42: venuegate.v1.TradingService.BatchCancelOrders:input_type -> venuegate.v1.BatchCancelOrdersRequest
+	13, // 43: venuegate.v1.TradingService.CancelAllOrders:input_type -> venuegate.v1.CancelAllOrdersRequest
+	15, // 44: venuegate.v1.TradingService.CancelAllAfter:input_type -> venuegate.v1.CancelAllAfterRequest
+	17, // 45: venuegate.v1.TradingService.GetAccountStatus:input_type -> venuegate.v1.GetAccountStatusRequest
+	19, // 46: venuegate.v1.TradingService.GetOrder:input_type -> venuegate.v1.GetOrderRequest
+	21, // 47: venuegate.v1.TradingService.ListOrders:input_type -> venuegate.v1.ListOrdersRequest
+	23, // 48: venuegate.v1.TradingService.ListFills:input_type -> venuegate.v1.ListFillsRequest
+	1,  // 49: venuegate.v1.TradingService.PlaceOrder:output_type -> venuegate.v1.PlaceOrderResponse
+	4,  // 50: venuegate.v1.TradingService.BatchPlaceOrders:output_type -> venuegate.v1.BatchPlaceOrdersResponse
+	6,  // 51: venuegate.v1.TradingService.AmendOrder:output_type -> venuegate.v1.AmendOrderResponse
+	8,  // 52: venuegate.v1.TradingService.ReplaceOrder:output_type -> venuegate.v1.ReplaceOrderResponse
+	10, // 53: venuegate.v1.TradingService.CancelOrder:output_type -> venuegate.v1.CancelOrderResponse
+	12, // 54: venuegate.v1.TradingService.BatchCancelOrders:output_type -> venuegate.v1.BatchCancelOrdersResponse
+	14, // 55: venuegate.v1.TradingService.CancelAllOrders:output_type -> venuegate.v1.CancelAllOrdersResponse
+	16, // 56: venuegate.v1.TradingService.CancelAllAfter:output_type -> venuegate.v1.CancelAllAfterResponse
+	18, // 57: venuegate.v1.TradingService.GetAccountStatus:output_type -> venuegate.v1.GetAccountStatusResponse
+	20, // 58: venuegate.v1.TradingService.GetOrder:output_type -> venuegate.v1.GetOrderResponse
+	22, // 59: venuegate.v1.TradingService.ListOrders:output_type -> venuegate.v1.ListOrdersResponse
+	24, // 60: venuegate.v1.TradingService.ListFills:output_type -> venuegate.v1.ListFillsResponse
+	49, // [49:61] is the sub-list for method output_type
+	37, // [37:49] is the sub-list for method input_type
+	37, // [37:37] is the sub-list for extension type_name
+	37, // [37:37] is the sub-list for extension extendee
+	0,  // [0:37] is the sub-list for field type_name
 }
 
 func init() { file_venuegate_v1_trading_proto_init() }
@@ -1664,7 +2375,9 @@ func file_venuegate_v1_trading_proto_init() {
 	}
 	file_venuegate_v1_access_proto_init()
 	file_venuegate_v1_errors_proto_init()
+	file_venuegate_v1_holdings_proto_init()
 	file_venuegate_v1_order_proto_init()
+	file_venuegate_v1_status_proto_init()
 	file_venuegate_v1_trading_proto_msgTypes[3].OneofWrappers = []any{
 		(*OrderResult_Order)(nil),
 		(*OrderResult_Failure)(nil),
@@ -1675,7 +2388,7 @@ func file_venuegate_v1_trading_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_v1_trading_proto_rawDesc), len(file_venuegate_v1_trading_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   18,
+			NumMessages:   26,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

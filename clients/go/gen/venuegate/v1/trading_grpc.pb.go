@@ -21,9 +21,13 @@ const _ = grpc.SupportPackageIsVersion9
 const (
 	TradingService_PlaceOrder_FullMethodName        = "/venuegate.v1.TradingService/PlaceOrder"
 	TradingService_BatchPlaceOrders_FullMethodName  = "/venuegate.v1.TradingService/BatchPlaceOrders"
+	TradingService_AmendOrder_FullMethodName        = "/venuegate.v1.TradingService/AmendOrder"
+	TradingService_ReplaceOrder_FullMethodName      = "/venuegate.v1.TradingService/ReplaceOrder"
 	TradingService_CancelOrder_FullMethodName       = "/venuegate.v1.TradingService/CancelOrder"
 	TradingService_BatchCancelOrders_FullMethodName = "/venuegate.v1.TradingService/BatchCancelOrders"
 	TradingService_CancelAllOrders_FullMethodName   = "/venuegate.v1.TradingService/CancelAllOrders"
+	TradingService_CancelAllAfter_FullMethodName    = "/venuegate.v1.TradingService/CancelAllAfter"
+	TradingService_GetAccountStatus_FullMethodName  = "/venuegate.v1.TradingService/GetAccountStatus"
 	TradingService_GetOrder_FullMethodName          = "/venuegate.v1.TradingService/GetOrder"
 	TradingService_ListOrders_FullMethodName        = "/venuegate.v1.TradingService/ListOrders"
 	TradingService_ListFills_FullMethodName         = "/venuegate.v1.TradingService/ListFills"
@@ -33,20 +37,32 @@ const (
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// Places, cancels and reads orders.
+// Places, changes, cancels and reads orders.
 type TradingServiceClient interface {
 	// Places an order at most once for its `client_order_id`. Repeating the call is always safe: it gives
 	// the order's current state, or the same rejection. A reply can be ORDER_STATUS_UNCONFIRMED.
 	PlaceOrder(ctx context.Context, in *PlaceOrderRequest, opts ...grpc.CallOption) (*PlaceOrderResponse, error)
 	// Places up to 100 orders on one account. Each has its own outcome, and their order is not kept.
 	BatchPlaceOrders(ctx context.Context, in *BatchPlaceOrdersRequest, opts ...grpc.CallOption) (*BatchPlaceOrdersResponse, error)
+	// Changes an open order in place, at most once for its `request_id`. The order keeps both of its ids.
+	// Repeating the call is always safe, and tells how the amendment has ended.
+	AmendOrder(ctx context.Context, in *AmendOrderRequest, opts ...grpc.CallOption) (*AmendOrderResponse, error)
+	// On any venue: cancels a limit order, waits until it has ended, and places what is left of it on new terms.
+	// The two are never live together. If the call is cut short, repeating it completes it; nothing else does.
+	ReplaceOrder(ctx context.Context, in *ReplaceOrderRequest, opts ...grpc.CallOption) (*ReplaceOrderResponse, error)
 	// Asks the venue to cancel an order. It has ended only once its status is final.
 	// A finished order is returned as it is. An UNCONFIRMED one is cancelled as soon as it is found.
 	CancelOrder(ctx context.Context, in *CancelOrderRequest, opts ...grpc.CallOption) (*CancelOrderResponse, error)
 	// Cancels up to 100 orders on one account. Each has its own outcome.
 	BatchCancelOrders(ctx context.Context, in *BatchCancelOrdersRequest, opts ...grpc.CallOption) (*BatchCancelOrdersResponse, error)
-	// Asks the venue to cancel all of an account's orders, or those of one symbol.
+	// Cancels all of an account's orders, or those of one symbol or tag. Even if the call fails, the gateway
+	// goes on until the venue shows none of them open.
 	CancelAllOrders(ctx context.Context, in *CancelAllOrdersRequest, opts ...grpc.CallOption) (*CancelAllOrdersResponse, error)
+	// Arms, renews or disarms a dead-man switch. Unless it is called again within `delay`, the orders that the
+	// switch covers are cancelled, and new ones are refused until the next call. Any replica carries it out.
+	CancelAllAfter(ctx context.Context, in *CancelAllAfterRequest, opts ...grpc.CallOption) (*CancelAllAfterResponse, error)
+	// Tells whether an account can trade, and what it has under way. It does not ask the venue.
+	GetAccountStatus(ctx context.Context, in *GetAccountStatusRequest, opts ...grpc.CallOption) (*GetAccountStatusResponse, error)
 	// Reads one order, asking the venue unless it has finished.
 	GetOrder(ctx context.Context, in *GetOrderRequest, opts ...grpc.CallOption) (*GetOrderResponse, error)
 	// Lists orders, including those placed elsewhere, the most recently recorded first.
@@ -83,6 +99,26 @@ func (c *tradingServiceClient) BatchPlaceOrders(ctx context.Context, in *BatchPl
 	return out, nil
 }
 
+func (c *tradingServiceClient) AmendOrder(ctx context.Context, in *AmendOrderRequest, opts ...grpc.CallOption) (*AmendOrderResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(AmendOrderResponse)
+	err := c.cc.Invoke(ctx, TradingService_AmendOrder_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *tradingServiceClient) ReplaceOrder(ctx context.Context, in *ReplaceOrderRequest, opts ...grpc.CallOption) (*ReplaceOrderResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ReplaceOrderResponse)
+	err := c.cc.Invoke(ctx, TradingService_ReplaceOrder_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 func (c *tradingServiceClient) CancelOrder(ctx context.Context, in *CancelOrderRequest, opts ...grpc.CallOption) (*CancelOrderResponse, error) {
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(CancelOrderResponse)
@@ -107,6 +143,26 @@ func (c *tradingServiceClient) CancelAllOrders(ctx context.Context, in *CancelAl
 	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
 	out := new(CancelAllOrdersResponse)
 	err := c.cc.Invoke(ctx, TradingService_CancelAllOrders_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *tradingServiceClient) CancelAllAfter(ctx context.Context, in *CancelAllAfterRequest, opts ...grpc.CallOption) (*CancelAllAfterResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(CancelAllAfterResponse)
+	err := c.cc.Invoke(ctx, TradingService_CancelAllAfter_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
+func (c *tradingServiceClient) GetAccountStatus(ctx context.Context, in *GetAccountStatusRequest, opts ...grpc.CallOption) (*GetAccountStatusResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetAccountStatusResponse)
+	err := c.cc.Invoke(ctx, TradingService_GetAccountStatus_FullMethodName, in, out, cOpts...)
 	if err != nil {
 		return nil, err
 	}
@@ -147,20 +203,32 @@ func (c *tradingServiceClient) ListFills(ctx context.Context, in *ListFillsReque
 // All implementations must embed UnimplementedTradingServiceServer
 // for forward compatibility.
 //
-// Places, cancels and reads orders.
+// Places, changes, cancels and reads orders.
 type TradingServiceServer interface {
 	// Places an order at most once for its `client_order_id`. Repeating the call is always safe: it gives
 	// the order's current state, or the same rejection. A reply can be ORDER_STATUS_UNCONFIRMED.
 	PlaceOrder(context.Context, *PlaceOrderRequest) (*PlaceOrderResponse, error)
 	// Places up to 100 orders on one account. Each has its own outcome, and their order is not kept.
 	BatchPlaceOrders(context.Context, *BatchPlaceOrdersRequest) (*BatchPlaceOrdersResponse, error)
+	// Changes an open order in place, at most once for its `request_id`. The order keeps both of its ids.
+	// Repeating the call is always safe, and tells how the amendment has ended.
+	AmendOrder(context.Context, *AmendOrderRequest) (*AmendOrderResponse, error)
+	// On any venue: cancels a limit order, waits until it has ended, and places what is left of it on new terms.
+	// The two are never live together. If the call is cut short, repeating it completes it; nothing else does.
+	ReplaceOrder(context.Context, *ReplaceOrderRequest) (*ReplaceOrderResponse, error)
 	// Asks the venue to cancel an order. It has ended only once its status is final.
 	// A finished order is returned as it is. An UNCONFIRMED one is cancelled as soon as it is found.
 	CancelOrder(context.Context, *CancelOrderRequest) (*CancelOrderResponse, error)
 	// Cancels up to 100 orders on one account. Each has its own outcome.
 	BatchCancelOrders(context.Context, *BatchCancelOrdersRequest) (*BatchCancelOrdersResponse, error)
-	// Asks the venue to cancel all of an account's orders, or those of one symbol.
+	// Cancels all of an account's orders, or those of one symbol or tag. Even if the call fails, the gateway
+	// goes on until the venue shows none of them open.
 	CancelAllOrders(context.Context, *CancelAllOrdersRequest) (*CancelAllOrdersResponse, error)
+	// Arms, renews or disarms a dead-man switch. Unless it is called again within `delay`, the orders that the
+	// switch covers are cancelled, and new ones are refused until the next call. Any replica carries it out.
+	CancelAllAfter(context.Context, *CancelAllAfterRequest) (*CancelAllAfterResponse, error)
+	// Tells whether an account can trade, and what it has under way. It does not ask the venue.
+	GetAccountStatus(context.Context, *GetAccountStatusRequest) (*GetAccountStatusResponse, error)
 	// Reads one order, asking the venue unless it has finished.
 	GetOrder(context.Context, *GetOrderRequest) (*GetOrderResponse, error)
 	// Lists orders, including those placed elsewhere, the most recently recorded first.
@@ -183,6 +251,12 @@ func (UnimplementedTradingServiceServer) PlaceOrder(context.Context, *PlaceOrder
 func (UnimplementedTradingServiceServer) BatchPlaceOrders(context.Context, *BatchPlaceOrdersRequest) (*BatchPlaceOrdersResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method BatchPlaceOrders not implemented")
 }
+func (UnimplementedTradingServiceServer) AmendOrder(context.Context, *AmendOrderRequest) (*AmendOrderResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method AmendOrder not implemented")
+}
+func (UnimplementedTradingServiceServer) ReplaceOrder(context.Context, *ReplaceOrderRequest) (*ReplaceOrderResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ReplaceOrder not implemented")
+}
 func (UnimplementedTradingServiceServer) CancelOrder(context.Context, *CancelOrderRequest) (*CancelOrderResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method CancelOrder not implemented")
 }
@@ -191,6 +265,12 @@ func (UnimplementedTradingServiceServer) BatchCancelOrders(context.Context, *Bat
 }
 func (UnimplementedTradingServiceServer) CancelAllOrders(context.Context, *CancelAllOrdersRequest) (*CancelAllOrdersResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method CancelAllOrders not implemented")
+}
+func (UnimplementedTradingServiceServer) CancelAllAfter(context.Context, *CancelAllAfterRequest) (*CancelAllAfterResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method CancelAllAfter not implemented")
+}
+func (UnimplementedTradingServiceServer) GetAccountStatus(context.Context, *GetAccountStatusRequest) (*GetAccountStatusResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetAccountStatus not implemented")
 }
 func (UnimplementedTradingServiceServer) GetOrder(context.Context, *GetOrderRequest) (*GetOrderResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method GetOrder not implemented")
@@ -258,6 +338,42 @@ func _TradingService_BatchPlaceOrders_Handler(srv interface{}, ctx context.Conte
 	return interceptor(ctx, in, info, handler)
 }
 
+func _TradingService_AmendOrder_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(AmendOrderRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(TradingServiceServer).AmendOrder(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: TradingService_AmendOrder_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(TradingServiceServer).AmendOrder(ctx, req.(*AmendOrderRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _TradingService_ReplaceOrder_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ReplaceOrderRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(TradingServiceServer).ReplaceOrder(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: TradingService_ReplaceOrder_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(TradingServiceServer).ReplaceOrder(ctx, req.(*ReplaceOrderRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 func _TradingService_CancelOrder_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
 	in := new(CancelOrderRequest)
 	if err := dec(in); err != nil {
@@ -308,6 +424,42 @@ func _TradingService_CancelAllOrders_Handler(srv interface{}, ctx context.Contex
 	}
 	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
 		return srv.(TradingServiceServer).CancelAllOrders(ctx, req.(*CancelAllOrdersRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _TradingService_CancelAllAfter_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(CancelAllAfterRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(TradingServiceServer).CancelAllAfter(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: TradingService_CancelAllAfter_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(TradingServiceServer).CancelAllAfter(ctx, req.(*CancelAllAfterRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
+func _TradingService_GetAccountStatus_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetAccountStatusRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(TradingServiceServer).GetAccountStatus(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: TradingService_GetAccountStatus_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(TradingServiceServer).GetAccountStatus(ctx, req.(*GetAccountStatusRequest))
 	}
 	return interceptor(ctx, in, info, handler)
 }
@@ -382,6 +534,14 @@ var TradingService_ServiceDesc = grpc.ServiceDesc{
 			Handler:    _TradingService_BatchPlaceOrders_Handler,
 		},
 		{
+			MethodName: "AmendOrder",
+			Handler:    _TradingService_AmendOrder_Handler,
+		},
+		{
+			MethodName: "ReplaceOrder",
+			Handler:    _TradingService_ReplaceOrder_Handler,
+		},
+		{
 			MethodName: "CancelOrder",
 			Handler:    _TradingService_CancelOrder_Handler,
 		},
@@ -392,6 +552,14 @@ var TradingService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "CancelAllOrders",
 			Handler:    _TradingService_CancelAllOrders_Handler,
+		},
+		{
+			MethodName: "CancelAllAfter",
+			Handler:    _TradingService_CancelAllAfter_Handler,
+		},
+		{
+			MethodName: "GetAccountStatus",
+			Handler:    _TradingService_GetAccountStatus_Handler,
 		},
 		{
 			MethodName: "GetOrder",

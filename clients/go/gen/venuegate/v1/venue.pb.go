@@ -75,6 +75,16 @@ const (
 	// Position mode and margin mode are settings of the account, which the gateway reads from the venue.
 	// An order that leaves `position_side` or `margin_mode` out follows them.
 	Feature_FEATURE_ACCOUNT_MODES Feature = 23
+	// `AmendOrder`. Some kinds of order may still be beyond it, such as stops.
+	Feature_FEATURE_AMEND Feature = 24
+	// `AmendOrder`, but only to a smaller `quantity`.
+	Feature_FEATURE_AMEND_SMALLER_QUANTITY Feature = 25
+	// `expire_time`: good-till-date orders.
+	Feature_FEATURE_EXPIRE_TIME Feature = 26
+	// `display_quantity`: iceberg orders.
+	Feature_FEATURE_DISPLAY_QUANTITY Feature = 27
+	// The venue has a countdown of its own that cancels orders, which an account's `venue_countdown` keeps armed.
+	Feature_FEATURE_VENUE_COUNTDOWN Feature = 28
 )
 
 // Enum value maps for Feature.
@@ -104,6 +114,11 @@ var (
 		21: "FEATURE_MARK_PRICE",
 		22: "FEATURE_CANDLE_RANGE",
 		23: "FEATURE_ACCOUNT_MODES",
+		24: "FEATURE_AMEND",
+		25: "FEATURE_AMEND_SMALLER_QUANTITY",
+		26: "FEATURE_EXPIRE_TIME",
+		27: "FEATURE_DISPLAY_QUANTITY",
+		28: "FEATURE_VENUE_COUNTDOWN",
 	}
 	Feature_value = map[string]int32{
 		"FEATURE_UNSPECIFIED":            0,
@@ -130,6 +145,11 @@ var (
 		"FEATURE_MARK_PRICE":             21,
 		"FEATURE_CANDLE_RANGE":           22,
 		"FEATURE_ACCOUNT_MODES":          23,
+		"FEATURE_AMEND":                  24,
+		"FEATURE_AMEND_SMALLER_QUANTITY": 25,
+		"FEATURE_EXPIRE_TIME":            26,
+		"FEATURE_DISPLAY_QUANTITY":       27,
+		"FEATURE_VENUE_COUNTDOWN":        28,
 	}
 )
 
@@ -332,7 +352,7 @@ const file_venuegate_v1_venue_proto_rawDesc = "" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aadapter\x18\x02 \x01(\tR\aadapter\x12>\n" +
 	"\fcapabilities\x18\x03 \x01(\v2\x1a.venuegate.v1.CapabilitiesR\fcapabilities\x12\x18\n" +
-	"\aservice\x18\x04 \x01(\tR\aservice*\x99\x05\n" +
+	"\aservice\x18\x04 \x01(\tR\aservice*\xa4\x06\n" +
 	"\aFeature\x12\x17\n" +
 	"\x13FEATURE_UNSPECIFIED\x10\x00\x12\x1b\n" +
 	"\x17FEATURE_CLIENT_ORDER_ID\x10\x01\x12\x15\n" +
@@ -358,7 +378,12 @@ const file_venuegate_v1_venue_proto_rawDesc = "" +
 	"\x10FEATURE_WITHDRAW\x10\x14\x12\x16\n" +
 	"\x12FEATURE_MARK_PRICE\x10\x15\x12\x18\n" +
 	"\x14FEATURE_CANDLE_RANGE\x10\x16\x12\x19\n" +
-	"\x15FEATURE_ACCOUNT_MODES\x10\x17BJ\n" +
+	"\x15FEATURE_ACCOUNT_MODES\x10\x17\x12\x11\n" +
+	"\rFEATURE_AMEND\x10\x18\x12\"\n" +
+	"\x1eFEATURE_AMEND_SMALLER_QUANTITY\x10\x19\x12\x17\n" +
+	"\x13FEATURE_EXPIRE_TIME\x10\x1a\x12\x1c\n" +
+	"\x18FEATURE_DISPLAY_QUANTITY\x10\x1b\x12\x1b\n" +
+	"\x17FEATURE_VENUE_COUNTDOWN\x10\x1cBJ\n" +
 	"\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3"
 
 var (

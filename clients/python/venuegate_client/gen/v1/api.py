@@ -9,7 +9,7 @@ from collections.abc import AsyncGenerator, Generator, Mapping, Sequence
 from decimal import Decimal
 
 from venuegate_client import codec, rpc
-from venuegate_client.gen.v1 import account_pb2, admin_pb2, errors_pb2, feed_pb2, holdings_pb2, market_data_pb2, market_pb2, order_pb2, trading_pb2, venue_pb2
+from venuegate_client.gen.v1 import account_pb2, admin_pb2, errors_pb2, feed_pb2, holdings_pb2, market_data_pb2, market_pb2, order_pb2, status_pb2, trading_pb2, venue_pb2
 
 __all__ = [
     "Account",
@@ -17,9 +17,13 @@ __all__ = [
     "AccountHoldings",
     "AccountService",
     "AccountSnapshot",
+    "AccountStatus",
     "AdjustMarginRequest",
     "AdjustMarginResponse",
     "AdminService",
+    "AmendOrderRequest",
+    "AmendOrderResponse",
+    "Amendment",
     "AsyncAccountService",
     "AsyncAdminService",
     "AsyncMarketDataService",
@@ -31,6 +35,8 @@ __all__ = [
     "BatchPlaceOrdersRequest",
     "BatchPlaceOrdersResponse",
     "CallKind",
+    "CancelAllAfterRequest",
+    "CancelAllAfterResponse",
     "CancelAllOrdersRequest",
     "CancelAllOrdersResponse",
     "CancelOrderRequest",
@@ -38,10 +44,13 @@ __all__ = [
     "Candle",
     "CandleInterval",
     "Capabilities",
+    "DeadManSwitch",
     "ErrorReason",
     "Failure",
     "Feature",
     "Fill",
+    "GetAccountStatusRequest",
+    "GetAccountStatusResponse",
     "GetOrderBookRequest",
     "GetOrderBookResponse",
     "GetOrderRequest",
@@ -95,6 +104,9 @@ __all__ = [
     "PriceLevel",
     "PriceType",
     "QuantityUnit",
+    "RateLimitStatus",
+    "ReplaceOrderRequest",
+    "ReplaceOrderResponse",
     "ResolveOrderRequest",
     "ResolveOrderResponse",
     "Scope",
@@ -149,7 +161,7 @@ class CallKind(codec.OpenEnum):
     UNSPECIFIED = 0
     """Any other."""
     PLACEMENT = 1
-    """It places orders."""
+    """It places orders, or changes them."""
     CANCEL = 2
     """It reduces risk, so it has room kept for it when the gateway is full."""
 
@@ -250,6 +262,12 @@ class ErrorReason(codec.OpenEnum):
     """INTERNAL. A fault in the gateway."""
     CANNOT_RESOLVE = 39
     """FAILED_PRECONDITION. `ResolveOrder` does not apply to the order as it stands."""
+    NOT_AMENDED = 40
+    """FAILED_PRECONDITION. An amendment that was in doubt was proven not to have been applied."""
+    ORDER_BUSY = 41
+    """ABORTED. The order's placement, amendment or cancel has not settled yet. Repeat the call with the same key. Comes with `RetryInfo`."""
+    SWITCH_FIRED = 42
+    """FAILED_PRECONDITION. A dead-man switch that covers the order has fired. `CancelAllAfter` lifts it."""
 
 
 class LinkState(codec.OpenEnum):
@@ -288,7 +306,7 @@ class OperationStatus(codec.OpenEnum):
     UNSPECIFIED = 0
     """Not given."""
     UNCONFIRMED = 1
-    """It may or may not have been carried out. It is never sent again: check the ledger or the position."""
+    """It may or may not have been carried out. It is never sent again: check the ledger, the position or the order."""
     ACCEPTED = 2
     """The venue accepted it."""
     REJECTED = 3
@@ -364,7 +382,7 @@ class Side(codec.OpenEnum):
     BUY = 1
     """Buys the base asset."""
     SELL = 2
-    """Sells the base asset."""
+    """Sells the base asset. On a hedged account, a sell without `reduce_only` opens a short and leaves a long as it is."""
 
 
 class OrderType(codec.OpenEnum):
@@ -549,6 +567,16 @@ class Feature(codec.OpenEnum):
     """`start_time` and `end_time` on `ListCandles`."""
     ACCOUNT_MODES = 23
     """Position mode and margin mode are settings of the account, which the gateway reads from the venue. An order that leaves `position_side` or `margin_mode` out follows them."""
+    AMEND = 24
+    """`AmendOrder`. Some kinds of order may still be beyond it, such as stops."""
+    AMEND_SMALLER_QUANTITY = 25
+    """`AmendOrder`, but only to a smaller `quantity`."""
+    EXPIRE_TIME = 26
+    """`expire_time`: good-till-date orders."""
+    DISPLAY_QUANTITY = 27
+    """`display_quantity`: iceberg orders."""
+    VENUE_COUNTDOWN = 28
+    """The venue has a countdown of its own that cancels orders, which an account's `venue_countdown` keeps armed."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1061,7 +1089,7 @@ class LedgerEntry:
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
 class Operation:
-    """A withdrawal, transfer or margin change, made at most once for its `request_id`."""
+    """A withdrawal, transfer, margin change or amendment, made at most once for its `request_id`."""
 
     PROTO: typing.ClassVar[typing.Any] = holdings_pb2.Operation
 
@@ -1572,6 +1600,22 @@ class AttachedTrigger:
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class Amendment:
+    """A change to an order's terms. An empty term stays as it is."""
+
+    PROTO: typing.ClassVar[typing.Any] = order_pb2.Amendment
+
+    request_id: str = ""
+    """The caller's idempotency key."""
+    price: Decimal | None = None
+    """Decimal, in the quote asset."""
+    quantity: Decimal | None = None
+    """Decimal, in the instrument's `quantity_unit`: the new total, counting what has filled."""
+    trigger_price: Decimal | None = None
+    """Decimal, in the quote asset."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
 class Order:
     """An order. Amounts are exact decimal strings in plain notation; an empty one is unknown, not zero."""
 
@@ -1641,6 +1685,20 @@ class Order:
     """Why the order is REJECTED."""
     stop_order_id: str = ""
     """The venue's id of a stop that waits, or waited, in a separate stop service. When the stop fires, the venue makes an order with a new id, which becomes `venue_order_id`. Either id finds the order."""
+    tag: str = ""
+    """The caller's text that says whose order it is. Empty for an order placed elsewhere."""
+    caller: str = ""
+    """The configured caller that placed it, or "anonymous" on a gateway without callers. Empty if that is not known."""
+    expire_time: datetime.datetime | None = None
+    """When the venue ends the order, if it is still open."""
+    display_quantity: Decimal | None = None
+    """Decimal, in the instrument's `quantity_unit`: how much of the order the book shows at a time."""
+    pending_amendment: Amendment | None = None
+    """Set while an amendment is in doubt: the order may have these terms or those above. Risk counts the larger."""
+    replaces: str = ""
+    """The `client_order_id` of the order that this one has replaced."""
+    replaced_by: str = ""
+    """The `client_order_id` that `ReplaceOrder` gave for this order's replacement. That order exists only once this one has ended and the call has gone on to place it."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1679,6 +1737,72 @@ class Fill:
     """The position that it opened or closed, on a hedged account."""
     realized_pnl: Decimal | None = None
     """Decimal, in the settlement asset, before fees."""
+    tag: str = ""
+    """The tag of its order."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class DeadManSwitch:
+    """A timer that cancels orders unless `CancelAllAfter` keeps putting it off."""
+
+    PROTO: typing.ClassVar[typing.Any] = status_pb2.DeadManSwitch
+
+    tag: str = ""
+    """The tag of the orders that it covers. Empty for all of the account's orders."""
+    delay: datetime.timedelta | None = None
+    """The delay that it was last given."""
+    fire_time: datetime.datetime | None = None
+    """When it fires, or fired, by the gateway's clock."""
+    fired: bool = False
+    """Its time has run out. The orders that it covers are cancelled, and new ones are refused."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class RateLimitStatus:
+    """What is left of one of the venue's rate limits, as the answering replica last saw it."""
+
+    PROTO: typing.ClassVar[typing.Any] = status_pb2.RateLimitStatus
+
+    name: str = ""
+    """The limit's name, as in the `rate_limits` setting."""
+    capacity: float = 0.0
+    """How much weight a window holds."""
+    remaining: float = 0.0
+    """How much weight could be spent now. For a limit by instrument, on the busiest instrument."""
+    window: datetime.timedelta | None = None
+    """The length of its window."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class AccountStatus:
+    """Whether an account can trade, and what it has under way."""
+
+    PROTO: typing.ClassVar[typing.Any] = status_pb2.AccountStatus
+
+    account: str = ""
+    """The configured account."""
+    venue: str = ""
+    """Its venue."""
+    link_state: LinkState = LinkState.UNSPECIFIED
+    """Whether the gateway is keeping up with the venue."""
+    link_detail: str = ""
+    """Why the link is degraded, for people."""
+    trading_state: TradingState = TradingState.UNSPECIFIED
+    """Which new orders the account may place."""
+    trading_note: str = ""
+    """The operator's note on `trading_state`."""
+    open_orders: int = 0
+    """How many orders have not finished, UNCONFIRMED ones included."""
+    unconfirmed_orders: int = 0
+    """How many orders are UNCONFIRMED."""
+    pending_amendments: int = 0
+    """How many orders have an amendment in doubt."""
+    switches: Sequence[DeadManSwitch] = ()
+    """The switches that are armed or have fired, by tag."""
+    venue_countdown: datetime.timedelta | None = None
+    """The account's `venue_countdown`. Unset if it has none."""
+    rate_limits: Sequence[RateLimitStatus] = ()
+    """The limits that the account has drawn on lately, by name. The others are whole."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1696,7 +1820,7 @@ class PlaceOrderRequest:
     symbol: str = ""
     """Required: such as "BTC/USDT:USDT", in any letter case, or the venue's own spelling."""
     side: Side = Side.UNSPECIFIED
-    """Required."""
+    """Required. On a hedged account, a sell without `reduce_only` opens a short, even while a long is held."""
     type: OrderType = OrderType.UNSPECIFIED
     """Required."""
     quantity: codec.Amount | None = None
@@ -1733,6 +1857,12 @@ class PlaceOrderRequest:
     """The price that `trigger_price` watches."""
     close_position: bool = False
     """Close the position whole, whatever its size by then. Implies `reduce_only`."""
+    tag: str = ""
+    """Any text of up to 64 bytes that says whose order it is. It is not sent to the venue."""
+    expire_time: datetime.datetime | None = None
+    """For a limit order that can rest: when the venue is to end it."""
+    display_quantity: codec.Amount | None = None
+    """Decimal, less than `quantity`. For a limit order that can rest: how much of it the book shows at a time."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1779,6 +1909,80 @@ class BatchPlaceOrdersResponse:
 
     results: Sequence[OrderResult] = ()
     """One for each item, in the order of the request."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class AmendOrderRequest:
+    """An order to change, named by one of its two ids, and at least one new term."""
+
+    PROTO: typing.ClassVar[typing.Any] = trading_pb2.AmendOrderRequest
+
+    account: str = ""
+    """The configured account. Optional when `venue` alone picks one."""
+    venue: str = ""
+    """The configured venue. Optional when `account` is given."""
+    client_order_id: str = ""
+    """The key that the order was placed with."""
+    venue_order_id: str = ""
+    """The venue's id."""
+    symbol: str = ""
+    """Needed only where orders of several symbols have this `venue_order_id`."""
+    request_id: str = ""
+    """Required: the idempotency key, any text of up to 64 bytes, unique within the account."""
+    price: codec.Amount | None = None
+    """Decimal, in the quote asset."""
+    quantity: codec.Amount | None = None
+    """Decimal, in the instrument's `quantity_unit`: the new total, counting what has filled."""
+    trigger_price: codec.Amount | None = None
+    """Decimal, in the quote asset."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class AmendOrderResponse:
+    """The outcome of an amendment."""
+
+    PROTO: typing.ClassVar[typing.Any] = trading_pb2.AmendOrderResponse
+
+    order: Order = dataclasses.field(default_factory=lambda: Order())
+    """The order as it stands."""
+    operation: Operation = dataclasses.field(default_factory=lambda: Operation())
+    """ACCEPTED once the venue has shown the new terms, and UNCONFIRMED until then. A refusal is an error."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class ReplaceOrderRequest:
+    """An order of the gateway's to replace, named by one of its two ids, and at least one new term."""
+
+    PROTO: typing.ClassVar[typing.Any] = trading_pb2.ReplaceOrderRequest
+
+    account: str = ""
+    """The configured account. Optional when `venue` alone picks one."""
+    venue: str = ""
+    """The configured venue. Optional when `account` is given."""
+    client_order_id: str = ""
+    """The key that the order was placed with."""
+    venue_order_id: str = ""
+    """The venue's id."""
+    symbol: str = ""
+    """Needed only where orders of several symbols have this `venue_order_id`."""
+    new_client_order_id: str = ""
+    """Required: the idempotency key, which becomes the new order's `client_order_id`."""
+    price: codec.Amount | None = None
+    """Decimal, in the quote asset."""
+    quantity: codec.Amount | None = None
+    """Decimal, in the instrument's `quantity_unit`: the new total, counting what the old order has filled."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class ReplaceOrderResponse:
+    """The outcome of a replacement."""
+
+    PROTO: typing.ClassVar[typing.Any] = trading_pb2.ReplaceOrderResponse
+
+    order: Order = dataclasses.field(default_factory=lambda: Order())
+    """The new order, which can be UNCONFIRMED. Unset if nothing was left to place."""
+    replaced: Order = dataclasses.field(default_factory=lambda: Order())
+    """The old order, which has ended."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1845,6 +2049,8 @@ class CancelAllOrdersRequest:
     """The configured venue. Optional when `account` is given."""
     symbol: str = ""
     """Only this instrument's orders. Empty for all."""
+    tag: str = ""
+    """Only the orders with this tag. Empty for all, whatever their tags."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1854,9 +2060,59 @@ class CancelAllOrdersResponse:
     PROTO: typing.ClassVar[typing.Any] = trading_pb2.CancelAllOrdersResponse
 
     orders: Sequence[Order] = ()
-    """The unfinished orders that the gateway knew of. The venue cancels any others too."""
+    """The unfinished orders that the gateway knew of. Without a `tag`, the venue cancels any others too."""
     out_of_reach: Failure = dataclasses.field(default_factory=lambda: Failure())
     """Set if some orders may be beyond the gateway's reach, and says why. The others are cancelled all the same."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class CancelAllAfterRequest:
+    """The switch to set. An account has one for each tag, and one for all of its orders."""
+
+    PROTO: typing.ClassVar[typing.Any] = trading_pb2.CancelAllAfterRequest
+
+    account: str = ""
+    """The configured account. Optional when `venue` alone picks one."""
+    venue: str = ""
+    """The configured venue. Optional when `account` is given."""
+    tag: str = ""
+    """The tag of the orders to cover. Empty for all of the account's orders, whoever placed them."""
+    delay: datetime.timedelta | None = None
+    """Required: from 1 second to 1 hour. Zero disarms the switch."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class CancelAllAfterResponse:
+    """The switch as it now stands."""
+
+    PROTO: typing.ClassVar[typing.Any] = trading_pb2.CancelAllAfterResponse
+
+    fire_time: datetime.datetime | None = None
+    """When it will fire, by the gateway's clock. Unset if it was disarmed."""
+    had_fired: bool = False
+    """Its time had run out before this call, so the orders that it covered have been cancelled or are about to be."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class GetAccountStatusRequest:
+    """Whose status to read."""
+
+    PROTO: typing.ClassVar[typing.Any] = trading_pb2.GetAccountStatusRequest
+
+    account: str = ""
+    """The configured account. Optional when `venue` alone picks one."""
+    venue: str = ""
+    """The configured venue. Optional when `account` is given."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class GetAccountStatusResponse:
+    """An account's status."""
+
+    PROTO: typing.ClassVar[typing.Any] = trading_pb2.GetAccountStatusResponse
+
+    status: AccountStatus = dataclasses.field(default_factory=lambda: AccountStatus())
+    """The status."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1911,6 +2167,8 @@ class ListOrdersRequest:
     """Answer from the journal without asking the venue: spends no rate budget and works in an outage."""
     status: OrderStatus = OrderStatus.UNSPECIFIED
     """Only orders with this status."""
+    tag: str = ""
+    """Only orders with this tag."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1951,6 +2209,8 @@ class ListFillsRequest:
     """The `next_page_token` of the page before, with the other fields unchanged."""
     journal_only: bool = False
     """Answer from the journal without asking the venue: spends no rate budget and works in an outage."""
+    tag: str = ""
+    """Only the fills of orders with this tag."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -2049,9 +2309,13 @@ _MARKET_DATA_WATCH_MARK_PRICE = rpc.Rpc("/venuegate.v1.MarketDataService/WatchMa
 
 _TRADING_PLACE_ORDER = rpc.Rpc("/venuegate.v1.TradingService/PlaceOrder", PlaceOrderResponse, rpc.Idempotency.IDEMPOTENT)
 _TRADING_BATCH_PLACE_ORDERS = rpc.Rpc("/venuegate.v1.TradingService/BatchPlaceOrders", BatchPlaceOrdersResponse, rpc.Idempotency.IDEMPOTENT)
+_TRADING_AMEND_ORDER = rpc.Rpc("/venuegate.v1.TradingService/AmendOrder", AmendOrderResponse, rpc.Idempotency.IDEMPOTENT)
+_TRADING_REPLACE_ORDER = rpc.Rpc("/venuegate.v1.TradingService/ReplaceOrder", ReplaceOrderResponse, rpc.Idempotency.IDEMPOTENT)
 _TRADING_CANCEL_ORDER = rpc.Rpc("/venuegate.v1.TradingService/CancelOrder", CancelOrderResponse, rpc.Idempotency.IDEMPOTENT)
 _TRADING_BATCH_CANCEL_ORDERS = rpc.Rpc("/venuegate.v1.TradingService/BatchCancelOrders", BatchCancelOrdersResponse, rpc.Idempotency.IDEMPOTENT)
 _TRADING_CANCEL_ALL_ORDERS = rpc.Rpc("/venuegate.v1.TradingService/CancelAllOrders", CancelAllOrdersResponse, rpc.Idempotency.IDEMPOTENCY_UNKNOWN)
+_TRADING_CANCEL_ALL_AFTER = rpc.Rpc("/venuegate.v1.TradingService/CancelAllAfter", CancelAllAfterResponse, rpc.Idempotency.IDEMPOTENT)
+_TRADING_GET_ACCOUNT_STATUS = rpc.Rpc("/venuegate.v1.TradingService/GetAccountStatus", GetAccountStatusResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _TRADING_GET_ORDER = rpc.Rpc("/venuegate.v1.TradingService/GetOrder", GetOrderResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _TRADING_LIST_ORDERS = rpc.Rpc("/venuegate.v1.TradingService/ListOrders", ListOrdersResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _TRADING_LIST_FILLS = rpc.Rpc("/venuegate.v1.TradingService/ListFills", ListFillsResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
@@ -2676,7 +2940,7 @@ class AsyncMarketDataService:
 
 
 class TradingService:
-    """Places, cancels and reads orders."""
+    """Places, changes, cancels and reads orders."""
 
     def __init__(self, client: rpc.Caller) -> None:
         self._client = client
@@ -2707,10 +2971,13 @@ class TradingService:
         price_type: PriceType = PriceType.UNSPECIFIED,
         trigger_source: TriggerSource = TriggerSource.UNSPECIFIED,
         close_position: bool = False,
+        tag: str = "",
+        expire_time: datetime.datetime | None = None,
+        display_quantity: codec.Amount | None = None,
         timeout: float | None = None,
     ) -> PlaceOrderResponse:
         """Places an order at most once for its `client_order_id`. Repeating the call is always safe: it gives the order's current state, or the same rejection. A reply can be ORDER_STATUS_UNCONFIRMED."""
-        request = PlaceOrderRequest(account=account, venue=venue, client_order_id=client_order_id, symbol=symbol, side=side, type=type, quantity=quantity, quote_quantity=quote_quantity, price=price, trigger_price=trigger_price, time_in_force=time_in_force, post_only=post_only, reduce_only=reduce_only, validate_only=validate_only, position_side=position_side, leverage=leverage, margin_mode=margin_mode, take_profit=take_profit, stop_loss=stop_loss, self_trade_prevention=self_trade_prevention, price_type=price_type, trigger_source=trigger_source, close_position=close_position)
+        request = PlaceOrderRequest(account=account, venue=venue, client_order_id=client_order_id, symbol=symbol, side=side, type=type, quantity=quantity, quote_quantity=quote_quantity, price=price, trigger_price=trigger_price, time_in_force=time_in_force, post_only=post_only, reduce_only=reduce_only, validate_only=validate_only, position_side=position_side, leverage=leverage, margin_mode=margin_mode, take_profit=take_profit, stop_loss=stop_loss, self_trade_prevention=self_trade_prevention, price_type=price_type, trigger_source=trigger_source, close_position=close_position, tag=tag, expire_time=expire_time, display_quantity=display_quantity)
         return self._client.call(_TRADING_PLACE_ORDER, request, timeout)
 
     def batch_place_orders(
@@ -2724,6 +2991,41 @@ class TradingService:
         """Places up to 100 orders on one account. Each has its own outcome, and their order is not kept."""
         request = BatchPlaceOrdersRequest(account=account, venue=venue, orders=orders)
         return self._client.call(_TRADING_BATCH_PLACE_ORDERS, request, timeout)
+
+    def amend_order(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        client_order_id: str = "",
+        venue_order_id: str = "",
+        symbol: str = "",
+        request_id: str = "",
+        price: codec.Amount | None = None,
+        quantity: codec.Amount | None = None,
+        trigger_price: codec.Amount | None = None,
+        timeout: float | None = None,
+    ) -> AmendOrderResponse:
+        """Changes an open order in place, at most once for its `request_id`. The order keeps both of its ids. Repeating the call is always safe, and tells how the amendment has ended."""
+        request = AmendOrderRequest(account=account, venue=venue, client_order_id=client_order_id, venue_order_id=venue_order_id, symbol=symbol, request_id=request_id, price=price, quantity=quantity, trigger_price=trigger_price)
+        return self._client.call(_TRADING_AMEND_ORDER, request, timeout)
+
+    def replace_order(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        client_order_id: str = "",
+        venue_order_id: str = "",
+        symbol: str = "",
+        new_client_order_id: str = "",
+        price: codec.Amount | None = None,
+        quantity: codec.Amount | None = None,
+        timeout: float | None = None,
+    ) -> ReplaceOrderResponse:
+        """On any venue: cancels a limit order, waits until it has ended, and places what is left of it on new terms. The two are never live together. If the call is cut short, repeating it completes it; nothing else does."""
+        request = ReplaceOrderRequest(account=account, venue=venue, client_order_id=client_order_id, venue_order_id=venue_order_id, symbol=symbol, new_client_order_id=new_client_order_id, price=price, quantity=quantity)
+        return self._client.call(_TRADING_REPLACE_ORDER, request, timeout)
 
     def cancel_order(
         self,
@@ -2757,11 +3059,36 @@ class TradingService:
         account: str = "",
         venue: str = "",
         symbol: str = "",
+        tag: str = "",
         timeout: float | None = None,
     ) -> CancelAllOrdersResponse:
-        """Cancels all of an account's orders, or those of one symbol. Even if the call fails, the gateway goes on until the venue shows none of them open."""
-        request = CancelAllOrdersRequest(account=account, venue=venue, symbol=symbol)
+        """Cancels all of an account's orders, or those of one symbol or tag. Even if the call fails, the gateway goes on until the venue shows none of them open."""
+        request = CancelAllOrdersRequest(account=account, venue=venue, symbol=symbol, tag=tag)
         return self._client.call(_TRADING_CANCEL_ALL_ORDERS, request, timeout)
+
+    def cancel_all_after(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        tag: str = "",
+        delay: datetime.timedelta | None = None,
+        timeout: float | None = None,
+    ) -> CancelAllAfterResponse:
+        """Arms, renews or disarms a dead-man switch. Unless it is called again within `delay`, the orders that the switch covers are cancelled, and new ones are refused until the next call. Any replica carries it out."""
+        request = CancelAllAfterRequest(account=account, venue=venue, tag=tag, delay=delay)
+        return self._client.call(_TRADING_CANCEL_ALL_AFTER, request, timeout)
+
+    def get_account_status(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        timeout: float | None = None,
+    ) -> GetAccountStatusResponse:
+        """Tells whether an account can trade, and what it has under way. It does not ask the venue."""
+        request = GetAccountStatusRequest(account=account, venue=venue)
+        return self._client.call(_TRADING_GET_ACCOUNT_STATUS, request, timeout)
 
     def get_order(
         self,
@@ -2789,10 +3116,11 @@ class TradingService:
         page_token: str = "",
         journal_only: bool = False,
         status: OrderStatus = OrderStatus.UNSPECIFIED,
+        tag: str = "",
         timeout: float | None = None,
     ) -> ListOrdersResponse:
         """Lists orders, including those placed elsewhere, the most recently recorded first."""
-        request = ListOrdersRequest(account=account, venue=venue, symbol=symbol, open_only=open_only, page_size=page_size, page_token=page_token, journal_only=journal_only, status=status)
+        request = ListOrdersRequest(account=account, venue=venue, symbol=symbol, open_only=open_only, page_size=page_size, page_token=page_token, journal_only=journal_only, status=status, tag=tag)
         return self._client.call(_TRADING_LIST_ORDERS, request, timeout)
 
     def list_fills(
@@ -2808,15 +3136,16 @@ class TradingService:
         page_size: int = 0,
         page_token: str = "",
         journal_only: bool = False,
+        tag: str = "",
         timeout: float | None = None,
     ) -> ListFillsResponse:
         """Lists fills, the most recently recorded first. Each appears once."""
-        request = ListFillsRequest(account=account, venue=venue, symbol=symbol, client_order_id=client_order_id, venue_order_id=venue_order_id, start_time=start_time, end_time=end_time, page_size=page_size, page_token=page_token, journal_only=journal_only)
+        request = ListFillsRequest(account=account, venue=venue, symbol=symbol, client_order_id=client_order_id, venue_order_id=venue_order_id, start_time=start_time, end_time=end_time, page_size=page_size, page_token=page_token, journal_only=journal_only, tag=tag)
         return self._client.call(_TRADING_LIST_FILLS, request, timeout)
 
 
 class AsyncTradingService:
-    """Places, cancels and reads orders."""
+    """Places, changes, cancels and reads orders."""
 
     def __init__(self, client: rpc.AsyncCaller) -> None:
         self._client = client
@@ -2847,10 +3176,13 @@ class AsyncTradingService:
         price_type: PriceType = PriceType.UNSPECIFIED,
         trigger_source: TriggerSource = TriggerSource.UNSPECIFIED,
         close_position: bool = False,
+        tag: str = "",
+        expire_time: datetime.datetime | None = None,
+        display_quantity: codec.Amount | None = None,
         timeout: float | None = None,
     ) -> PlaceOrderResponse:
         """Places an order at most once for its `client_order_id`. Repeating the call is always safe: it gives the order's current state, or the same rejection. A reply can be ORDER_STATUS_UNCONFIRMED."""
-        request = PlaceOrderRequest(account=account, venue=venue, client_order_id=client_order_id, symbol=symbol, side=side, type=type, quantity=quantity, quote_quantity=quote_quantity, price=price, trigger_price=trigger_price, time_in_force=time_in_force, post_only=post_only, reduce_only=reduce_only, validate_only=validate_only, position_side=position_side, leverage=leverage, margin_mode=margin_mode, take_profit=take_profit, stop_loss=stop_loss, self_trade_prevention=self_trade_prevention, price_type=price_type, trigger_source=trigger_source, close_position=close_position)
+        request = PlaceOrderRequest(account=account, venue=venue, client_order_id=client_order_id, symbol=symbol, side=side, type=type, quantity=quantity, quote_quantity=quote_quantity, price=price, trigger_price=trigger_price, time_in_force=time_in_force, post_only=post_only, reduce_only=reduce_only, validate_only=validate_only, position_side=position_side, leverage=leverage, margin_mode=margin_mode, take_profit=take_profit, stop_loss=stop_loss, self_trade_prevention=self_trade_prevention, price_type=price_type, trigger_source=trigger_source, close_position=close_position, tag=tag, expire_time=expire_time, display_quantity=display_quantity)
         return await self._client.call(_TRADING_PLACE_ORDER, request, timeout)
 
     async def batch_place_orders(
@@ -2864,6 +3196,41 @@ class AsyncTradingService:
         """Places up to 100 orders on one account. Each has its own outcome, and their order is not kept."""
         request = BatchPlaceOrdersRequest(account=account, venue=venue, orders=orders)
         return await self._client.call(_TRADING_BATCH_PLACE_ORDERS, request, timeout)
+
+    async def amend_order(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        client_order_id: str = "",
+        venue_order_id: str = "",
+        symbol: str = "",
+        request_id: str = "",
+        price: codec.Amount | None = None,
+        quantity: codec.Amount | None = None,
+        trigger_price: codec.Amount | None = None,
+        timeout: float | None = None,
+    ) -> AmendOrderResponse:
+        """Changes an open order in place, at most once for its `request_id`. The order keeps both of its ids. Repeating the call is always safe, and tells how the amendment has ended."""
+        request = AmendOrderRequest(account=account, venue=venue, client_order_id=client_order_id, venue_order_id=venue_order_id, symbol=symbol, request_id=request_id, price=price, quantity=quantity, trigger_price=trigger_price)
+        return await self._client.call(_TRADING_AMEND_ORDER, request, timeout)
+
+    async def replace_order(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        client_order_id: str = "",
+        venue_order_id: str = "",
+        symbol: str = "",
+        new_client_order_id: str = "",
+        price: codec.Amount | None = None,
+        quantity: codec.Amount | None = None,
+        timeout: float | None = None,
+    ) -> ReplaceOrderResponse:
+        """On any venue: cancels a limit order, waits until it has ended, and places what is left of it on new terms. The two are never live together. If the call is cut short, repeating it completes it; nothing else does."""
+        request = ReplaceOrderRequest(account=account, venue=venue, client_order_id=client_order_id, venue_order_id=venue_order_id, symbol=symbol, new_client_order_id=new_client_order_id, price=price, quantity=quantity)
+        return await self._client.call(_TRADING_REPLACE_ORDER, request, timeout)
 
     async def cancel_order(
         self,
@@ -2897,11 +3264,36 @@ class AsyncTradingService:
         account: str = "",
         venue: str = "",
         symbol: str = "",
+        tag: str = "",
         timeout: float | None = None,
     ) -> CancelAllOrdersResponse:
-        """Cancels all of an account's orders, or those of one symbol. Even if the call fails, the gateway goes on until the venue shows none of them open."""
-        request = CancelAllOrdersRequest(account=account, venue=venue, symbol=symbol)
+        """Cancels all of an account's orders, or those of one symbol or tag. Even if the call fails, the gateway goes on until the venue shows none of them open."""
+        request = CancelAllOrdersRequest(account=account, venue=venue, symbol=symbol, tag=tag)
         return await self._client.call(_TRADING_CANCEL_ALL_ORDERS, request, timeout)
+
+    async def cancel_all_after(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        tag: str = "",
+        delay: datetime.timedelta | None = None,
+        timeout: float | None = None,
+    ) -> CancelAllAfterResponse:
+        """Arms, renews or disarms a dead-man switch. Unless it is called again within `delay`, the orders that the switch covers are cancelled, and new ones are refused until the next call. Any replica carries it out."""
+        request = CancelAllAfterRequest(account=account, venue=venue, tag=tag, delay=delay)
+        return await self._client.call(_TRADING_CANCEL_ALL_AFTER, request, timeout)
+
+    async def get_account_status(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        timeout: float | None = None,
+    ) -> GetAccountStatusResponse:
+        """Tells whether an account can trade, and what it has under way. It does not ask the venue."""
+        request = GetAccountStatusRequest(account=account, venue=venue)
+        return await self._client.call(_TRADING_GET_ACCOUNT_STATUS, request, timeout)
 
     async def get_order(
         self,
@@ -2929,10 +3321,11 @@ class AsyncTradingService:
         page_token: str = "",
         journal_only: bool = False,
         status: OrderStatus = OrderStatus.UNSPECIFIED,
+        tag: str = "",
         timeout: float | None = None,
     ) -> ListOrdersResponse:
         """Lists orders, including those placed elsewhere, the most recently recorded first."""
-        request = ListOrdersRequest(account=account, venue=venue, symbol=symbol, open_only=open_only, page_size=page_size, page_token=page_token, journal_only=journal_only, status=status)
+        request = ListOrdersRequest(account=account, venue=venue, symbol=symbol, open_only=open_only, page_size=page_size, page_token=page_token, journal_only=journal_only, status=status, tag=tag)
         return await self._client.call(_TRADING_LIST_ORDERS, request, timeout)
 
     async def list_fills(
@@ -2948,8 +3341,9 @@ class AsyncTradingService:
         page_size: int = 0,
         page_token: str = "",
         journal_only: bool = False,
+        tag: str = "",
         timeout: float | None = None,
     ) -> ListFillsResponse:
         """Lists fills, the most recently recorded first. Each appears once."""
-        request = ListFillsRequest(account=account, venue=venue, symbol=symbol, client_order_id=client_order_id, venue_order_id=venue_order_id, start_time=start_time, end_time=end_time, page_size=page_size, page_token=page_token, journal_only=journal_only)
+        request = ListFillsRequest(account=account, venue=venue, symbol=symbol, client_order_id=client_order_id, venue_order_id=venue_order_id, start_time=start_time, end_time=end_time, page_size=page_size, page_token=page_token, journal_only=journal_only, tag=tag)
         return await self._client.call(_TRADING_LIST_FILLS, request, timeout)

@@ -52,6 +52,9 @@ class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ERROR_REASON_STREAM_INTERRUPTED: _ClassVar[ErrorReason]
     ERROR_REASON_INTERNAL: _ClassVar[ErrorReason]
     ERROR_REASON_CANNOT_RESOLVE: _ClassVar[ErrorReason]
+    ERROR_REASON_NOT_AMENDED: _ClassVar[ErrorReason]
+    ERROR_REASON_ORDER_BUSY: _ClassVar[ErrorReason]
+    ERROR_REASON_SWITCH_FIRED: _ClassVar[ErrorReason]
 ERROR_REASON_UNSPECIFIED: ErrorReason
 ERROR_REASON_INVALID_ARGUMENT: ErrorReason
 ERROR_REASON_INVALID_PRICE: ErrorReason
@@ -92,6 +95,9 @@ ERROR_REASON_CURSOR_EXPIRED: ErrorReason
 ERROR_REASON_STREAM_INTERRUPTED: ErrorReason
 ERROR_REASON_INTERNAL: ErrorReason
 ERROR_REASON_CANNOT_RESOLVE: ErrorReason
+ERROR_REASON_NOT_AMENDED: ErrorReason
+ERROR_REASON_ORDER_BUSY: ErrorReason
+ERROR_REASON_SWITCH_FIRED: ErrorReason
 
 class Failure(_message.Message):
     __slots__ = ("reason", "message", "metadata", "field", "retry_delay")

@@ -22,13 +22,16 @@ _runtime_version.ValidateProtobufRuntimeVersion(
 _sym_db = _symbol_database.Default()
 
 
+from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from venuegate_client.gen.v1 import access_pb2 as venuegate_dot_v1_dot_access__pb2
 from venuegate_client.gen.v1 import errors_pb2 as venuegate_dot_v1_dot_errors__pb2
+from venuegate_client.gen.v1 import holdings_pb2 as venuegate_dot_v1_dot_holdings__pb2
 from venuegate_client.gen.v1 import order_pb2 as venuegate_dot_v1_dot_order__pb2
+from venuegate_client.gen.v1 import status_pb2 as venuegate_dot_v1_dot_status__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1avenuegate/v1/trading.proto\x12\x0cvenuegate.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x19venuegate/v1/errors.proto\x1a\x18venuegate/v1/order.proto\"\xfc\x05\n\x11PlaceOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x0e\n\x06symbol\x18\x04 \x01(\t\x12 \n\x04side\x18\x05 \x01(\x0e\x32\x12.venuegate.v1.Side\x12%\n\x04type\x18\x06 \x01(\x0e\x32\x17.venuegate.v1.OrderType\x12\x10\n\x08quantity\x18\x07 \x01(\t\x12\x16\n\x0equote_quantity\x18\x08 \x01(\t\x12\r\n\x05price\x18\t \x01(\t\x12\x15\n\rtrigger_price\x18\n \x01(\t\x12\x30\n\rtime_in_force\x18\x0b \x01(\x0e\x32\x19.venuegate.v1.TimeInForce\x12\x11\n\tpost_only\x18\x0c \x01(\x08\x12\x13\n\x0breduce_only\x18\r \x01(\x08\x12\x15\n\rvalidate_only\x18\x0e \x01(\x08\x12\x31\n\rposition_side\x18\x0f \x01(\x0e\x32\x1a.venuegate.v1.PositionSide\x12\x10\n\x08leverage\x18\x10 \x01(\t\x12-\n\x0bmargin_mode\x18\x11 \x01(\x0e\x32\x18.venuegate.v1.MarginMode\x12\x32\n\x0btake_profit\x18\x12 \x01(\x0b\x32\x1d.venuegate.v1.AttachedTrigger\x12\x30\n\tstop_loss\x18\x13 \x01(\x0b\x32\x1d.venuegate.v1.AttachedTrigger\x12@\n\x15self_trade_prevention\x18\x14 \x01(\x0e\x32!.venuegate.v1.SelfTradePrevention\x12+\n\nprice_type\x18\x15 \x01(\x0e\x32\x17.venuegate.v1.PriceType\x12\x33\n\x0etrigger_source\x18\x16 \x01(\x0e\x32\x1b.venuegate.v1.TriggerSource\x12\x16\n\x0e\x63lose_position\x18\x17 \x01(\x08\"8\n\x12PlaceOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order\"j\n\x17\x42\x61tchPlaceOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12/\n\x06orders\x18\x03 \x03(\x0b\x32\x1f.venuegate.v1.PlaceOrderRequest\"g\n\x0bOrderResult\x12$\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.OrderH\x00\x12(\n\x07\x66\x61ilure\x18\x02 \x01(\x0b\x32\x15.venuegate.v1.FailureH\x00\x42\x08\n\x06result\"F\n\x18\x42\x61tchPlaceOrdersResponse\x12*\n\x07results\x18\x01 \x03(\x0b\x32\x19.venuegate.v1.OrderResult\"u\n\x12\x43\x61ncelOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x04 \x01(\t\x12\x0e\n\x06symbol\x18\x05 \x01(\t\"9\n\x13\x43\x61ncelOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order\"l\n\x18\x42\x61tchCancelOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x30\n\x06orders\x18\x03 \x03(\x0b\x32 .venuegate.v1.CancelOrderRequest\"G\n\x19\x42\x61tchCancelOrdersResponse\x12*\n\x07results\x18\x01 \x03(\x0b\x32\x19.venuegate.v1.OrderResult\"H\n\x16\x43\x61ncelAllOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\"k\n\x17\x43\x61ncelAllOrdersResponse\x12#\n\x06orders\x18\x01 \x03(\x0b\x32\x13.venuegate.v1.Order\x12+\n\x0cout_of_reach\x18\x02 \x01(\x0b\x32\x15.venuegate.v1.Failure\"\x88\x01\n\x0fGetOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x04 \x01(\t\x12\x0e\n\x06symbol\x18\x05 \x01(\t\x12\x14\n\x0cjournal_only\x18\x06 \x01(\x08\"6\n\x10GetOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order\"\xbe\x01\n\x11ListOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\x11\n\topen_only\x18\x04 \x01(\x08\x12\x11\n\tpage_size\x18\x05 \x01(\x05\x12\x12\n\npage_token\x18\x06 \x01(\t\x12\x14\n\x0cjournal_only\x18\x07 \x01(\x08\x12)\n\x06status\x18\x08 \x01(\x0e\x32\x19.venuegate.v1.OrderStatus\"R\n\x12ListOrdersResponse\x12#\n\x06orders\x18\x01 \x03(\x0b\x32\x13.venuegate.v1.Order\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x8e\x02\n\x10ListFillsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x04 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x05 \x01(\t\x12.\n\nstart_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\tpage_size\x18\x08 \x01(\x05\x12\x12\n\npage_token\x18\t \x01(\t\x12\x14\n\x0cjournal_only\x18\n \x01(\x08\"\xc4\x01\n\x11ListFillsResponse\x12!\n\x05\x66ills\x18\x01 \x03(\x0b\x32\x12.venuegate.v1.Fill\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12-\n\tsync_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1c\n\x14orders_missing_fills\x18\x04 \x03(\t\x12&\n\x04gaps\x18\x05 \x03(\x0b\x32\x18.venuegate.v1.HistoryGap\"W\n\nHistoryGap\x12\x0f\n\x07problem\x18\x01 \x01(\t\x12\x0e\n\x06symbol\x18\x02 \x01(\t\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp2\xa1\x06\n\x0eTradingService\x12\\\n\nPlaceOrder\x12\x1f.venuegate.v1.PlaceOrderRequest\x1a .venuegate.v1.PlaceOrderResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x12n\n\x10\x42\x61tchPlaceOrders\x12%.venuegate.v1.BatchPlaceOrdersRequest\x1a&.venuegate.v1.BatchPlaceOrdersResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x12_\n\x0b\x43\x61ncelOrder\x12 .venuegate.v1.CancelOrderRequest\x1a!.venuegate.v1.CancelOrderResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12q\n\x11\x42\x61tchCancelOrders\x12&.venuegate.v1.BatchCancelOrdersRequest\x1a\'.venuegate.v1.BatchCancelOrdersResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12h\n\x0f\x43\x61ncelAllOrders\x12$.venuegate.v1.CancelAllOrdersRequest\x1a%.venuegate.v1.CancelAllOrdersResponse\"\x08\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12R\n\x08GetOrder\x12\x1d.venuegate.v1.GetOrderRequest\x1a\x1e.venuegate.v1.GetOrderResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12X\n\nListOrders\x12\x1f.venuegate.v1.ListOrdersRequest\x1a .venuegate.v1.ListOrdersResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12U\n\tListFills\x12\x1e.venuegate.v1.ListFillsRequest\x1a\x1f.venuegate.v1.ListFillsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x42J\n\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1avenuegate/v1/trading.proto\x12\x0cvenuegate.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x19venuegate/v1/errors.proto\x1a\x1bvenuegate/v1/holdings.proto\x1a\x18venuegate/v1/order.proto\x1a\x19venuegate/v1/status.proto\"\xd4\x06\n\x11PlaceOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x0e\n\x06symbol\x18\x04 \x01(\t\x12 \n\x04side\x18\x05 \x01(\x0e\x32\x12.venuegate.v1.Side\x12%\n\x04type\x18\x06 \x01(\x0e\x32\x17.venuegate.v1.OrderType\x12\x10\n\x08quantity\x18\x07 \x01(\t\x12\x16\n\x0equote_quantity\x18\x08 \x01(\t\x12\r\n\x05price\x18\t \x01(\t\x12\x15\n\rtrigger_price\x18\n \x01(\t\x12\x30\n\rtime_in_force\x18\x0b \x01(\x0e\x32\x19.venuegate.v1.TimeInForce\x12\x11\n\tpost_only\x18\x0c \x01(\x08\x12\x13\n\x0breduce_only\x18\r \x01(\x08\x12\x15\n\rvalidate_only\x18\x0e \x01(\x08\x12\x31\n\rposition_side\x18\x0f \x01(\x0e\x32\x1a.venuegate.v1.PositionSide\x12\x10\n\x08leverage\x18\x10 \x01(\t\x12-\n\x0bmargin_mode\x18\x11 \x01(\x0e\x32\x18.venuegate.v1.MarginMode\x12\x32\n\x0btake_profit\x18\x12 \x01(\x0b\x32\x1d.venuegate.v1.AttachedTrigger\x12\x30\n\tstop_loss\x18\x13 \x01(\x0b\x32\x1d.venuegate.v1.AttachedTrigger\x12@\n\x15self_trade_prevention\x18\x14 \x01(\x0e\x32!.venuegate.v1.SelfTradePrevention\x12+\n\nprice_type\x18\x15 \x01(\x0e\x32\x17.venuegate.v1.PriceType\x12\x33\n\x0etrigger_source\x18\x16 \x01(\x0e\x32\x1b.venuegate.v1.TriggerSource\x12\x16\n\x0e\x63lose_position\x18\x17 \x01(\x08\x12\x0b\n\x03tag\x18\x18 \x01(\t\x12/\n\x0b\x65xpire_time\x18\x19 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x18\n\x10\x64isplay_quantity\x18\x1a \x01(\t\"8\n\x12PlaceOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order\"j\n\x17\x42\x61tchPlaceOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12/\n\x06orders\x18\x03 \x03(\x0b\x32\x1f.venuegate.v1.PlaceOrderRequest\"g\n\x0bOrderResult\x12$\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.OrderH\x00\x12(\n\x07\x66\x61ilure\x18\x02 \x01(\x0b\x32\x15.venuegate.v1.FailureH\x00\x42\x08\n\x06result\"F\n\x18\x42\x61tchPlaceOrdersResponse\x12*\n\x07results\x18\x01 \x03(\x0b\x32\x19.venuegate.v1.OrderResult\"\xc0\x01\n\x11\x41mendOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x04 \x01(\t\x12\x0e\n\x06symbol\x18\x05 \x01(\t\x12\x12\n\nrequest_id\x18\x06 \x01(\t\x12\r\n\x05price\x18\x07 \x01(\t\x12\x10\n\x08quantity\x18\x08 \x01(\t\x12\x15\n\rtrigger_price\x18\t \x01(\t\"d\n\x12\x41mendOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order\x12*\n\toperation\x18\x02 \x01(\x0b\x32\x17.venuegate.v1.Operation\"\xb4\x01\n\x13ReplaceOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x04 \x01(\t\x12\x0e\n\x06symbol\x18\x05 \x01(\t\x12\x1b\n\x13new_client_order_id\x18\x06 \x01(\t\x12\r\n\x05price\x18\x07 \x01(\t\x12\x10\n\x08quantity\x18\x08 \x01(\t\"a\n\x14ReplaceOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order\x12%\n\x08replaced\x18\x02 \x01(\x0b\x32\x13.venuegate.v1.Order\"u\n\x12\x43\x61ncelOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x04 \x01(\t\x12\x0e\n\x06symbol\x18\x05 \x01(\t\"9\n\x13\x43\x61ncelOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order\"l\n\x18\x42\x61tchCancelOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x30\n\x06orders\x18\x03 \x03(\x0b\x32 .venuegate.v1.CancelOrderRequest\"G\n\x19\x42\x61tchCancelOrdersResponse\x12*\n\x07results\x18\x01 \x03(\x0b\x32\x19.venuegate.v1.OrderResult\"U\n\x16\x43\x61ncelAllOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\x0b\n\x03tag\x18\x04 \x01(\t\"k\n\x17\x43\x61ncelAllOrdersResponse\x12#\n\x06orders\x18\x01 \x03(\x0b\x32\x13.venuegate.v1.Order\x12+\n\x0cout_of_reach\x18\x02 \x01(\x0b\x32\x15.venuegate.v1.Failure\"n\n\x15\x43\x61ncelAllAfterRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0b\n\x03tag\x18\x03 \x01(\t\x12(\n\x05\x64\x65lay\x18\x04 \x01(\x0b\x32\x19.google.protobuf.Duration\"Z\n\x16\x43\x61ncelAllAfterResponse\x12-\n\tfire_time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\thad_fired\x18\x02 \x01(\x08\"9\n\x17GetAccountStatusRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\"G\n\x18GetAccountStatusResponse\x12+\n\x06status\x18\x01 \x01(\x0b\x32\x1b.venuegate.v1.AccountStatus\"\x88\x01\n\x0fGetOrderRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x03 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x04 \x01(\t\x12\x0e\n\x06symbol\x18\x05 \x01(\t\x12\x14\n\x0cjournal_only\x18\x06 \x01(\x08\"6\n\x10GetOrderResponse\x12\"\n\x05order\x18\x01 \x01(\x0b\x32\x13.venuegate.v1.Order\"\xcb\x01\n\x11ListOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\x11\n\topen_only\x18\x04 \x01(\x08\x12\x11\n\tpage_size\x18\x05 \x01(\x05\x12\x12\n\npage_token\x18\x06 \x01(\t\x12\x14\n\x0cjournal_only\x18\x07 \x01(\x08\x12)\n\x06status\x18\x08 \x01(\x0e\x32\x19.venuegate.v1.OrderStatus\x12\x0b\n\x03tag\x18\t \x01(\t\"R\n\x12ListOrdersResponse\x12#\n\x06orders\x18\x01 \x03(\x0b\x32\x13.venuegate.v1.Order\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"\x9b\x02\n\x10ListFillsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\x17\n\x0f\x63lient_order_id\x18\x04 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x05 \x01(\t\x12.\n\nstart_time\x18\x06 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x07 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x11\n\tpage_size\x18\x08 \x01(\x05\x12\x12\n\npage_token\x18\t \x01(\t\x12\x14\n\x0cjournal_only\x18\n \x01(\x08\x12\x0b\n\x03tag\x18\x0b \x01(\t\"\xc4\x01\n\x11ListFillsResponse\x12!\n\x05\x66ills\x18\x01 \x03(\x0b\x32\x12.venuegate.v1.Fill\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\x12-\n\tsync_time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x1c\n\x14orders_missing_fills\x18\x04 \x03(\t\x12&\n\x04gaps\x18\x05 \x03(\x0b\x32\x18.venuegate.v1.HistoryGap\"W\n\nHistoryGap\x12\x0f\n\x07problem\x18\x01 \x01(\t\x12\x0e\n\x06symbol\x18\x02 \x01(\t\x12(\n\x04time\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp2\xb9\t\n\x0eTradingService\x12\\\n\nPlaceOrder\x12\x1f.venuegate.v1.PlaceOrderRequest\x1a .venuegate.v1.PlaceOrderResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x12n\n\x10\x42\x61tchPlaceOrders\x12%.venuegate.v1.BatchPlaceOrdersRequest\x1a&.venuegate.v1.BatchPlaceOrdersResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x12\\\n\nAmendOrder\x12\x1f.venuegate.v1.AmendOrderRequest\x1a .venuegate.v1.AmendOrderResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x12\x62\n\x0cReplaceOrder\x12!.venuegate.v1.ReplaceOrderRequest\x1a\".venuegate.v1.ReplaceOrderResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x12_\n\x0b\x43\x61ncelOrder\x12 .venuegate.v1.CancelOrderRequest\x1a!.venuegate.v1.CancelOrderResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12q\n\x11\x42\x61tchCancelOrders\x12&.venuegate.v1.BatchCancelOrdersRequest\x1a\'.venuegate.v1.BatchCancelOrdersResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12h\n\x0f\x43\x61ncelAllOrders\x12$.venuegate.v1.CancelAllOrdersRequest\x1a%.venuegate.v1.CancelAllOrdersResponse\"\x08\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12h\n\x0e\x43\x61ncelAllAfter\x12#.venuegate.v1.CancelAllAfterRequest\x1a$.venuegate.v1.CancelAllAfterResponse\"\x0b\x90\x02\x02\xa0\x9f\x19\x02\xb0\x9f\x19\x02\x12j\n\x10GetAccountStatus\x12%.venuegate.v1.GetAccountStatusRequest\x1a&.venuegate.v1.GetAccountStatusResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12R\n\x08GetOrder\x12\x1d.venuegate.v1.GetOrderRequest\x1a\x1e.venuegate.v1.GetOrderResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12X\n\nListOrders\x12\x1f.venuegate.v1.ListOrdersRequest\x1a .venuegate.v1.ListOrdersResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12U\n\tListFills\x12\x1e.venuegate.v1.ListFillsRequest\x1a\x1f.venuegate.v1.ListFillsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x42J\n\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -40,54 +43,78 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_TRADINGSERVICE'].methods_by_name['PlaceOrder']._serialized_options = b'\220\002\002\240\237\031\002\260\237\031\001'
   _globals['_TRADINGSERVICE'].methods_by_name['BatchPlaceOrders']._loaded_options = None
   _globals['_TRADINGSERVICE'].methods_by_name['BatchPlaceOrders']._serialized_options = b'\220\002\002\240\237\031\002\260\237\031\001'
+  _globals['_TRADINGSERVICE'].methods_by_name['AmendOrder']._loaded_options = None
+  _globals['_TRADINGSERVICE'].methods_by_name['AmendOrder']._serialized_options = b'\220\002\002\240\237\031\002\260\237\031\001'
+  _globals['_TRADINGSERVICE'].methods_by_name['ReplaceOrder']._loaded_options = None
+  _globals['_TRADINGSERVICE'].methods_by_name['ReplaceOrder']._serialized_options = b'\220\002\002\240\237\031\002\260\237\031\001'
   _globals['_TRADINGSERVICE'].methods_by_name['CancelOrder']._loaded_options = None
   _globals['_TRADINGSERVICE'].methods_by_name['CancelOrder']._serialized_options = b'\220\002\002\240\237\031\002\260\237\031\002'
   _globals['_TRADINGSERVICE'].methods_by_name['BatchCancelOrders']._loaded_options = None
   _globals['_TRADINGSERVICE'].methods_by_name['BatchCancelOrders']._serialized_options = b'\220\002\002\240\237\031\002\260\237\031\002'
   _globals['_TRADINGSERVICE'].methods_by_name['CancelAllOrders']._loaded_options = None
   _globals['_TRADINGSERVICE'].methods_by_name['CancelAllOrders']._serialized_options = b'\240\237\031\002\260\237\031\002'
+  _globals['_TRADINGSERVICE'].methods_by_name['CancelAllAfter']._loaded_options = None
+  _globals['_TRADINGSERVICE'].methods_by_name['CancelAllAfter']._serialized_options = b'\220\002\002\240\237\031\002\260\237\031\002'
+  _globals['_TRADINGSERVICE'].methods_by_name['GetAccountStatus']._loaded_options = None
+  _globals['_TRADINGSERVICE'].methods_by_name['GetAccountStatus']._serialized_options = b'\220\002\001\240\237\031\001'
   _globals['_TRADINGSERVICE'].methods_by_name['GetOrder']._loaded_options = None
   _globals['_TRADINGSERVICE'].methods_by_name['GetOrder']._serialized_options = b'\220\002\001\240\237\031\001'
   _globals['_TRADINGSERVICE'].methods_by_name['ListOrders']._loaded_options = None
   _globals['_TRADINGSERVICE'].methods_by_name['ListOrders']._serialized_options = b'\220\002\001\240\237\031\001'
   _globals['_TRADINGSERVICE'].methods_by_name['ListFills']._loaded_options = None
   _globals['_TRADINGSERVICE'].methods_by_name['ListFills']._serialized_options = b'\220\002\001\240\237\031\001'
-  _globals['_PLACEORDERREQUEST']._serialized_start=158
-  _globals['_PLACEORDERREQUEST']._serialized_end=922
-  _globals['_PLACEORDERRESPONSE']._serialized_start=924
-  _globals['_PLACEORDERRESPONSE']._serialized_end=980
-  _globals['_BATCHPLACEORDERSREQUEST']._serialized_start=982
-  _globals['_BATCHPLACEORDERSREQUEST']._serialized_end=1088
-  _globals['_ORDERRESULT']._serialized_start=1090
-  _globals['_ORDERRESULT']._serialized_end=1193
-  _globals['_BATCHPLACEORDERSRESPONSE']._serialized_start=1195
-  _globals['_BATCHPLACEORDERSRESPONSE']._serialized_end=1265
-  _globals['_CANCELORDERREQUEST']._serialized_start=1267
-  _globals['_CANCELORDERREQUEST']._serialized_end=1384
-  _globals['_CANCELORDERRESPONSE']._serialized_start=1386
-  _globals['_CANCELORDERRESPONSE']._serialized_end=1443
-  _globals['_BATCHCANCELORDERSREQUEST']._serialized_start=1445
-  _globals['_BATCHCANCELORDERSREQUEST']._serialized_end=1553
-  _globals['_BATCHCANCELORDERSRESPONSE']._serialized_start=1555
-  _globals['_BATCHCANCELORDERSRESPONSE']._serialized_end=1626
-  _globals['_CANCELALLORDERSREQUEST']._serialized_start=1628
-  _globals['_CANCELALLORDERSREQUEST']._serialized_end=1700
-  _globals['_CANCELALLORDERSRESPONSE']._serialized_start=1702
-  _globals['_CANCELALLORDERSRESPONSE']._serialized_end=1809
-  _globals['_GETORDERREQUEST']._serialized_start=1812
-  _globals['_GETORDERREQUEST']._serialized_end=1948
-  _globals['_GETORDERRESPONSE']._serialized_start=1950
-  _globals['_GETORDERRESPONSE']._serialized_end=2004
-  _globals['_LISTORDERSREQUEST']._serialized_start=2007
-  _globals['_LISTORDERSREQUEST']._serialized_end=2197
-  _globals['_LISTORDERSRESPONSE']._serialized_start=2199
-  _globals['_LISTORDERSRESPONSE']._serialized_end=2281
-  _globals['_LISTFILLSREQUEST']._serialized_start=2284
-  _globals['_LISTFILLSREQUEST']._serialized_end=2554
-  _globals['_LISTFILLSRESPONSE']._serialized_start=2557
-  _globals['_LISTFILLSRESPONSE']._serialized_end=2753
-  _globals['_HISTORYGAP']._serialized_start=2755
-  _globals['_HISTORYGAP']._serialized_end=2842
-  _globals['_TRADINGSERVICE']._serialized_start=2845
-  _globals['_TRADINGSERVICE']._serialized_end=3646
+  _globals['_PLACEORDERREQUEST']._serialized_start=246
+  _globals['_PLACEORDERREQUEST']._serialized_end=1098
+  _globals['_PLACEORDERRESPONSE']._serialized_start=1100
+  _globals['_PLACEORDERRESPONSE']._serialized_end=1156
+  _globals['_BATCHPLACEORDERSREQUEST']._serialized_start=1158
+  _globals['_BATCHPLACEORDERSREQUEST']._serialized_end=1264
+  _globals['_ORDERRESULT']._serialized_start=1266
+  _globals['_ORDERRESULT']._serialized_end=1369
+  _globals['_BATCHPLACEORDERSRESPONSE']._serialized_start=1371
+  _globals['_BATCHPLACEORDERSRESPONSE']._serialized_end=1441
+  _globals['_AMENDORDERREQUEST']._serialized_start=1444
+  _globals['_AMENDORDERREQUEST']._serialized_end=1636
+  _globals['_AMENDORDERRESPONSE']._serialized_start=1638
+  _globals['_AMENDORDERRESPONSE']._serialized_end=1738
+  _globals['_REPLACEORDERREQUEST']._serialized_start=1741
+  _globals['_REPLACEORDERREQUEST']._serialized_end=1921
+  _globals['_REPLACEORDERRESPONSE']._serialized_start=1923
+  _globals['_REPLACEORDERRESPONSE']._serialized_end=2020
+  _globals['_CANCELORDERREQUEST']._serialized_start=2022
+  _globals['_CANCELORDERREQUEST']._serialized_end=2139
+  _globals['_CANCELORDERRESPONSE']._serialized_start=2141
+  _globals['_CANCELORDERRESPONSE']._serialized_end=2198
+  _globals['_BATCHCANCELORDERSREQUEST']._serialized_start=2200
+  _globals['_BATCHCANCELORDERSREQUEST']._serialized_end=2308
+  _globals['_BATCHCANCELORDERSRESPONSE']._serialized_start=2310
+  _globals['_BATCHCANCELORDERSRESPONSE']._serialized_end=2381
+  _globals['_CANCELALLORDERSREQUEST']._serialized_start=2383
+  _globals['_CANCELALLORDERSREQUEST']._serialized_end=2468
+  _globals['_CANCELALLORDERSRESPONSE']._serialized_start=2470
+  _globals['_CANCELALLORDERSRESPONSE']._serialized_end=2577
+  _globals['_CANCELALLAFTERREQUEST']._serialized_start=2579
+  _globals['_CANCELALLAFTERREQUEST']._serialized_end=2689
+  _globals['_CANCELALLAFTERRESPONSE']._serialized_start=2691
+  _globals['_CANCELALLAFTERRESPONSE']._serialized_end=2781
+  _globals['_GETACCOUNTSTATUSREQUEST']._serialized_start=2783
+  _globals['_GETACCOUNTSTATUSREQUEST']._serialized_end=2840
+  _globals['_GETACCOUNTSTATUSRESPONSE']._serialized_start=2842
+  _globals['_GETACCOUNTSTATUSRESPONSE']._serialized_end=2913
+  _globals['_GETORDERREQUEST']._serialized_start=2916
+  _globals['_GETORDERREQUEST']._serialized_end=3052
+  _globals['_GETORDERRESPONSE']._serialized_start=3054
+  _globals['_GETORDERRESPONSE']._serialized_end=3108
+  _globals['_LISTORDERSREQUEST']._serialized_start=3111
+  _globals['_LISTORDERSREQUEST']._serialized_end=3314
+  _globals['_LISTORDERSRESPONSE']._serialized_start=3316
+  _globals['_LISTORDERSRESPONSE']._serialized_end=3398
+  _globals['_LISTFILLSREQUEST']._serialized_start=3401
+  _globals['_LISTFILLSREQUEST']._serialized_end=3684
+  _globals['_LISTFILLSRESPONSE']._serialized_start=3687
+  _globals['_LISTFILLSRESPONSE']._serialized_end=3883
+  _globals['_HISTORYGAP']._serialized_start=3885
+  _globals['_HISTORYGAP']._serialized_end=3972
+  _globals['_TRADINGSERVICE']._serialized_start=3975
+  _globals['_TRADINGSERVICE']._serialized_end=5184
 # @@protoc_insertion_point(module_scope)

@@ -26,7 +26,7 @@ if _version_not_supported:
 
 
 class TradingServiceStub:
-    """Places, cancels and reads orders.
+    """Places, changes, cancels and reads orders.
     """
 
     def __init__(self, channel):
@@ -45,6 +45,16 @@ class TradingServiceStub:
                 request_serializer=venuegate_dot_v1_dot_trading__pb2.BatchPlaceOrdersRequest.SerializeToString,
                 response_deserializer=venuegate_dot_v1_dot_trading__pb2.BatchPlaceOrdersResponse.FromString,
                 _registered_method=True)
+        self.AmendOrder = channel.unary_unary(
+                '/venuegate.v1.TradingService/AmendOrder',
+                request_serializer=venuegate_dot_v1_dot_trading__pb2.AmendOrderRequest.SerializeToString,
+                response_deserializer=venuegate_dot_v1_dot_trading__pb2.AmendOrderResponse.FromString,
+                _registered_method=True)
+        self.ReplaceOrder = channel.unary_unary(
+                '/venuegate.v1.TradingService/ReplaceOrder',
+                request_serializer=venuegate_dot_v1_dot_trading__pb2.ReplaceOrderRequest.SerializeToString,
+                response_deserializer=venuegate_dot_v1_dot_trading__pb2.ReplaceOrderResponse.FromString,
+                _registered_method=True)
         self.CancelOrder = channel.unary_unary(
                 '/venuegate.v1.TradingService/CancelOrder',
                 request_serializer=venuegate_dot_v1_dot_trading__pb2.CancelOrderRequest.SerializeToString,
@@ -59,6 +69,16 @@ class TradingServiceStub:
                 '/venuegate.v1.TradingService/CancelAllOrders',
                 request_serializer=venuegate_dot_v1_dot_trading__pb2.CancelAllOrdersRequest.SerializeToString,
                 response_deserializer=venuegate_dot_v1_dot_trading__pb2.CancelAllOrdersResponse.FromString,
+                _registered_method=True)
+        self.CancelAllAfter = channel.unary_unary(
+                '/venuegate.v1.TradingService/CancelAllAfter',
+                request_serializer=venuegate_dot_v1_dot_trading__pb2.CancelAllAfterRequest.SerializeToString,
+                response_deserializer=venuegate_dot_v1_dot_trading__pb2.CancelAllAfterResponse.FromString,
+                _registered_method=True)
+        self.GetAccountStatus = channel.unary_unary(
+                '/venuegate.v1.TradingService/GetAccountStatus',
+                request_serializer=venuegate_dot_v1_dot_trading__pb2.GetAccountStatusRequest.SerializeToString,
+                response_deserializer=venuegate_dot_v1_dot_trading__pb2.GetAccountStatusResponse.FromString,
                 _registered_method=True)
         self.GetOrder = channel.unary_unary(
                 '/venuegate.v1.TradingService/GetOrder',
@@ -78,7 +98,7 @@ class TradingServiceStub:
 
 
 class TradingServiceServicer:
-    """Places, cancels and reads orders.
+    """Places, changes, cancels and reads orders.
     """
 
     def PlaceOrder(self, request, context):
@@ -91,6 +111,22 @@ class TradingServiceServicer:
 
     def BatchPlaceOrders(self, request, context):
         """Places up to 100 orders on one account. Each has its own outcome, and their order is not kept.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def AmendOrder(self, request, context):
+        """Changes an open order in place, at most once for its `request_id`. The order keeps both of its ids.
+        Repeating the call is always safe, and tells how the amendment has ended.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def ReplaceOrder(self, request, context):
+        """On any venue: cancels a limit order, waits until it has ended, and places what is left of it on new terms.
+        The two are never live together. If the call is cut short, repeating it completes it; nothing else does.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -112,8 +148,23 @@ class TradingServiceServicer:
         raise NotImplementedError('Method not implemented!')
 
     def CancelAllOrders(self, request, context):
-        """Cancels all of an account's orders, or those of one symbol. Even if the call fails, the gateway goes on
-        until the venue shows none of them open.
+        """Cancels all of an account's orders, or those of one symbol or tag. Even if the call fails, the gateway
+        goes on until the venue shows none of them open.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def CancelAllAfter(self, request, context):
+        """Arms, renews or disarms a dead-man switch. Unless it is called again within `delay`, the orders that the
+        switch covers are cancelled, and new ones are refused until the next call. Any replica carries it out.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
+    def GetAccountStatus(self, request, context):
+        """Tells whether an account can trade, and what it has under way. It does not ask the venue.
         """
         context.set_code(grpc.StatusCode.UNIMPLEMENTED)
         context.set_details('Method not implemented!')
@@ -153,6 +204,16 @@ def add_TradingServiceServicer_to_server(servicer, server):
                     request_deserializer=venuegate_dot_v1_dot_trading__pb2.BatchPlaceOrdersRequest.FromString,
                     response_serializer=venuegate_dot_v1_dot_trading__pb2.BatchPlaceOrdersResponse.SerializeToString,
             ),
+            'AmendOrder': grpc.unary_unary_rpc_method_handler(
+                    servicer.AmendOrder,
+                    request_deserializer=venuegate_dot_v1_dot_trading__pb2.AmendOrderRequest.FromString,
+                    response_serializer=venuegate_dot_v1_dot_trading__pb2.AmendOrderResponse.SerializeToString,
+            ),
+            'ReplaceOrder': grpc.unary_unary_rpc_method_handler(
+                    servicer.ReplaceOrder,
+                    request_deserializer=venuegate_dot_v1_dot_trading__pb2.ReplaceOrderRequest.FromString,
+                    response_serializer=venuegate_dot_v1_dot_trading__pb2.ReplaceOrderResponse.SerializeToString,
+            ),
             'CancelOrder': grpc.unary_unary_rpc_method_handler(
                     servicer.CancelOrder,
                     request_deserializer=venuegate_dot_v1_dot_trading__pb2.CancelOrderRequest.FromString,
@@ -167,6 +228,16 @@ def add_TradingServiceServicer_to_server(servicer, server):
                     servicer.CancelAllOrders,
                     request_deserializer=venuegate_dot_v1_dot_trading__pb2.CancelAllOrdersRequest.FromString,
                     response_serializer=venuegate_dot_v1_dot_trading__pb2.CancelAllOrdersResponse.SerializeToString,
+            ),
+            'CancelAllAfter': grpc.unary_unary_rpc_method_handler(
+                    servicer.CancelAllAfter,
+                    request_deserializer=venuegate_dot_v1_dot_trading__pb2.CancelAllAfterRequest.FromString,
+                    response_serializer=venuegate_dot_v1_dot_trading__pb2.CancelAllAfterResponse.SerializeToString,
+            ),
+            'GetAccountStatus': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetAccountStatus,
+                    request_deserializer=venuegate_dot_v1_dot_trading__pb2.GetAccountStatusRequest.FromString,
+                    response_serializer=venuegate_dot_v1_dot_trading__pb2.GetAccountStatusResponse.SerializeToString,
             ),
             'GetOrder': grpc.unary_unary_rpc_method_handler(
                     servicer.GetOrder,
@@ -192,7 +263,7 @@ def add_TradingServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class TradingService:
-    """Places, cancels and reads orders.
+    """Places, changes, cancels and reads orders.
     """
 
     @staticmethod
@@ -239,6 +310,60 @@ class TradingService:
             '/venuegate.v1.TradingService/BatchPlaceOrders',
             venuegate_dot_v1_dot_trading__pb2.BatchPlaceOrdersRequest.SerializeToString,
             venuegate_dot_v1_dot_trading__pb2.BatchPlaceOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def AmendOrder(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/venuegate.v1.TradingService/AmendOrder',
+            venuegate_dot_v1_dot_trading__pb2.AmendOrderRequest.SerializeToString,
+            venuegate_dot_v1_dot_trading__pb2.AmendOrderResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ReplaceOrder(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/venuegate.v1.TradingService/ReplaceOrder',
+            venuegate_dot_v1_dot_trading__pb2.ReplaceOrderRequest.SerializeToString,
+            venuegate_dot_v1_dot_trading__pb2.ReplaceOrderResponse.FromString,
             options,
             channel_credentials,
             insecure,
@@ -320,6 +445,60 @@ class TradingService:
             '/venuegate.v1.TradingService/CancelAllOrders',
             venuegate_dot_v1_dot_trading__pb2.CancelAllOrdersRequest.SerializeToString,
             venuegate_dot_v1_dot_trading__pb2.CancelAllOrdersResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def CancelAllAfter(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/venuegate.v1.TradingService/CancelAllAfter',
+            venuegate_dot_v1_dot_trading__pb2.CancelAllAfterRequest.SerializeToString,
+            venuegate_dot_v1_dot_trading__pb2.CancelAllAfterResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetAccountStatus(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/venuegate.v1.TradingService/GetAccountStatus',
+            venuegate_dot_v1_dot_trading__pb2.GetAccountStatusRequest.SerializeToString,
+            venuegate_dot_v1_dot_trading__pb2.GetAccountStatusResponse.FromString,
             options,
             channel_credentials,
             insecure,

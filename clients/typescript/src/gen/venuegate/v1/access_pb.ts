@@ -75,7 +75,7 @@ export enum CallKind {
   UNSPECIFIED = 0,
 
   /**
-   * It places orders.
+   * It places orders, or changes them.
    *
    * @generated from enum value: CALL_KIND_PLACEMENT = 1;
    */

@@ -278,7 +278,7 @@ export const LedgerEntrySchema: GenMessage<LedgerEntry> = /*@__PURE__*/
   messageDesc(file_venuegate_v1_holdings, 2);
 
 /**
- * A withdrawal, transfer or margin change, made at most once for its `request_id`.
+ * A withdrawal, transfer, margin change or amendment, made at most once for its `request_id`.
  *
  * @generated from message venuegate.v1.Operation
  */
@@ -409,7 +409,7 @@ export enum OperationStatus {
   UNSPECIFIED = 0,
 
   /**
-   * It may or may not have been carried out. It is never sent again: check the ledger or the position.
+   * It may or may not have been carried out. It is never sent again: check the ledger, the position or the order.
    *
    * @generated from enum value: OPERATION_STATUS_UNCONFIRMED = 1;
    */

@@ -14,7 +14,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file venuegate/v1/order.proto.
  */
 export const file_venuegate_v1_order: GenFile = /*@__PURE__*/
-  fileDesc("Chh2ZW51ZWdhdGUvdjEvb3JkZXIucHJvdG8SDHZlbnVlZ2F0ZS52MSJdCg9BdHRhY2hlZFRyaWdnZXISFQoNdHJpZ2dlcl9wcmljZRgBIAEoCRIzCg50cmlnZ2VyX3NvdXJjZRgCIAEoDjIbLnZlbnVlZ2F0ZS52MS5UcmlnZ2VyU291cmNlIqgICgVPcmRlchIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEhcKD2NsaWVudF9vcmRlcl9pZBgDIAEoCRIWCg52ZW51ZV9vcmRlcl9pZBgEIAEoCRIOCgZzeW1ib2wYBSABKAkSIAoEc2lkZRgGIAEoDjISLnZlbnVlZ2F0ZS52MS5TaWRlEiUKBHR5cGUYByABKA4yFy52ZW51ZWdhdGUudjEuT3JkZXJUeXBlEikKBnN0YXR1cxgIIAEoDjIZLnZlbnVlZ2F0ZS52MS5PcmRlclN0YXR1cxIQCghxdWFudGl0eRgJIAEoCRINCgVwcmljZRgKIAEoCRIXCg9maWxsZWRfcXVhbnRpdHkYCyABKAkSFQoNYXZlcmFnZV9wcmljZRgMIAEoCRIvCgtjcmVhdGVfdGltZRgNIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASLwoLdXBkYXRlX3RpbWUYDiABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEhYKDnF1b3RlX3F1YW50aXR5GA8gASgJEhUKDXRyaWdnZXJfcHJpY2UYECABKAkSMwoOdHJpZ2dlcl9zb3VyY2UYESABKA4yGy52ZW51ZWdhdGUudjEuVHJpZ2dlclNvdXJjZRIwCg10aW1lX2luX2ZvcmNlGBIgASgOMhkudmVudWVnYXRlLnYxLlRpbWVJbkZvcmNlEhEKCXBvc3Rfb25seRgTIAEoCBITCgtyZWR1Y2Vfb25seRgUIAEoCBIWCg5jbG9zZV9wb3NpdGlvbhgVIAEoCBIxCg1wb3NpdGlvbl9zaWRlGBYgASgOMhoudmVudWVnYXRlLnYxLlBvc2l0aW9uU2lkZRIQCghsZXZlcmFnZRgXIAEoCRItCgttYXJnaW5fbW9kZRgYIAEoDjIYLnZlbnVlZ2F0ZS52MS5NYXJnaW5Nb2RlEjIKC3Rha2VfcHJvZml0GBkgASgLMh0udmVudWVnYXRlLnYxLkF0dGFjaGVkVHJpZ2dlchIwCglzdG9wX2xvc3MYGiABKAsyHS52ZW51ZWdhdGUudjEuQXR0YWNoZWRUcmlnZ2VyEkAKFXNlbGZfdHJhZGVfcHJldmVudGlvbhgbIAEoDjIhLnZlbnVlZ2F0ZS52MS5TZWxmVHJhZGVQcmV2ZW50aW9uEisKCnByaWNlX3R5cGUYHCABKA4yFy52ZW51ZWdhdGUudjEuUHJpY2VUeXBlEh0KFXZlbnVlX2NsaWVudF9vcmRlcl9pZBgdIAEoCRIYChBjYW5jZWxfcmVxdWVzdGVkGB4gASgIEigKCXJlamVjdGlvbhgfIAEoCzIVLnZlbnVlZ2F0ZS52MS5GYWlsdXJlEhUKDXN0b3Bfb3JkZXJfaWQYICABKAki+gIKBEZpbGwSDwoHZmlsbF9pZBgBIAEoCRIWCg52ZW51ZV9vcmRlcl9pZBgCIAEoCRIXCg9jbGllbnRfb3JkZXJfaWQYAyABKAkSDgoGc3ltYm9sGAQgASgJEiAKBHNpZGUYBSABKA4yEi52ZW51ZWdhdGUudjEuU2lkZRINCgVwcmljZRgGIAEoCRIQCghxdWFudGl0eRgHIAEoCRILCgNmZWUYCCABKAkSEQoJZmVlX2Fzc2V0GAkgASgJEioKCWxpcXVpZGl0eRgKIAEoDjIXLnZlbnVlZ2F0ZS52MS5MaXF1aWRpdHkSKAoEdGltZRgLIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASDwoHYWNjb3VudBgMIAEoCRINCgV2ZW51ZRgNIAEoCRIxCg1wb3NpdGlvbl9zaWRlGA4gASgOMhoudmVudWVnYXRlLnYxLlBvc2l0aW9uU2lkZRIUCgxyZWFsaXplZF9wbmwYDyABKAkqOQoEU2lkZRIUChBTSURFX1VOU1BFQ0lGSUVEEAASDAoIU0lERV9CVVkQARINCglTSURFX1NFTEwQAiqxAgoJT3JkZXJUeXBlEhoKFk9SREVSX1RZUEVfVU5TUEVDSUZJRUQQABIUChBPUkRFUl9UWVBFX0xJTUlUEAESFQoRT1JERVJfVFlQRV9NQVJLRVQQAhIaChZPUkRFUl9UWVBFX1NUT1BfTUFSS0VUEAMSGQoVT1JERVJfVFlQRV9TVE9QX0xJTUlUEAQSIQodT1JERVJfVFlQRV9UQUtFX1BST0ZJVF9NQVJLRVQQBRIgChxPUkRFUl9UWVBFX1RBS0VfUFJPRklUX0xJTUlUEAYSIQodT1JERVJfVFlQRV9DT05ESVRJT05BTF9NQVJLRVQQBxIgChxPUkRFUl9UWVBFX0NPTkRJVElPTkFMX0xJTUlUEAgSGgoWT1JERVJfVFlQRV9MSVFVSURBVElPThAJKoYCCgtPcmRlclN0YXR1cxIcChhPUkRFUl9TVEFUVVNfVU5TUEVDSUZJRUQQABIcChhPUkRFUl9TVEFUVVNfVU5DT05GSVJNRUQQARIYChRPUkRFUl9TVEFUVVNfUEVORElORxACEhUKEU9SREVSX1NUQVRVU19PUEVOEAMSIQodT1JERVJfU1RBVFVTX1BBUlRJQUxMWV9GSUxMRUQQBBIXChNPUkRFUl9TVEFUVVNfRklMTEVEEAUSGQoVT1JERVJfU1RBVFVTX0NBTkNFTEVEEAYSGAoUT1JERVJfU1RBVFVTX0VYUElSRUQQBxIZChVPUkRFUl9TVEFUVVNfUkVKRUNURUQQCCpxCgtUaW1lSW5Gb3JjZRIdChlUSU1FX0lOX0ZPUkNFX1VOU1BFQ0lGSUVEEAASFQoRVElNRV9JTl9GT1JDRV9HVEMQARIVChFUSU1FX0lOX0ZPUkNFX0lPQxACEhUKEVRJTUVfSU5fRk9SQ0VfRk9LEAMqXgoMUG9zaXRpb25TaWRlEh0KGVBPU0lUSU9OX1NJREVfVU5TUEVDSUZJRUQQABIWChJQT1NJVElPTl9TSURFX0xPTkcQARIXChNQT1NJVElPTl9TSURFX1NIT1JUEAIqWgoKTWFyZ2luTW9kZRIbChdNQVJHSU5fTU9ERV9VTlNQRUNJRklFRBAAEhUKEU1BUkdJTl9NT0RFX0NST1NTEAESGAoUTUFSR0lOX01PREVfSVNPTEFURUQQAiptCg1UcmlnZ2VyU291cmNlEh4KGlRSSUdHRVJfU09VUkNFX1VOU1BFQ0lGSUVEEAASHQoZVFJJR0dFUl9TT1VSQ0VfTEFTVF9QUklDRRABEh0KGVRSSUdHRVJfU09VUkNFX01BUktfUFJJQ0UQAiq4AQoTU2VsZlRyYWRlUHJldmVudGlvbhIlCiFTRUxGX1RSQURFX1BSRVZFTlRJT05fVU5TUEVDSUZJRUQQABIoCiRTRUxGX1RSQURFX1BSRVZFTlRJT05fQ0FOQ0VMX1JFU1RJTkcQARIpCiVTRUxGX1RSQURFX1BSRVZFTlRJT05fQ0FOQ0VMX0lOQ09NSU5HEAISJQohU0VMRl9UUkFERV9QUkVWRU5USU9OX0NBTkNFTF9CT1RIEAMqawoJUHJpY2VUeXBlEhoKFlBSSUNFX1RZUEVfVU5TUEVDSUZJRUQQABIXChNQUklDRV9UWVBFX09QUE9ORU5UEAESFAoQUFJJQ0VfVFlQRV9RVUVVRRACEhMKD1BSSUNFX1RZUEVfT1ZFUhADKlAKCUxpcXVpZGl0eRIZChVMSVFVSURJVFlfVU5TUEVDSUZJRUQQABITCg9MSVFVSURJVFlfTUFLRVIQARITCg9MSVFVSURJVFlfVEFLRVIQAkJKCg9pby52ZW51ZWdhdGUudjFQAVo1dmVudWVnYXRlLmV4YW1wbGUvY2xpZW50L2dlbi92ZW51ZWdhdGUvdjE7dmVudWVnYXRldjFiBnByb3RvMw", [file_google_protobuf_timestamp, file_venuegate_v1_errors]);
+  fileDesc("Chh2ZW51ZWdhdGUvdjEvb3JkZXIucHJvdG8SDHZlbnVlZ2F0ZS52MSJdCg9BdHRhY2hlZFRyaWdnZXISFQoNdHJpZ2dlcl9wcmljZRgBIAEoCRIzCg50cmlnZ2VyX3NvdXJjZRgCIAEoDjIbLnZlbnVlZ2F0ZS52MS5UcmlnZ2VyU291cmNlIlcKCUFtZW5kbWVudBISCgpyZXF1ZXN0X2lkGAEgASgJEg0KBXByaWNlGAIgASgJEhAKCHF1YW50aXR5GAMgASgJEhUKDXRyaWdnZXJfcHJpY2UYBCABKAki6wkKBU9yZGVyEg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSFwoPY2xpZW50X29yZGVyX2lkGAMgASgJEhYKDnZlbnVlX29yZGVyX2lkGAQgASgJEg4KBnN5bWJvbBgFIAEoCRIgCgRzaWRlGAYgASgOMhIudmVudWVnYXRlLnYxLlNpZGUSJQoEdHlwZRgHIAEoDjIXLnZlbnVlZ2F0ZS52MS5PcmRlclR5cGUSKQoGc3RhdHVzGAggASgOMhkudmVudWVnYXRlLnYxLk9yZGVyU3RhdHVzEhAKCHF1YW50aXR5GAkgASgJEg0KBXByaWNlGAogASgJEhcKD2ZpbGxlZF9xdWFudGl0eRgLIAEoCRIVCg1hdmVyYWdlX3ByaWNlGAwgASgJEi8KC2NyZWF0ZV90aW1lGA0gASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIvCgt1cGRhdGVfdGltZRgOIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASFgoOcXVvdGVfcXVhbnRpdHkYDyABKAkSFQoNdHJpZ2dlcl9wcmljZRgQIAEoCRIzCg50cmlnZ2VyX3NvdXJjZRgRIAEoDjIbLnZlbnVlZ2F0ZS52MS5UcmlnZ2VyU291cmNlEjAKDXRpbWVfaW5fZm9yY2UYEiABKA4yGS52ZW51ZWdhdGUudjEuVGltZUluRm9yY2USEQoJcG9zdF9vbmx5GBMgASgIEhMKC3JlZHVjZV9vbmx5GBQgASgIEhYKDmNsb3NlX3Bvc2l0aW9uGBUgASgIEjEKDXBvc2l0aW9uX3NpZGUYFiABKA4yGi52ZW51ZWdhdGUudjEuUG9zaXRpb25TaWRlEhAKCGxldmVyYWdlGBcgASgJEi0KC21hcmdpbl9tb2RlGBggASgOMhgudmVudWVnYXRlLnYxLk1hcmdpbk1vZGUSMgoLdGFrZV9wcm9maXQYGSABKAsyHS52ZW51ZWdhdGUudjEuQXR0YWNoZWRUcmlnZ2VyEjAKCXN0b3BfbG9zcxgaIAEoCzIdLnZlbnVlZ2F0ZS52MS5BdHRhY2hlZFRyaWdnZXISQAoVc2VsZl90cmFkZV9wcmV2ZW50aW9uGBsgASgOMiEudmVudWVnYXRlLnYxLlNlbGZUcmFkZVByZXZlbnRpb24SKwoKcHJpY2VfdHlwZRgcIAEoDjIXLnZlbnVlZ2F0ZS52MS5QcmljZVR5cGUSHQoVdmVudWVfY2xpZW50X29yZGVyX2lkGB0gASgJEhgKEGNhbmNlbF9yZXF1ZXN0ZWQYHiABKAgSKAoJcmVqZWN0aW9uGB8gASgLMhUudmVudWVnYXRlLnYxLkZhaWx1cmUSFQoNc3RvcF9vcmRlcl9pZBggIAEoCRILCgN0YWcYISABKAkSDgoGY2FsbGVyGCIgASgJEi8KC2V4cGlyZV90aW1lGCMgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIYChBkaXNwbGF5X3F1YW50aXR5GCQgASgJEjIKEXBlbmRpbmdfYW1lbmRtZW50GCUgASgLMhcudmVudWVnYXRlLnYxLkFtZW5kbWVudBIQCghyZXBsYWNlcxgmIAEoCRITCgtyZXBsYWNlZF9ieRgnIAEoCSKHAwoERmlsbBIPCgdmaWxsX2lkGAEgASgJEhYKDnZlbnVlX29yZGVyX2lkGAIgASgJEhcKD2NsaWVudF9vcmRlcl9pZBgDIAEoCRIOCgZzeW1ib2wYBCABKAkSIAoEc2lkZRgFIAEoDjISLnZlbnVlZ2F0ZS52MS5TaWRlEg0KBXByaWNlGAYgASgJEhAKCHF1YW50aXR5GAcgASgJEgsKA2ZlZRgIIAEoCRIRCglmZWVfYXNzZXQYCSABKAkSKgoJbGlxdWlkaXR5GAogASgOMhcudmVudWVnYXRlLnYxLkxpcXVpZGl0eRIoCgR0aW1lGAsgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIPCgdhY2NvdW50GAwgASgJEg0KBXZlbnVlGA0gASgJEjEKDXBvc2l0aW9uX3NpZGUYDiABKA4yGi52ZW51ZWdhdGUudjEuUG9zaXRpb25TaWRlEhQKDHJlYWxpemVkX3BubBgPIAEoCRILCgN0YWcYECABKAkqOQoEU2lkZRIUChBTSURFX1VOU1BFQ0lGSUVEEAASDAoIU0lERV9CVVkQARINCglTSURFX1NFTEwQAiqxAgoJT3JkZXJUeXBlEhoKFk9SREVSX1RZUEVfVU5TUEVDSUZJRUQQABIUChBPUkRFUl9UWVBFX0xJTUlUEAESFQoRT1JERVJfVFlQRV9NQVJLRVQQAhIaChZPUkRFUl9UWVBFX1NUT1BfTUFSS0VUEAMSGQoVT1JERVJfVFlQRV9TVE9QX0xJTUlUEAQSIQodT1JERVJfVFlQRV9UQUtFX1BST0ZJVF9NQVJLRVQQBRIgChxPUkRFUl9UWVBFX1RBS0VfUFJPRklUX0xJTUlUEAYSIQodT1JERVJfVFlQRV9DT05ESVRJT05BTF9NQVJLRVQQBxIgChxPUkRFUl9UWVBFX0NPTkRJVElPTkFMX0xJTUlUEAgSGgoWT1JERVJfVFlQRV9MSVFVSURBVElPThAJKoYCCgtPcmRlclN0YXR1cxIcChhPUkRFUl9TVEFUVVNfVU5TUEVDSUZJRUQQABIcChhPUkRFUl9TVEFUVVNfVU5DT05GSVJNRUQQARIYChRPUkRFUl9TVEFUVVNfUEVORElORxACEhUKEU9SREVSX1NUQVRVU19PUEVOEAMSIQodT1JERVJfU1RBVFVTX1BBUlRJQUxMWV9GSUxMRUQQBBIXChNPUkRFUl9TVEFUVVNfRklMTEVEEAUSGQoVT1JERVJfU1RBVFVTX0NBTkNFTEVEEAYSGAoUT1JERVJfU1RBVFVTX0VYUElSRUQQBxIZChVPUkRFUl9TVEFUVVNfUkVKRUNURUQQCCpxCgtUaW1lSW5Gb3JjZRIdChlUSU1FX0lOX0ZPUkNFX1VOU1BFQ0lGSUVEEAASFQoRVElNRV9JTl9GT1JDRV9HVEMQARIVChFUSU1FX0lOX0ZPUkNFX0lPQxACEhUKEVRJTUVfSU5fRk9SQ0VfRk9LEAMqXgoMUG9zaXRpb25TaWRlEh0KGVBPU0lUSU9OX1NJREVfVU5TUEVDSUZJRUQQABIWChJQT1NJVElPTl9TSURFX0xPTkcQARIXChNQT1NJVElPTl9TSURFX1NIT1JUEAIqWgoKTWFyZ2luTW9kZRIbChdNQVJHSU5fTU9ERV9VTlNQRUNJRklFRBAAEhUKEU1BUkdJTl9NT0RFX0NST1NTEAESGAoUTUFSR0lOX01PREVfSVNPTEFURUQQAiptCg1UcmlnZ2VyU291cmNlEh4KGlRSSUdHRVJfU09VUkNFX1VOU1BFQ0lGSUVEEAASHQoZVFJJR0dFUl9TT1VSQ0VfTEFTVF9QUklDRRABEh0KGVRSSUdHRVJfU09VUkNFX01BUktfUFJJQ0UQAiq4AQoTU2VsZlRyYWRlUHJldmVudGlvbhIlCiFTRUxGX1RSQURFX1BSRVZFTlRJT05fVU5TUEVDSUZJRUQQABIoCiRTRUxGX1RSQURFX1BSRVZFTlRJT05fQ0FOQ0VMX1JFU1RJTkcQARIpCiVTRUxGX1RSQURFX1BSRVZFTlRJT05fQ0FOQ0VMX0lOQ09NSU5HEAISJQohU0VMRl9UUkFERV9QUkVWRU5USU9OX0NBTkNFTF9CT1RIEAMqawoJUHJpY2VUeXBlEhoKFlBSSUNFX1RZUEVfVU5TUEVDSUZJRUQQABIXChNQUklDRV9UWVBFX09QUE9ORU5UEAESFAoQUFJJQ0VfVFlQRV9RVUVVRRACEhMKD1BSSUNFX1RZUEVfT1ZFUhADKlAKCUxpcXVpZGl0eRIZChVMSVFVSURJVFlfVU5TUEVDSUZJRUQQABITCg9MSVFVSURJVFlfTUFLRVIQARITCg9MSVFVSURJVFlfVEFLRVIQAkJKCg9pby52ZW51ZWdhdGUudjFQAVo1dmVudWVnYXRlLmV4YW1wbGUvY2xpZW50L2dlbi92ZW51ZWdhdGUvdjE7dmVudWVnYXRldjFiBnByb3RvMw", [file_google_protobuf_timestamp, file_venuegate_v1_errors]);
 
 /**
  * A take-profit or stop-loss attached to an order: it closes what the order opened, at market.
@@ -43,6 +43,48 @@ export type AttachedTrigger = Message<"venuegate.v1.AttachedTrigger"> & {
  */
 export const AttachedTriggerSchema: GenMessage<AttachedTrigger> = /*@__PURE__*/
   messageDesc(file_venuegate_v1_order, 0);
+
+/**
+ * A change to an order's terms. An empty term stays as it is.
+ *
+ * @generated from message venuegate.v1.Amendment
+ */
+export type Amendment = Message<"venuegate.v1.Amendment"> & {
+  /**
+   * The caller's idempotency key.
+   *
+   * @generated from field: string request_id = 1;
+   */
+  requestId: string;
+
+  /**
+   * Decimal, in the quote asset.
+   *
+   * @generated from field: string price = 2;
+   */
+  price: string;
+
+  /**
+   * Decimal, in the instrument's `quantity_unit`: the new total, counting what has filled.
+   *
+   * @generated from field: string quantity = 3;
+   */
+  quantity: string;
+
+  /**
+   * Decimal, in the quote asset.
+   *
+   * @generated from field: string trigger_price = 4;
+   */
+  triggerPrice: string;
+};
+
+/**
+ * Describes the message venuegate.v1.Amendment.
+ * Use `create(AmendmentSchema)` to create a new message.
+ */
+export const AmendmentSchema: GenMessage<Amendment> = /*@__PURE__*/
+  messageDesc(file_venuegate_v1_order, 1);
 
 /**
  * An order. Amounts are exact decimal strings in plain notation; an empty one is unknown, not zero.
@@ -274,6 +316,56 @@ export type Order = Message<"venuegate.v1.Order"> & {
    * @generated from field: string stop_order_id = 32;
    */
   stopOrderId: string;
+
+  /**
+   * The caller's text that says whose order it is. Empty for an order placed elsewhere.
+   *
+   * @generated from field: string tag = 33;
+   */
+  tag: string;
+
+  /**
+   * The configured caller that placed it, or "anonymous" on a gateway without callers. Empty if that is not known.
+   *
+   * @generated from field: string caller = 34;
+   */
+  caller: string;
+
+  /**
+   * When the venue ends the order, if it is still open.
+   *
+   * @generated from field: google.protobuf.Timestamp expire_time = 35;
+   */
+  expireTime?: Timestamp | undefined;
+
+  /**
+   * Decimal, in the instrument's `quantity_unit`: how much of the order the book shows at a time.
+   *
+   * @generated from field: string display_quantity = 36;
+   */
+  displayQuantity: string;
+
+  /**
+   * Set while an amendment is in doubt: the order may have these terms or those above. Risk counts the larger.
+   *
+   * @generated from field: venuegate.v1.Amendment pending_amendment = 37;
+   */
+  pendingAmendment?: Amendment | undefined;
+
+  /**
+   * The `client_order_id` of the order that this one has replaced.
+   *
+   * @generated from field: string replaces = 38;
+   */
+  replaces: string;
+
+  /**
+   * The `client_order_id` that `ReplaceOrder` gave for this order's replacement. That order exists only once
+   * this one has ended and the call has gone on to place it.
+   *
+   * @generated from field: string replaced_by = 39;
+   */
+  replacedBy: string;
 };
 
 /**
@@ -281,7 +373,7 @@ export type Order = Message<"venuegate.v1.Order"> & {
  * Use `create(OrderSchema)` to create a new message.
  */
 export const OrderSchema: GenMessage<Order> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_order, 1);
+  messageDesc(file_venuegate_v1_order, 2);
 
 /**
  * One execution of an order.
@@ -393,6 +485,13 @@ export type Fill = Message<"venuegate.v1.Fill"> & {
    * @generated from field: string realized_pnl = 15;
    */
   realizedPnl: string;
+
+  /**
+   * The tag of its order.
+   *
+   * @generated from field: string tag = 16;
+   */
+  tag: string;
 };
 
 /**
@@ -400,7 +499,7 @@ export type Fill = Message<"venuegate.v1.Fill"> & {
  * Use `create(FillSchema)` to create a new message.
  */
 export const FillSchema: GenMessage<Fill> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_order, 2);
+  messageDesc(file_venuegate_v1_order, 3);
 
 /**
  * The direction of an order or trade.
@@ -423,7 +522,7 @@ export enum Side {
   BUY = 1,
 
   /**
-   * Sells the base asset.
+   * Sells the base asset. On a hedged account, a sell without `reduce_only` opens a short and leaves a long as it is.
    *
    * @generated from enum value: SIDE_SELL = 2;
    */

@@ -4,20 +4,24 @@
 
 import type { GenFile, GenMessage, GenService } from "@bufbuild/protobuf/codegenv2";
 import { fileDesc, messageDesc, serviceDesc } from "@bufbuild/protobuf/codegenv2";
-import type { Timestamp } from "@bufbuild/protobuf/wkt";
-import { file_google_protobuf_timestamp } from "@bufbuild/protobuf/wkt";
+import type { Duration, Timestamp } from "@bufbuild/protobuf/wkt";
+import { file_google_protobuf_duration, file_google_protobuf_timestamp } from "@bufbuild/protobuf/wkt";
 import { file_venuegate_v1_access } from "./access_pb.js";
 import type { Failure } from "./errors_pb.js";
 import { file_venuegate_v1_errors } from "./errors_pb.js";
+import type { Operation } from "./holdings_pb.js";
+import { file_venuegate_v1_holdings } from "./holdings_pb.js";
 import type { AttachedTrigger, Fill, MarginMode, Order, OrderStatus, OrderType, PositionSide, PriceType, SelfTradePrevention, Side, TimeInForce, TriggerSource } from "./order_pb.js";
 import { file_venuegate_v1_order } from "./order_pb.js";
+import type { AccountStatus } from "./status_pb.js";
+import { file_venuegate_v1_status } from "./status_pb.js";
 import type { Message } from "@bufbuild/protobuf";
 
 /**
  * Describes the file venuegate/v1/trading.proto.
  */
 export const file_venuegate_v1_trading: GenFile = /*@__PURE__*/
-  fileDesc("Chp2ZW51ZWdhdGUvdjEvdHJhZGluZy5wcm90bxIMdmVudWVnYXRlLnYxIvwFChFQbGFjZU9yZGVyUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEhcKD2NsaWVudF9vcmRlcl9pZBgDIAEoCRIOCgZzeW1ib2wYBCABKAkSIAoEc2lkZRgFIAEoDjISLnZlbnVlZ2F0ZS52MS5TaWRlEiUKBHR5cGUYBiABKA4yFy52ZW51ZWdhdGUudjEuT3JkZXJUeXBlEhAKCHF1YW50aXR5GAcgASgJEhYKDnF1b3RlX3F1YW50aXR5GAggASgJEg0KBXByaWNlGAkgASgJEhUKDXRyaWdnZXJfcHJpY2UYCiABKAkSMAoNdGltZV9pbl9mb3JjZRgLIAEoDjIZLnZlbnVlZ2F0ZS52MS5UaW1lSW5Gb3JjZRIRCglwb3N0X29ubHkYDCABKAgSEwoLcmVkdWNlX29ubHkYDSABKAgSFQoNdmFsaWRhdGVfb25seRgOIAEoCBIxCg1wb3NpdGlvbl9zaWRlGA8gASgOMhoudmVudWVnYXRlLnYxLlBvc2l0aW9uU2lkZRIQCghsZXZlcmFnZRgQIAEoCRItCgttYXJnaW5fbW9kZRgRIAEoDjIYLnZlbnVlZ2F0ZS52MS5NYXJnaW5Nb2RlEjIKC3Rha2VfcHJvZml0GBIgASgLMh0udmVudWVnYXRlLnYxLkF0dGFjaGVkVHJpZ2dlchIwCglzdG9wX2xvc3MYEyABKAsyHS52ZW51ZWdhdGUudjEuQXR0YWNoZWRUcmlnZ2VyEkAKFXNlbGZfdHJhZGVfcHJldmVudGlvbhgUIAEoDjIhLnZlbnVlZ2F0ZS52MS5TZWxmVHJhZGVQcmV2ZW50aW9uEisKCnByaWNlX3R5cGUYFSABKA4yFy52ZW51ZWdhdGUudjEuUHJpY2VUeXBlEjMKDnRyaWdnZXJfc291cmNlGBYgASgOMhsudmVudWVnYXRlLnYxLlRyaWdnZXJTb3VyY2USFgoOY2xvc2VfcG9zaXRpb24YFyABKAgiOAoSUGxhY2VPcmRlclJlc3BvbnNlEiIKBW9yZGVyGAEgASgLMhMudmVudWVnYXRlLnYxLk9yZGVyImoKF0JhdGNoUGxhY2VPcmRlcnNSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSLwoGb3JkZXJzGAMgAygLMh8udmVudWVnYXRlLnYxLlBsYWNlT3JkZXJSZXF1ZXN0ImcKC09yZGVyUmVzdWx0EiQKBW9yZGVyGAEgASgLMhMudmVudWVnYXRlLnYxLk9yZGVySAASKAoHZmFpbHVyZRgCIAEoCzIVLnZlbnVlZ2F0ZS52MS5GYWlsdXJlSABCCAoGcmVzdWx0IkYKGEJhdGNoUGxhY2VPcmRlcnNSZXNwb25zZRIqCgdyZXN1bHRzGAEgAygLMhkudmVudWVnYXRlLnYxLk9yZGVyUmVzdWx0InUKEkNhbmNlbE9yZGVyUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEhcKD2NsaWVudF9vcmRlcl9pZBgDIAEoCRIWCg52ZW51ZV9vcmRlcl9pZBgEIAEoCRIOCgZzeW1ib2wYBSABKAkiOQoTQ2FuY2VsT3JkZXJSZXNwb25zZRIiCgVvcmRlchgBIAEoCzITLnZlbnVlZ2F0ZS52MS5PcmRlciJsChhCYXRjaENhbmNlbE9yZGVyc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIwCgZvcmRlcnMYAyADKAsyIC52ZW51ZWdhdGUudjEuQ2FuY2VsT3JkZXJSZXF1ZXN0IkcKGUJhdGNoQ2FuY2VsT3JkZXJzUmVzcG9uc2USKgoHcmVzdWx0cxgBIAMoCzIZLnZlbnVlZ2F0ZS52MS5PcmRlclJlc3VsdCJIChZDYW5jZWxBbGxPcmRlcnNSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSDgoGc3ltYm9sGAMgASgJIj4KF0NhbmNlbEFsbE9yZGVyc1Jlc3BvbnNlEiMKBm9yZGVycxgBIAMoCzITLnZlbnVlZ2F0ZS52MS5PcmRlciKIAQoPR2V0T3JkZXJSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSFwoPY2xpZW50X29yZGVyX2lkGAMgASgJEhYKDnZlbnVlX29yZGVyX2lkGAQgASgJEg4KBnN5bWJvbBgFIAEoCRIUCgxqb3VybmFsX29ubHkYBiABKAgiNgoQR2V0T3JkZXJSZXNwb25zZRIiCgVvcmRlchgBIAEoCzITLnZlbnVlZ2F0ZS52MS5PcmRlciK+AQoRTGlzdE9yZGVyc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkSEQoJb3Blbl9vbmx5GAQgASgIEhEKCXBhZ2Vfc2l6ZRgFIAEoBRISCgpwYWdlX3Rva2VuGAYgASgJEhQKDGpvdXJuYWxfb25seRgHIAEoCBIpCgZzdGF0dXMYCCABKA4yGS52ZW51ZWdhdGUudjEuT3JkZXJTdGF0dXMiUgoSTGlzdE9yZGVyc1Jlc3BvbnNlEiMKBm9yZGVycxgBIAMoCzITLnZlbnVlZ2F0ZS52MS5PcmRlchIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkijgIKEExpc3RGaWxsc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkSFwoPY2xpZW50X29yZGVyX2lkGAQgASgJEhYKDnZlbnVlX29yZGVyX2lkGAUgASgJEi4KCnN0YXJ0X3RpbWUYBiABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEiwKCGVuZF90aW1lGAcgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIRCglwYWdlX3NpemUYCCABKAUSEgoKcGFnZV90b2tlbhgJIAEoCRIUCgxqb3VybmFsX29ubHkYCiABKAgixAEKEUxpc3RGaWxsc1Jlc3BvbnNlEiEKBWZpbGxzGAEgAygLMhIudmVudWVnYXRlLnYxLkZpbGwSFwoPbmV4dF9wYWdlX3Rva2VuGAIgASgJEi0KCXN5bmNfdGltZRgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASHAoUb3JkZXJzX21pc3NpbmdfZmlsbHMYBCADKAkSJgoEZ2FwcxgFIAMoCzIYLnZlbnVlZ2F0ZS52MS5IaXN0b3J5R2FwIlcKCkhpc3RvcnlHYXASDwoHcHJvYmxlbRgBIAEoCRIOCgZzeW1ib2wYAiABKAkSKAoEdGltZRgDIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXAyoQYKDlRyYWRpbmdTZXJ2aWNlElwKClBsYWNlT3JkZXISHy52ZW51ZWdhdGUudjEuUGxhY2VPcmRlclJlcXVlc3QaIC52ZW51ZWdhdGUudjEuUGxhY2VPcmRlclJlc3BvbnNlIguQAgKgnxkCsJ8ZARJuChBCYXRjaFBsYWNlT3JkZXJzEiUudmVudWVnYXRlLnYxLkJhdGNoUGxhY2VPcmRlcnNSZXF1ZXN0GiYudmVudWVnYXRlLnYxLkJhdGNoUGxhY2VPcmRlcnNSZXNwb25zZSILkAICoJ8ZArCfGQESXwoLQ2FuY2VsT3JkZXISIC52ZW51ZWdhdGUudjEuQ2FuY2VsT3JkZXJSZXF1ZXN0GiEudmVudWVnYXRlLnYxLkNhbmNlbE9yZGVyUmVzcG9uc2UiC5ACAqCfGQKwnxkCEnEKEUJhdGNoQ2FuY2VsT3JkZXJzEiYudmVudWVnYXRlLnYxLkJhdGNoQ2FuY2VsT3JkZXJzUmVxdWVzdBonLnZlbnVlZ2F0ZS52MS5CYXRjaENhbmNlbE9yZGVyc1Jlc3BvbnNlIguQAgKgnxkCsJ8ZAhJoCg9DYW5jZWxBbGxPcmRlcnMSJC52ZW51ZWdhdGUudjEuQ2FuY2VsQWxsT3JkZXJzUmVxdWVzdBolLnZlbnVlZ2F0ZS52MS5DYW5jZWxBbGxPcmRlcnNSZXNwb25zZSIIoJ8ZArCfGQISUgoIR2V0T3JkZXISHS52ZW51ZWdhdGUudjEuR2V0T3JkZXJSZXF1ZXN0Gh4udmVudWVnYXRlLnYxLkdldE9yZGVyUmVzcG9uc2UiB5ACAaCfGQESWAoKTGlzdE9yZGVycxIfLnZlbnVlZ2F0ZS52MS5MaXN0T3JkZXJzUmVxdWVzdBogLnZlbnVlZ2F0ZS52MS5MaXN0T3JkZXJzUmVzcG9uc2UiB5ACAaCfGQESVQoJTGlzdEZpbGxzEh4udmVudWVnYXRlLnYxLkxpc3RGaWxsc1JlcXVlc3QaHy52ZW51ZWdhdGUudjEuTGlzdEZpbGxzUmVzcG9uc2UiB5ACAaCfGQFCSgoPaW8udmVudWVnYXRlLnYxUAFaNXZlbnVlZ2F0ZS5leGFtcGxlL2NsaWVudC9nZW4vdmVudWVnYXRlL3YxO3ZlbnVlZ2F0ZXYxYgZwcm90bzM", [file_google_protobuf_timestamp, file_venuegate_v1_access, file_venuegate_v1_errors, file_venuegate_v1_order]);
+  fileDesc("Chp2ZW51ZWdhdGUvdjEvdHJhZGluZy5wcm90bxIMdmVudWVnYXRlLnYxItQGChFQbGFjZU9yZGVyUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEhcKD2NsaWVudF9vcmRlcl9pZBgDIAEoCRIOCgZzeW1ib2wYBCABKAkSIAoEc2lkZRgFIAEoDjISLnZlbnVlZ2F0ZS52MS5TaWRlEiUKBHR5cGUYBiABKA4yFy52ZW51ZWdhdGUudjEuT3JkZXJUeXBlEhAKCHF1YW50aXR5GAcgASgJEhYKDnF1b3RlX3F1YW50aXR5GAggASgJEg0KBXByaWNlGAkgASgJEhUKDXRyaWdnZXJfcHJpY2UYCiABKAkSMAoNdGltZV9pbl9mb3JjZRgLIAEoDjIZLnZlbnVlZ2F0ZS52MS5UaW1lSW5Gb3JjZRIRCglwb3N0X29ubHkYDCABKAgSEwoLcmVkdWNlX29ubHkYDSABKAgSFQoNdmFsaWRhdGVfb25seRgOIAEoCBIxCg1wb3NpdGlvbl9zaWRlGA8gASgOMhoudmVudWVnYXRlLnYxLlBvc2l0aW9uU2lkZRIQCghsZXZlcmFnZRgQIAEoCRItCgttYXJnaW5fbW9kZRgRIAEoDjIYLnZlbnVlZ2F0ZS52MS5NYXJnaW5Nb2RlEjIKC3Rha2VfcHJvZml0GBIgASgLMh0udmVudWVnYXRlLnYxLkF0dGFjaGVkVHJpZ2dlchIwCglzdG9wX2xvc3MYEyABKAsyHS52ZW51ZWdhdGUudjEuQXR0YWNoZWRUcmlnZ2VyEkAKFXNlbGZfdHJhZGVfcHJldmVudGlvbhgUIAEoDjIhLnZlbnVlZ2F0ZS52MS5TZWxmVHJhZGVQcmV2ZW50aW9uEisKCnByaWNlX3R5cGUYFSABKA4yFy52ZW51ZWdhdGUudjEuUHJpY2VUeXBlEjMKDnRyaWdnZXJfc291cmNlGBYgASgOMhsudmVudWVnYXRlLnYxLlRyaWdnZXJTb3VyY2USFgoOY2xvc2VfcG9zaXRpb24YFyABKAgSCwoDdGFnGBggASgJEi8KC2V4cGlyZV90aW1lGBkgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIYChBkaXNwbGF5X3F1YW50aXR5GBogASgJIjgKElBsYWNlT3JkZXJSZXNwb25zZRIiCgVvcmRlchgBIAEoCzITLnZlbnVlZ2F0ZS52MS5PcmRlciJqChdCYXRjaFBsYWNlT3JkZXJzUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEi8KBm9yZGVycxgDIAMoCzIfLnZlbnVlZ2F0ZS52MS5QbGFjZU9yZGVyUmVxdWVzdCJnCgtPcmRlclJlc3VsdBIkCgVvcmRlchgBIAEoCzITLnZlbnVlZ2F0ZS52MS5PcmRlckgAEigKB2ZhaWx1cmUYAiABKAsyFS52ZW51ZWdhdGUudjEuRmFpbHVyZUgAQggKBnJlc3VsdCJGChhCYXRjaFBsYWNlT3JkZXJzUmVzcG9uc2USKgoHcmVzdWx0cxgBIAMoCzIZLnZlbnVlZ2F0ZS52MS5PcmRlclJlc3VsdCLAAQoRQW1lbmRPcmRlclJlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIXCg9jbGllbnRfb3JkZXJfaWQYAyABKAkSFgoOdmVudWVfb3JkZXJfaWQYBCABKAkSDgoGc3ltYm9sGAUgASgJEhIKCnJlcXVlc3RfaWQYBiABKAkSDQoFcHJpY2UYByABKAkSEAoIcXVhbnRpdHkYCCABKAkSFQoNdHJpZ2dlcl9wcmljZRgJIAEoCSJkChJBbWVuZE9yZGVyUmVzcG9uc2USIgoFb3JkZXIYASABKAsyEy52ZW51ZWdhdGUudjEuT3JkZXISKgoJb3BlcmF0aW9uGAIgASgLMhcudmVudWVnYXRlLnYxLk9wZXJhdGlvbiK0AQoTUmVwbGFjZU9yZGVyUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEhcKD2NsaWVudF9vcmRlcl9pZBgDIAEoCRIWCg52ZW51ZV9vcmRlcl9pZBgEIAEoCRIOCgZzeW1ib2wYBSABKAkSGwoTbmV3X2NsaWVudF9vcmRlcl9pZBgGIAEoCRINCgVwcmljZRgHIAEoCRIQCghxdWFudGl0eRgIIAEoCSJhChRSZXBsYWNlT3JkZXJSZXNwb25zZRIiCgVvcmRlchgBIAEoCzITLnZlbnVlZ2F0ZS52MS5PcmRlchIlCghyZXBsYWNlZBgCIAEoCzITLnZlbnVlZ2F0ZS52MS5PcmRlciJ1ChJDYW5jZWxPcmRlclJlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIXCg9jbGllbnRfb3JkZXJfaWQYAyABKAkSFgoOdmVudWVfb3JkZXJfaWQYBCABKAkSDgoGc3ltYm9sGAUgASgJIjkKE0NhbmNlbE9yZGVyUmVzcG9uc2USIgoFb3JkZXIYASABKAsyEy52ZW51ZWdhdGUudjEuT3JkZXIibAoYQmF0Y2hDYW5jZWxPcmRlcnNSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSMAoGb3JkZXJzGAMgAygLMiAudmVudWVnYXRlLnYxLkNhbmNlbE9yZGVyUmVxdWVzdCJHChlCYXRjaENhbmNlbE9yZGVyc1Jlc3BvbnNlEioKB3Jlc3VsdHMYASADKAsyGS52ZW51ZWdhdGUudjEuT3JkZXJSZXN1bHQiVQoWQ2FuY2VsQWxsT3JkZXJzUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEg4KBnN5bWJvbBgDIAEoCRILCgN0YWcYBCABKAkiawoXQ2FuY2VsQWxsT3JkZXJzUmVzcG9uc2USIwoGb3JkZXJzGAEgAygLMhMudmVudWVnYXRlLnYxLk9yZGVyEisKDG91dF9vZl9yZWFjaBgCIAEoCzIVLnZlbnVlZ2F0ZS52MS5GYWlsdXJlIm4KFUNhbmNlbEFsbEFmdGVyUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEgsKA3RhZxgDIAEoCRIoCgVkZWxheRgEIAEoCzIZLmdvb2dsZS5wcm90b2J1Zi5EdXJhdGlvbiJaChZDYW5jZWxBbGxBZnRlclJlc3BvbnNlEi0KCWZpcmVfdGltZRgBIAEoCzIaLmdvb2dsZS5wcm90b2J1Zi5UaW1lc3RhbXASEQoJaGFkX2ZpcmVkGAIgASgIIjkKF0dldEFjY291bnRTdGF0dXNSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkiRwoYR2V0QWNjb3VudFN0YXR1c1Jlc3BvbnNlEisKBnN0YXR1cxgBIAEoCzIbLnZlbnVlZ2F0ZS52MS5BY2NvdW50U3RhdHVzIogBCg9HZXRPcmRlclJlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIXCg9jbGllbnRfb3JkZXJfaWQYAyABKAkSFgoOdmVudWVfb3JkZXJfaWQYBCABKAkSDgoGc3ltYm9sGAUgASgJEhQKDGpvdXJuYWxfb25seRgGIAEoCCI2ChBHZXRPcmRlclJlc3BvbnNlEiIKBW9yZGVyGAEgASgLMhMudmVudWVnYXRlLnYxLk9yZGVyIssBChFMaXN0T3JkZXJzUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEg4KBnN5bWJvbBgDIAEoCRIRCglvcGVuX29ubHkYBCABKAgSEQoJcGFnZV9zaXplGAUgASgFEhIKCnBhZ2VfdG9rZW4YBiABKAkSFAoMam91cm5hbF9vbmx5GAcgASgIEikKBnN0YXR1cxgIIAEoDjIZLnZlbnVlZ2F0ZS52MS5PcmRlclN0YXR1cxILCgN0YWcYCSABKAkiUgoSTGlzdE9yZGVyc1Jlc3BvbnNlEiMKBm9yZGVycxgBIAMoCzITLnZlbnVlZ2F0ZS52MS5PcmRlchIXCg9uZXh0X3BhZ2VfdG9rZW4YAiABKAkimwIKEExpc3RGaWxsc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkSFwoPY2xpZW50X29yZGVyX2lkGAQgASgJEhYKDnZlbnVlX29yZGVyX2lkGAUgASgJEi4KCnN0YXJ0X3RpbWUYBiABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEiwKCGVuZF90aW1lGAcgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcBIRCglwYWdlX3NpemUYCCABKAUSEgoKcGFnZV90b2tlbhgJIAEoCRIUCgxqb3VybmFsX29ubHkYCiABKAgSCwoDdGFnGAsgASgJIsQBChFMaXN0RmlsbHNSZXNwb25zZRIhCgVmaWxscxgBIAMoCzISLnZlbnVlZ2F0ZS52MS5GaWxsEhcKD25leHRfcGFnZV90b2tlbhgCIAEoCRItCglzeW5jX3RpbWUYAyABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEhwKFG9yZGVyc19taXNzaW5nX2ZpbGxzGAQgAygJEiYKBGdhcHMYBSADKAsyGC52ZW51ZWdhdGUudjEuSGlzdG9yeUdhcCJXCgpIaXN0b3J5R2FwEg8KB3Byb2JsZW0YASABKAkSDgoGc3ltYm9sGAIgASgJEigKBHRpbWUYAyABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wMrkJCg5UcmFkaW5nU2VydmljZRJcCgpQbGFjZU9yZGVyEh8udmVudWVnYXRlLnYxLlBsYWNlT3JkZXJSZXF1ZXN0GiAudmVudWVnYXRlLnYxLlBsYWNlT3JkZXJSZXNwb25zZSILkAICoJ8ZArCfGQESbgoQQmF0Y2hQbGFjZU9yZGVycxIlLnZlbnVlZ2F0ZS52MS5CYXRjaFBsYWNlT3JkZXJzUmVxdWVzdBomLnZlbnVlZ2F0ZS52MS5CYXRjaFBsYWNlT3JkZXJzUmVzcG9uc2UiC5ACAqCfGQKwnxkBElwKCkFtZW5kT3JkZXISHy52ZW51ZWdhdGUudjEuQW1lbmRPcmRlclJlcXVlc3QaIC52ZW51ZWdhdGUudjEuQW1lbmRPcmRlclJlc3BvbnNlIguQAgKgnxkCsJ8ZARJiCgxSZXBsYWNlT3JkZXISIS52ZW51ZWdhdGUudjEuUmVwbGFjZU9yZGVyUmVxdWVzdBoiLnZlbnVlZ2F0ZS52MS5SZXBsYWNlT3JkZXJSZXNwb25zZSILkAICoJ8ZArCfGQESXwoLQ2FuY2VsT3JkZXISIC52ZW51ZWdhdGUudjEuQ2FuY2VsT3JkZXJSZXF1ZXN0GiEudmVudWVnYXRlLnYxLkNhbmNlbE9yZGVyUmVzcG9uc2UiC5ACAqCfGQKwnxkCEnEKEUJhdGNoQ2FuY2VsT3JkZXJzEiYudmVudWVnYXRlLnYxLkJhdGNoQ2FuY2VsT3JkZXJzUmVxdWVzdBonLnZlbnVlZ2F0ZS52MS5CYXRjaENhbmNlbE9yZGVyc1Jlc3BvbnNlIguQAgKgnxkCsJ8ZAhJoCg9DYW5jZWxBbGxPcmRlcnMSJC52ZW51ZWdhdGUudjEuQ2FuY2VsQWxsT3JkZXJzUmVxdWVzdBolLnZlbnVlZ2F0ZS52MS5DYW5jZWxBbGxPcmRlcnNSZXNwb25zZSIIoJ8ZArCfGQISaAoOQ2FuY2VsQWxsQWZ0ZXISIy52ZW51ZWdhdGUudjEuQ2FuY2VsQWxsQWZ0ZXJSZXF1ZXN0GiQudmVudWVnYXRlLnYxLkNhbmNlbEFsbEFmdGVyUmVzcG9uc2UiC5ACAqCfGQKwnxkCEmoKEEdldEFjY291bnRTdGF0dXMSJS52ZW51ZWdhdGUudjEuR2V0QWNjb3VudFN0YXR1c1JlcXVlc3QaJi52ZW51ZWdhdGUudjEuR2V0QWNjb3VudFN0YXR1c1Jlc3BvbnNlIgeQAgGgnxkBElIKCEdldE9yZGVyEh0udmVudWVnYXRlLnYxLkdldE9yZGVyUmVxdWVzdBoeLnZlbnVlZ2F0ZS52MS5HZXRPcmRlclJlc3BvbnNlIgeQAgGgnxkBElgKCkxpc3RPcmRlcnMSHy52ZW51ZWdhdGUudjEuTGlzdE9yZGVyc1JlcXVlc3QaIC52ZW51ZWdhdGUudjEuTGlzdE9yZGVyc1Jlc3BvbnNlIgeQAgGgnxkBElUKCUxpc3RGaWxscxIeLnZlbnVlZ2F0ZS52MS5MaXN0RmlsbHNSZXF1ZXN0Gh8udmVudWVnYXRlLnYxLkxpc3RGaWxsc1Jlc3BvbnNlIgeQAgGgnxkBQkoKD2lvLnZlbnVlZ2F0ZS52MVABWjV2ZW51ZWdhdGUuZXhhbXBsZS9jbGllbnQvZ2VuL3ZlbnVlZ2F0ZS92MTt2ZW51ZWdhdGV2MWIGcHJvdG8z", [file_google_protobuf_duration, file_google_protobuf_timestamp, file_venuegate_v1_access, file_venuegate_v1_errors, file_venuegate_v1_holdings, file_venuegate_v1_order, file_venuegate_v1_status]);
 
 /**
  * An order to place. Amounts are decimal strings in plain notation, and are never rounded.
@@ -54,7 +58,7 @@ export type PlaceOrderRequest = Message<"venuegate.v1.PlaceOrderRequest"> & {
   symbol: string;
 
   /**
-   * Required.
+   * Required. On a hedged account, a sell without `reduce_only` opens a short, even while a long is held.
    *
    * @generated from field: venuegate.v1.Side side = 5;
    */
@@ -185,6 +189,27 @@ export type PlaceOrderRequest = Message<"venuegate.v1.PlaceOrderRequest"> & {
    * @generated from field: bool close_position = 23;
    */
   closePosition: boolean;
+
+  /**
+   * Any text of up to 64 bytes that says whose order it is. It is not sent to the venue.
+   *
+   * @generated from field: string tag = 24;
+   */
+  tag: string;
+
+  /**
+   * For a limit order that can rest: when the venue is to end it.
+   *
+   * @generated from field: google.protobuf.Timestamp expire_time = 25;
+   */
+  expireTime?: Timestamp | undefined;
+
+  /**
+   * Decimal, less than `quantity`. For a limit order that can rest: how much of it the book shows at a time.
+   *
+   * @generated from field: string display_quantity = 26;
+   */
+  displayQuantity: string;
 };
 
 /**
@@ -309,6 +334,209 @@ export const BatchPlaceOrdersResponseSchema: GenMessage<BatchPlaceOrdersResponse
   messageDesc(file_venuegate_v1_trading, 4);
 
 /**
+ * An order to change, named by one of its two ids, and at least one new term.
+ *
+ * @generated from message venuegate.v1.AmendOrderRequest
+ */
+export type AmendOrderRequest = Message<"venuegate.v1.AmendOrderRequest"> & {
+  /**
+   * The configured account. Optional when `venue` alone picks one.
+   *
+   * @generated from field: string account = 1;
+   */
+  account: string;
+
+  /**
+   * The configured venue. Optional when `account` is given.
+   *
+   * @generated from field: string venue = 2;
+   */
+  venue: string;
+
+  /**
+   * The key that the order was placed with.
+   *
+   * @generated from field: string client_order_id = 3;
+   */
+  clientOrderId: string;
+
+  /**
+   * The venue's id.
+   *
+   * @generated from field: string venue_order_id = 4;
+   */
+  venueOrderId: string;
+
+  /**
+   * Needed only where orders of several symbols have this `venue_order_id`.
+   *
+   * @generated from field: string symbol = 5;
+   */
+  symbol: string;
+
+  /**
+   * Required: the idempotency key, any text of up to 64 bytes, unique within the account.
+   *
+   * @generated from field: string request_id = 6;
+   */
+  requestId: string;
+
+  /**
+   * Decimal, in the quote asset.
+   *
+   * @generated from field: string price = 7;
+   */
+  price: string;
+
+  /**
+   * Decimal, in the instrument's `quantity_unit`: the new total, counting what has filled.
+   *
+   * @generated from field: string quantity = 8;
+   */
+  quantity: string;
+
+  /**
+   * Decimal, in the quote asset.
+   *
+   * @generated from field: string trigger_price = 9;
+   */
+  triggerPrice: string;
+};
+
+/**
+ * Describes the message venuegate.v1.AmendOrderRequest.
+ * Use `create(AmendOrderRequestSchema)` to create a new message.
+ */
+export const AmendOrderRequestSchema: GenMessage<AmendOrderRequest> = /*@__PURE__*/
+  messageDesc(file_venuegate_v1_trading, 5);
+
+/**
+ * The outcome of an amendment.
+ *
+ * @generated from message venuegate.v1.AmendOrderResponse
+ */
+export type AmendOrderResponse = Message<"venuegate.v1.AmendOrderResponse"> & {
+  /**
+   * The order as it stands.
+   *
+   * @generated from field: venuegate.v1.Order order = 1;
+   */
+  order?: Order | undefined;
+
+  /**
+   * ACCEPTED once the venue has shown the new terms, and UNCONFIRMED until then. A refusal is an error.
+   *
+   * @generated from field: venuegate.v1.Operation operation = 2;
+   */
+  operation?: Operation | undefined;
+};
+
+/**
+ * Describes the message venuegate.v1.AmendOrderResponse.
+ * Use `create(AmendOrderResponseSchema)` to create a new message.
+ */
+export const AmendOrderResponseSchema: GenMessage<AmendOrderResponse> = /*@__PURE__*/
+  messageDesc(file_venuegate_v1_trading, 6);
+
+/**
+ * An order of the gateway's to replace, named by one of its two ids, and at least one new term.
+ *
+ * @generated from message venuegate.v1.ReplaceOrderRequest
+ */
+export type ReplaceOrderRequest = Message<"venuegate.v1.ReplaceOrderRequest"> & {
+  /**
+   * The configured account. Optional when `venue` alone picks one.
+   *
+   * @generated from field: string account = 1;
+   */
+  account: string;
+
+  /**
+   * The configured venue. Optional when `account` is given.
+   *
+   * @generated from field: string venue = 2;
+   */
+  venue: string;
+
+  /**
+   * The key that the order was placed with.
+   *
+   * @generated from field: string client_order_id = 3;
+   */
+  clientOrderId: string;
+
+  /**
+   * The venue's id.
+   *
+   * @generated from field: string venue_order_id = 4;
+   */
+  venueOrderId: string;
+
+  /**
+   * Needed only where orders of several symbols have this `venue_order_id`.
+   *
+   * @generated from field: string symbol = 5;
+   */
+  symbol: string;
+
+  /**
+   * Required: the idempotency key, which becomes the new order's `client_order_id`.
+   *
+   * @generated from field: string new_client_order_id = 6;
+   */
+  newClientOrderId: string;
+
+  /**
+   * Decimal, in the quote asset.
+   *
+   * @generated from field: string price = 7;
+   */
+  price: string;
+
+  /**
+   * Decimal, in the instrument's `quantity_unit`: the new total, counting what the old order has filled.
+   *
+   * @generated from field: string quantity = 8;
+   */
+  quantity: string;
+};
+
+/**
+ * Describes the message venuegate.v1.ReplaceOrderRequest.
+ * Use `create(ReplaceOrderRequestSchema)` to create a new message.
+ */
+export const ReplaceOrderRequestSchema: GenMessage<ReplaceOrderRequest> = /*@__PURE__*/
+  messageDesc(file_venuegate_v1_trading, 7);
+
+/**
+ * The outcome of a replacement.
+ *
+ * @generated from message venuegate.v1.ReplaceOrderResponse
+ */
+export type ReplaceOrderResponse = Message<"venuegate.v1.ReplaceOrderResponse"> & {
+  /**
+   * The new order, which can be UNCONFIRMED. Unset if nothing was left to place.
+   *
+   * @generated from field: venuegate.v1.Order order = 1;
+   */
+  order?: Order | undefined;
+
+  /**
+   * The old order, which has ended.
+   *
+   * @generated from field: venuegate.v1.Order replaced = 2;
+   */
+  replaced?: Order | undefined;
+};
+
+/**
+ * Describes the message venuegate.v1.ReplaceOrderResponse.
+ * Use `create(ReplaceOrderResponseSchema)` to create a new message.
+ */
+export const ReplaceOrderResponseSchema: GenMessage<ReplaceOrderResponse> = /*@__PURE__*/
+  messageDesc(file_venuegate_v1_trading, 8);
+
+/**
  * An order to cancel, named by one of its two ids.
  *
  * @generated from message venuegate.v1.CancelOrderRequest
@@ -355,7 +583,7 @@ export type CancelOrderRequest = Message<"venuegate.v1.CancelOrderRequest"> & {
  * Use `create(CancelOrderRequestSchema)` to create a new message.
  */
 export const CancelOrderRequestSchema: GenMessage<CancelOrderRequest> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 5);
+  messageDesc(file_venuegate_v1_trading, 9);
 
 /**
  * The outcome of a cancel.
@@ -376,7 +604,7 @@ export type CancelOrderResponse = Message<"venuegate.v1.CancelOrderResponse"> & 
  * Use `create(CancelOrderResponseSchema)` to create a new message.
  */
 export const CancelOrderResponseSchema: GenMessage<CancelOrderResponse> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 6);
+  messageDesc(file_venuegate_v1_trading, 10);
 
 /**
  * Orders to cancel.
@@ -411,7 +639,7 @@ export type BatchCancelOrdersRequest = Message<"venuegate.v1.BatchCancelOrdersRe
  * Use `create(BatchCancelOrdersRequestSchema)` to create a new message.
  */
 export const BatchCancelOrdersRequestSchema: GenMessage<BatchCancelOrdersRequest> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 7);
+  messageDesc(file_venuegate_v1_trading, 11);
 
 /**
  * The outcomes of a batch.
@@ -432,7 +660,7 @@ export type BatchCancelOrdersResponse = Message<"venuegate.v1.BatchCancelOrdersR
  * Use `create(BatchCancelOrdersResponseSchema)` to create a new message.
  */
 export const BatchCancelOrdersResponseSchema: GenMessage<BatchCancelOrdersResponse> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 8);
+  messageDesc(file_venuegate_v1_trading, 12);
 
 /**
  * Which orders to cancel.
@@ -460,6 +688,13 @@ export type CancelAllOrdersRequest = Message<"venuegate.v1.CancelAllOrdersReques
    * @generated from field: string symbol = 3;
    */
   symbol: string;
+
+  /**
+   * Only the orders with this tag. Empty for all, whatever their tags.
+   *
+   * @generated from field: string tag = 4;
+   */
+  tag: string;
 };
 
 /**
@@ -467,7 +702,7 @@ export type CancelAllOrdersRequest = Message<"venuegate.v1.CancelAllOrdersReques
  * Use `create(CancelAllOrdersRequestSchema)` to create a new message.
  */
 export const CancelAllOrdersRequestSchema: GenMessage<CancelAllOrdersRequest> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 9);
+  messageDesc(file_venuegate_v1_trading, 13);
 
 /**
  * The outcome of cancelling all orders.
@@ -476,11 +711,18 @@ export const CancelAllOrdersRequestSchema: GenMessage<CancelAllOrdersRequest> = 
  */
 export type CancelAllOrdersResponse = Message<"venuegate.v1.CancelAllOrdersResponse"> & {
   /**
-   * The unfinished orders that the gateway knew of. The venue cancels any others too.
+   * The unfinished orders that the gateway knew of. Without a `tag`, the venue cancels any others too.
    *
    * @generated from field: repeated venuegate.v1.Order orders = 1;
    */
   orders: Order[];
+
+  /**
+   * Set if some orders may be beyond the gateway's reach, and says why. The others are cancelled all the same.
+   *
+   * @generated from field: venuegate.v1.Failure out_of_reach = 2;
+   */
+  outOfReach?: Failure | undefined;
 };
 
 /**
@@ -488,7 +730,126 @@ export type CancelAllOrdersResponse = Message<"venuegate.v1.CancelAllOrdersRespo
  * Use `create(CancelAllOrdersResponseSchema)` to create a new message.
  */
 export const CancelAllOrdersResponseSchema: GenMessage<CancelAllOrdersResponse> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 10);
+  messageDesc(file_venuegate_v1_trading, 14);
+
+/**
+ * The switch to set. An account has one for each tag, and one for all of its orders.
+ *
+ * @generated from message venuegate.v1.CancelAllAfterRequest
+ */
+export type CancelAllAfterRequest = Message<"venuegate.v1.CancelAllAfterRequest"> & {
+  /**
+   * The configured account. Optional when `venue` alone picks one.
+   *
+   * @generated from field: string account = 1;
+   */
+  account: string;
+
+  /**
+   * The configured venue. Optional when `account` is given.
+   *
+   * @generated from field: string venue = 2;
+   */
+  venue: string;
+
+  /**
+   * The tag of the orders to cover. Empty for all of the account's orders, whoever placed them.
+   *
+   * @generated from field: string tag = 3;
+   */
+  tag: string;
+
+  /**
+   * Required: from 1 second to 1 hour. Zero disarms the switch.
+   *
+   * @generated from field: google.protobuf.Duration delay = 4;
+   */
+  delay?: Duration | undefined;
+};
+
+/**
+ * Describes the message venuegate.v1.CancelAllAfterRequest.
+ * Use `create(CancelAllAfterRequestSchema)` to create a new message.
+ */
+export const CancelAllAfterRequestSchema: GenMessage<CancelAllAfterRequest> = /*@__PURE__*/
+  messageDesc(file_venuegate_v1_trading, 15);
+
+/**
+ * The switch as it now stands.
+ *
+ * @generated from message venuegate.v1.CancelAllAfterResponse
+ */
+export type CancelAllAfterResponse = Message<"venuegate.v1.CancelAllAfterResponse"> & {
+  /**
+   * When it will fire, by the gateway's clock. Unset if it was disarmed.
+   *
+   * @generated from field: google.protobuf.Timestamp fire_time = 1;
+   */
+  fireTime?: Timestamp | undefined;
+
+  /**
+   * Its time had run out before this call, so the orders that it covered have been cancelled or are about to be.
+   *
+   * @generated from field: bool had_fired = 2;
+   */
+  hadFired: boolean;
+};
+
+/**
+ * Describes the message venuegate.v1.CancelAllAfterResponse.
+ * Use `create(CancelAllAfterResponseSchema)` to create a new message.
+ */
+export const CancelAllAfterResponseSchema: GenMessage<CancelAllAfterResponse> = /*@__PURE__*/
+  messageDesc(file_venuegate_v1_trading, 16);
+
+/**
+ * Whose status to read.
+ *
+ * @generated from message venuegate.v1.GetAccountStatusRequest
+ */
+export type GetAccountStatusRequest = Message<"venuegate.v1.GetAccountStatusRequest"> & {
+  /**
+   * The configured account. Optional when `venue` alone picks one.
+   *
+   * @generated from field: string account = 1;
+   */
+  account: string;
+
+  /**
+   * The configured venue. Optional when `account` is given.
+   *
+   * @generated from field: string venue = 2;
+   */
+  venue: string;
+};
+
+/**
+ * Describes the message venuegate.v1.GetAccountStatusRequest.
+ * Use `create(GetAccountStatusRequestSchema)` to create a new message.
+ */
+export const GetAccountStatusRequestSchema: GenMessage<GetAccountStatusRequest> = /*@__PURE__*/
+  messageDesc(file_venuegate_v1_trading, 17);
+
+/**
+ * An account's status.
+ *
+ * @generated from message venuegate.v1.GetAccountStatusResponse
+ */
+export type GetAccountStatusResponse = Message<"venuegate.v1.GetAccountStatusResponse"> & {
+  /**
+   * The status.
+   *
+   * @generated from field: venuegate.v1.AccountStatus status = 1;
+   */
+  status?: AccountStatus | undefined;
+};
+
+/**
+ * Describes the message venuegate.v1.GetAccountStatusResponse.
+ * Use `create(GetAccountStatusResponseSchema)` to create a new message.
+ */
+export const GetAccountStatusResponseSchema: GenMessage<GetAccountStatusResponse> = /*@__PURE__*/
+  messageDesc(file_venuegate_v1_trading, 18);
 
 /**
  * An order to read, named by one of its two ids.
@@ -544,7 +905,7 @@ export type GetOrderRequest = Message<"venuegate.v1.GetOrderRequest"> & {
  * Use `create(GetOrderRequestSchema)` to create a new message.
  */
 export const GetOrderRequestSchema: GenMessage<GetOrderRequest> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 11);
+  messageDesc(file_venuegate_v1_trading, 19);
 
 /**
  * One order.
@@ -565,7 +926,7 @@ export type GetOrderResponse = Message<"venuegate.v1.GetOrderResponse"> & {
  * Use `create(GetOrderResponseSchema)` to create a new message.
  */
 export const GetOrderResponseSchema: GenMessage<GetOrderResponse> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 12);
+  messageDesc(file_venuegate_v1_trading, 20);
 
 /**
  * Which orders to list.
@@ -628,6 +989,13 @@ export type ListOrdersRequest = Message<"venuegate.v1.ListOrdersRequest"> & {
    * @generated from field: venuegate.v1.OrderStatus status = 8;
    */
   status: OrderStatus;
+
+  /**
+   * Only orders with this tag.
+   *
+   * @generated from field: string tag = 9;
+   */
+  tag: string;
 };
 
 /**
@@ -635,7 +1003,7 @@ export type ListOrdersRequest = Message<"venuegate.v1.ListOrdersRequest"> & {
  * Use `create(ListOrdersRequestSchema)` to create a new message.
  */
 export const ListOrdersRequestSchema: GenMessage<ListOrdersRequest> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 13);
+  messageDesc(file_venuegate_v1_trading, 21);
 
 /**
  * A page of orders.
@@ -663,7 +1031,7 @@ export type ListOrdersResponse = Message<"venuegate.v1.ListOrdersResponse"> & {
  * Use `create(ListOrdersResponseSchema)` to create a new message.
  */
 export const ListOrdersResponseSchema: GenMessage<ListOrdersResponse> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 14);
+  messageDesc(file_venuegate_v1_trading, 22);
 
 /**
  * Which fills to list.
@@ -740,6 +1108,13 @@ export type ListFillsRequest = Message<"venuegate.v1.ListFillsRequest"> & {
    * @generated from field: bool journal_only = 10;
    */
   journalOnly: boolean;
+
+  /**
+   * Only the fills of orders with this tag.
+   *
+   * @generated from field: string tag = 11;
+   */
+  tag: string;
 };
 
 /**
@@ -747,7 +1122,7 @@ export type ListFillsRequest = Message<"venuegate.v1.ListFillsRequest"> & {
  * Use `create(ListFillsRequestSchema)` to create a new message.
  */
 export const ListFillsRequestSchema: GenMessage<ListFillsRequest> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 15);
+  messageDesc(file_venuegate_v1_trading, 23);
 
 /**
  * A page of fills.
@@ -797,7 +1172,7 @@ export type ListFillsResponse = Message<"venuegate.v1.ListFillsResponse"> & {
  * Use `create(ListFillsResponseSchema)` to create a new message.
  */
 export const ListFillsResponseSchema: GenMessage<ListFillsResponse> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 16);
+  messageDesc(file_venuegate_v1_trading, 24);
 
 /**
  * A row, a symbol or a stretch of time that could not be read at the venue.
@@ -832,10 +1207,10 @@ export type HistoryGap = Message<"venuegate.v1.HistoryGap"> & {
  * Use `create(HistoryGapSchema)` to create a new message.
  */
 export const HistoryGapSchema: GenMessage<HistoryGap> = /*@__PURE__*/
-  messageDesc(file_venuegate_v1_trading, 17);
+  messageDesc(file_venuegate_v1_trading, 25);
 
 /**
- * Places, cancels and reads orders.
+ * Places, changes, cancels and reads orders.
  *
  * @generated from service venuegate.v1.TradingService
  */
@@ -862,6 +1237,28 @@ export const TradingService: GenService<{
     output: typeof BatchPlaceOrdersResponseSchema;
   },
   /**
+   * Changes an open order in place, at most once for its `request_id`. The order keeps both of its ids.
+   * Repeating the call is always safe, and tells how the amendment has ended.
+   *
+   * @generated from rpc venuegate.v1.TradingService.AmendOrder
+   */
+  amendOrder: {
+    methodKind: "unary";
+    input: typeof AmendOrderRequestSchema;
+    output: typeof AmendOrderResponseSchema;
+  },
+  /**
+   * On any venue: cancels a limit order, waits until it has ended, and places what is left of it on new terms.
+   * The two are never live together. If the call is cut short, repeating it completes it; nothing else does.
+   *
+   * @generated from rpc venuegate.v1.TradingService.ReplaceOrder
+   */
+  replaceOrder: {
+    methodKind: "unary";
+    input: typeof ReplaceOrderRequestSchema;
+    output: typeof ReplaceOrderResponseSchema;
+  },
+  /**
    * Asks the venue to cancel an order. It has ended only once its status is final.
    * A finished order is returned as it is. An UNCONFIRMED one is cancelled as soon as it is found.
    *
@@ -883,7 +1280,8 @@ export const TradingService: GenService<{
     output: typeof BatchCancelOrdersResponseSchema;
   },
   /**
-   * Asks the venue to cancel all of an account's orders, or those of one symbol.
+   * Cancels all of an account's orders, or those of one symbol or tag. Even if the call fails, the gateway
+   * goes on until the venue shows none of them open.
    *
    * @generated from rpc venuegate.v1.TradingService.CancelAllOrders
    */
@@ -891,6 +1289,27 @@ export const TradingService: GenService<{
     methodKind: "unary";
     input: typeof CancelAllOrdersRequestSchema;
     output: typeof CancelAllOrdersResponseSchema;
+  },
+  /**
+   * Arms, renews or disarms a dead-man switch. Unless it is called again within `delay`, the orders that the
+   * switch covers are cancelled, and new ones are refused until the next call. Any replica carries it out.
+   *
+   * @generated from rpc venuegate.v1.TradingService.CancelAllAfter
+   */
+  cancelAllAfter: {
+    methodKind: "unary";
+    input: typeof CancelAllAfterRequestSchema;
+    output: typeof CancelAllAfterResponseSchema;
+  },
+  /**
+   * Tells whether an account can trade, and what it has under way. It does not ask the venue.
+   *
+   * @generated from rpc venuegate.v1.TradingService.GetAccountStatus
+   */
+  getAccountStatus: {
+    methodKind: "unary";
+    input: typeof GetAccountStatusRequestSchema;
+    output: typeof GetAccountStatusResponseSchema;
   },
   /**
    * Reads one order, asking the venue unless it has finished.
