@@ -13,7 +13,7 @@ import enum
 from collections.abc import AsyncGenerator, Awaitable, Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 from google.protobuf.message import Message
 
@@ -62,6 +62,7 @@ class Window(NamedTuple):
     symbols: Sequence[str] = ()  # Those that the account has traded, for a venue that must be asked by symbol.
     gaps: Gaps = NO_GAPS
     routine: bool = False  # No caller waits for this read, and no fill is known to be missing.
+    follow_up: bool = False  # It is for the orders on record, so trades in other symbols need not be sought.
 
 
 class FillBatch(NamedTuple):
@@ -141,6 +142,14 @@ class Account(Protocol):
 
     def watch(self) -> AsyncGenerator[AccountEvent]:
         """One connection of the private socket, until it fails. Yield a fill only under its REST id."""
+
+
+@runtime_checkable
+class OpenOrdersBySymbol(Protocol):
+    """An account whose whole list of open orders weighs too much to be polled. Sweeps still read it."""
+
+    async def open_orders_in(self, symbols: Sequence[str], gaps: Gaps) -> list[pb.Order]:
+        """Other orders may come along. Make a request even for no symbol: a poll shows that the venue is there."""
 
 
 # An account implements each of these if its venue declares the feature.

@@ -192,6 +192,17 @@ async def test_new_pair_traded_elsewhere_is_found_without_a_socket_and_a_removed
     assert await eventually(listed) == [FILLED]
 
 
+@both
+async def test_without_a_socket_following_an_order_to_its_fill_makes_no_heavy_request(idle):
+    rig = await idle.start(sockets=False, each_venue={"sweep_interval": 600})
+    await rig.take("shows the sign of a fee")
+    await rig.fills_arrive(1)
+    await rig.control.clear_requests(rig.venue)
+    await rig.fill(await rig.limit("k"))
+    await rig.fills_arrive(2)
+    assert max(request.weight for request in await rig.control.requests(rig.venue)) <= (5 if rig.contract else 20)
+
+
 async def test_change_of_position_mode_at_the_exchange_costs_at_most_one_refusal(idle):
     rig = await idle.start(each_venue={"sweep_interval": 600})
     await rig.control.set_position_mode(rig.account, "hedge")

@@ -49,8 +49,9 @@ class FillFetcher:
             starts.append(
                 context.venue.clock.now_ms() - round(context.venue_settings.sweep_interval * 1000) - SWEEP_OVERLAP_MS
             )
-        self.sweep_wanted = False
-        await self._reader.fills(back_to_ms=min(deep + starts, default=None), afresh=bool(deep), routine=not due)
+        follow_up, self.sweep_wanted = not self.sweep_wanted, False
+        back_to_ms = min(deep + starts, default=None)
+        await self._reader.fills(back_to_ms=back_to_ms, afresh=bool(deep), routine=not due, follow_up=follow_up)
         for record in due:
             schedule.take(record)
             if schedule.count(record) == 7:

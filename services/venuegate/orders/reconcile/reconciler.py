@@ -215,7 +215,7 @@ class Reconciler:
             records = await context.read(lambda tables: tables.needing(FollowUp.UNCONFIRMED | FollowUp.UNSETTLED))
             await self._reader.look_up([record for record in self._overdue(records) if self._look_ups.take(record)])
         else:
-            await self._reader.orders(history=False, due=self._may_ask)
+            await self._reader.orders(history=False, poll=True, due=self._may_ask)
             # Those still listed have been asked after too.
             for record in self._overdue(await context.read(lambda tables: tables.needing(FollowUp.UNSETTLED))):
                 self._look_ups.take(record)

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from venuegate.adapter.gaps import Gap, Gaps
 from venuegate.adapter.orders import not_among
-from venuegate.adapter.protocol import FillBatch, Window
+from venuegate.adapter.protocol import FillBatch, OpenOrdersBySymbol, Window
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.orders.journal.tables import AccountTables
@@ -41,17 +41,23 @@ class VenueReader:
         self,
         *,
         history: bool,
+        poll: bool = False,
         symbol: str = "",
         overlap_ms: int = OVERLAP_MS,
         due: Callable[[Record], bool] = lambda _: True,
     ) -> None:
         """Bring every unfinished order up to date. With `history`, adopt finished ones placed elsewhere too.
 
-        `due` says which of the orders that are no longer listed to ask after this time.
+        `due` says which of the orders that are no longer listed to ask after this time. A `poll` may keep to the
+        symbols that have unfinished orders.
         """
         context = self._context
         active = await context.read(AccountTables.active)
-        seen, gaps = await self.open_orders()
+        if poll and isinstance(context.account, OpenOrdersBySymbol):
+            polled = sorted({record.order.symbol for record in active})
+            seen, gaps = await self._list(partial(context.account.open_orders_in, polled))
+        else:
+            seen, gaps = await self.open_orders()
         await self._record(context.recorder.orders, seen, gaps)
         if history:
             began = context.venue.clock.now_ms()
@@ -91,7 +97,13 @@ class VenueReader:
         return await self._list(lambda gaps: self._context.account.look_up(orders, Window(since_ms, symbols, gaps)))
 
     async def fills(
-        self, *, back_to_ms: int | None = None, afresh: bool = False, symbol: str = "", routine: bool = False
+        self,
+        *,
+        back_to_ms: int | None = None,
+        afresh: bool = False,
+        symbol: str = "",
+        routine: bool = False,
+        follow_up: bool = False,
     ) -> None:
         """Read the fills since the last read, and at least since `back_to_ms` by the venue's clock.
 
@@ -109,7 +121,7 @@ class VenueReader:
             since = min(since, max(back_to_ms, began - context.journal.retention_ms))
         from_ms = read.from_ms if cursor else min(since, read.from_ms or since)
         while True:
-            batch = await self._fills(Window(since, symbols, routine=routine), cursor)
+            batch = await self._fills(Window(since, symbols, routine=routine, follow_up=follow_up), cursor)
             cursor = batch.cursor
             progress = FillsRead(from_ms, read.until_ms if batch.more else began, cursor)
             await context.write(partial(AccountTables.put, state=progress))

@@ -12,13 +12,17 @@ class FeeSign:
     def __init__(self) -> None:
         self._charge_is_negative: bool | None = None
 
+    @property
+    def known(self) -> bool:
+        return self._charge_is_negative is not None
+
     def tells(self, fill: pb.Fill) -> bool:
         """Whether this fill's fee can be read without the income history."""
-        return self._charge_is_negative is not None or fill.liquidity == pb.LIQUIDITY_TAKER or not number(fill.fee)
+        return self.known or fill.liquidity == pb.LIQUIDITY_TAKER or not number(fill.fee)
 
     def correct(self, fills: Sequence[pb.Fill], booked: Mapping[tuple[str, str], str]) -> None:
         """Make a fee paid positive. `booked` is what fees did to the wallet, by symbol and fill id."""
-        if self._charge_is_negative is None:
+        if not self.known:
             charged = [fill for fill in fills if number(fill.fee)]
             # A taker always pays. A maker may have had a rebate.
             signs = [number(fill.fee) < 0 for fill in charged if fill.liquidity == pb.LIQUIDITY_TAKER] or [

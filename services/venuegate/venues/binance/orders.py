@@ -67,6 +67,19 @@ class Orders:
         endpoint = self._api.open_orders if symbol else self._api.all_open_orders
         return await self.read(await self.rows(endpoint, symbol), wire.Order, self._parse, gaps)
 
+    async def poll(
+        self, symbols: Sequence[str], gaps: Gaps, read: Callable[[Gaps, str], Awaitable[list[pb.Order]]]
+    ) -> list[pb.Order]:
+        """`read` gives the open orders of one symbol, or of all."""
+        weight = self._api.weight
+        if len(symbols) * self._api.open_orders.costs[weight] >= self._api.all_open_orders.costs[weight]:
+            return await read(gaps, "")
+        seen: list[pb.Order] = []
+        for symbol in symbols or [item.symbol for item in await self._catalog.all() if item.active][:1]:
+            with gaps.symbol(symbol):
+                seen += await read(gaps, symbol)
+        return seen
+
     async def past(self, symbol: str, window: Window) -> list[pb.Order]:
         """Those placed within the window. One that was placed earlier is found by `look_up`."""
         rows = await self.rows_since(self._api.order_history, "orderId", symbol, window)

@@ -56,6 +56,9 @@ class SpotAccount:
     async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
         return await self._orders.open(gaps)
 
+    async def open_orders_in(self, symbols: Sequence[str], gaps: Gaps) -> list[pb.Order]:
+        return await self._orders.poll(symbols, gaps, self._orders.open)
+
     async def history(self, window: Window) -> list[pb.Order]:
         seen: list[pb.Order] = []
         for symbol in await self._symbols(window):
@@ -82,7 +85,10 @@ class SpotAccount:
 
     async def _symbols(self, window: Window) -> list[str]:
         """History is listed only by symbol. A trade that was made elsewhere shows as a change in two balances."""
+        if window.follow_up:
+            return list(window.symbols)
         totals = {balance.asset: balance.total for balance in await self.balances() if number(balance.total)}
+        arrived = totals.keys() - self._totals.keys() if self._totals else set()
         for name, total in (dict.fromkeys(self._totals, "0") | totals).items():
             if name not in self._totals or self._totals[name][0] != total:
                 self._totals[name] = total, self._clock.now_ms()
@@ -90,7 +96,7 @@ class SpotAccount:
         if not changed:
             return list(window.symbols)
         listed = {name for item in await self._catalog.all() for name in (item.base_asset, item.quote_asset)}
-        await self._catalog.learn(changed - listed)  # An asset without a pair may have been listed just now.
+        await self._catalog.learn(arrived - listed)  # A new asset without a pair may have been listed just now.
         pairs = [item for item in await self._catalog.all() if {item.base_asset, item.quote_asset} <= changed]
         guesses = [item.symbol for item in pairs if item.active and item.symbol not in window.symbols]
         return [*window.symbols, *guesses[:_MOST_GUESSES]]

@@ -116,9 +116,12 @@ class UsdmAccount:
             self._orders.cancel_all(instrument, endpoints.ALL_OPEN_STOPS, endpoints.CANCEL_ALL_STOPS),
         )
 
-    async def open_orders(self, gaps: Gaps = NO_GAPS) -> list[pb.Order]:
+    async def open_orders(self, gaps: Gaps = NO_GAPS, symbol: str = "") -> list[pb.Order]:
         # Stops first: one that fires between the two reads is then in the second.
-        return await self._stops.joined(await self._stops.open(gaps), await self._orders.open(gaps))
+        return await self._stops.joined(await self._stops.open(gaps, symbol), await self._orders.open(gaps, symbol))
+
+    async def open_orders_in(self, symbols: Sequence[str], gaps: Gaps) -> list[pb.Order]:
+        return await self._orders.poll(symbols, gaps, self.open_orders)
 
     async def history(self, window: Window) -> list[pb.Order]:
         await self._config.fresh()
@@ -140,7 +143,8 @@ class UsdmAccount:
         return await search_by_symbol(orders, window, search, self.open_orders)
 
     async def fills(self, window: Window, cursor: str) -> FillBatch:
-        income = await self._income.of_trades(window.since_ms)
+        needed = not (window.follow_up and self._fee_sign.known)
+        income = await self._income.of_trades(window.since_ms) if needed else []
         fills = await self._orders.fills(_symbols(window, income), window)
         booked = {(each.symbol, each.reference_id): each.amount for each in income if each.venue_type == "COMMISSION"}
         self._fee_sign.correct(fills, booked)
