@@ -182,7 +182,7 @@ async def test_row_that_cannot_be_read_is_a_gap_and_hides_no_other(spot):
     spot.reply("/api/v3/openOrders", rows)
     gaps = Gaps()
     assert [order.venue_order_id for order in await spot.account.open_orders(gaps)] == ["82"]
-    assert len(gaps.found) == 2
+    assert [(gap.symbol, gap.time_ms) for gap in gaps.found] == [(SPOT, NOW + 5)] * 2
     assert (await failure(spot.account.open_orders())).reason_name == "BAD_VENUE_REPLY"
 
 

@@ -103,6 +103,11 @@ async def test_order_of_a_firing_stop_is_the_stops_before_binance_says_so(usdm):
     assert (order.type, order.filled_quantity, late.status) == (pb.ORDER_TYPE_STOP_LIMIT, "1", pb.ORDER_STATUS_OPEN)
 
 
+async def test_push_that_cannot_be_read_is_a_gap_and_the_socket_goes_on(spot):
+    gap, order = await heard(spot, 2, SUBSCRIBED, on_spot(r.REPORT | {"z": "much"}), on_spot(r.REPORT))
+    assert (gap, order.venue_order_id) == (Signal.GAP, "81")
+
+
 async def test_refused_subscription_names_its_cause_and_does_not_quote_binance(spot):
     spot.push({"id": 1, "status": 401, "error": r.refused(-2015, f"bad key {API_KEY}")})
     error = await failure(anext(spot.account.watch()))

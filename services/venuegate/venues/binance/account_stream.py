@@ -2,9 +2,11 @@
 
 import asyncio
 from collections.abc import AsyncGenerator, Iterator
+from functools import partial
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.protocol import AccountEvent, Signal
+from venuegate.adapter.rows import or_gap
 from venuegate.gen import pb
 from venuegate.kit import secrets
 from venuegate.kit.decimals import number
@@ -40,12 +42,8 @@ async def watch_spot(link: Link, url: str, signer: Signer, catalog: Catalog) -> 
             if frame.id == _REQUEST_ID:
                 yield Signal.SUBSCRIBED
             elif frame.event != NULL:
-                event = await _heading(frame.event, catalog)
-                if event.kind == "executionReport":
-                    for each in _executed(decode(frame.event, wire.Execution), catalog, linear=False):
-                        yield each
-                elif event.kind in _SPOT_HOLDINGS:
-                    yield Signal.HOLDINGS_CHANGED
+                for event in or_gap(partial(_spot_events, _kind_of(frame.event), frame.event, catalog)):
+                    yield event
 
 
 async def watch_usdm(
@@ -64,7 +62,7 @@ async def watch_usdm(
             # A key lasts an hour, but another program may delete it. The wait leaves time to notice a silence.
             renew_at = link.clock.monotonic() + 2 * link.socket_timeout
             while (data := await _next_within(socket, renew_at - link.clock.monotonic())) is not None:
-                for event in await _usdm_events(data, catalog, stops):
+                for event in or_gap(partial(_usdm_events, _kind_of(data), data, catalog, stops)):
                     yield event
             if await listen_key() != key:
                 raise socket_failed("has lost its listen key")
@@ -97,29 +95,29 @@ class _FiringStops:
         return order if stop is None else parse.fired(stop, order)
 
 
-async def _usdm_events(data: bytes, catalog: Catalog, stops: _FiringStops) -> list[AccountEvent]:
-    kind = (await _heading(data, catalog)).kind
+def _spot_events(kind: str, data: Json, catalog: Catalog) -> list[AccountEvent]:
+    if kind == "executionReport":
+        return list(_executed(decode(data, wire.Execution), catalog, linear=False))
+    return [Signal.HOLDINGS_CHANGED] if kind in _SPOT_HOLDINGS else []
+
+
+def _usdm_events(kind: str, data: Json, catalog: Catalog, stops: _FiringStops) -> list[AccountEvent]:
     if kind == "ORDER_TRADE_UPDATE":
         execution = decode(data, wire.OrderPush).execution
-        await catalog.learn([execution.symbol])
         events = _executed(execution, catalog, linear=True)
         return [stops.claim(event) if isinstance(event, pb.Order) else event for event in events]
     if kind == "ALGO_UPDATE":
         push = decode(data, wire.StopPush)
-        await catalog.learn([push.stop.symbol])
         push.stop.update_time = push.time
         stops.note(stop := parse.stop(push.stop, catalog), push.stop.algo_status)
         return [stop]
     return [Signal.HOLDINGS_CHANGED] if kind in _USDM_HOLDINGS else []
 
 
-async def _heading(data: Json, catalog: Catalog) -> wire.Event:
-    event = decode(data, wire.Event)
-    if event.kind in _ENDINGS:
-        raise socket_failed(f"was ended by Binance ({event.kind})")
-    if event.symbol:
-        await catalog.learn([event.symbol])
-    return event
+def _kind_of(data: Json) -> str:
+    if (kind := decode(data, wire.Event).kind) in _ENDINGS:
+        raise socket_failed(f"was ended by Binance ({kind})")
+    return kind
 
 
 def _executed(push: wire.Execution, catalog: Catalog, *, linear: bool) -> Iterator[pb.Order | pb.Fill]:

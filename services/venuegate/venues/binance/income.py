@@ -11,8 +11,7 @@ from venuegate.kit.clock import VenueClock
 from venuegate.kit.errors import bad_reply
 from venuegate.kit.paging import MAX_PAGES
 from venuegate.kit.rest import Rest
-from venuegate.kit.wire import decode
-from venuegate.venues.binance import endpoints, history, parse, wire
+from venuegate.venues.binance import endpoints, history, parse
 
 
 class Income:
@@ -29,9 +28,8 @@ class Income:
             return LedgerPage([])
         number, skipped = divmod(read, query.size)  # The caller may change the size between pages.
         page = await self._page(start, end, number + 1, query.size)
-        rows = [decode(row, wire.Income) for row in page[skipped:]]
-        await self._catalog.learn({row.symbol for row in rows if row.symbol})
-        entries = [parse.ledger_entry(row, self._catalog) for row in rows]
+        rows = page[skipped:]
+        entries = parse.INCOME.read(rows, self._catalog, query.gaps)
         return LedgerPage(entries, (start, end, read + len(rows)) if len(page) >= query.size else ())
 
     async def of_trades(self, since_ms: int) -> list[pb.LedgerEntry]:
@@ -40,11 +38,9 @@ class Income:
         end = max(start, self._clock.now_ms()) + times.MINUTE
         for number in range(1, MAX_PAGES + 1):
             page = await self._page(start, end, number, history.PAGE)
-            rows += Gaps().rows(page, wire.Income, lambda row: row)
+            rows += parse.INCOME.read(page, self._catalog, Gaps())
             if len(page) < history.PAGE:
-                traded = [row for row in rows if row.symbol and row.income_type != "FUNDING_FEE"]
-                await self._catalog.learn({row.symbol for row in traded})
-                return Gaps().each(traded, lambda row: parse.ledger_entry(row, self._catalog))
+                return [row for row in rows if row.symbol and row.type != pb.LEDGER_ENTRY_TYPE_FUNDING]
         raise bad_reply(f"its list has not ended after {MAX_PAGES} pages")
 
     def _kept(self, start_ms: int) -> int:

@@ -13,7 +13,7 @@ from venuegate.kit.wire import decode_or_none
 from venuegate.venues.binance import errors, wire
 
 # A sweep reads several heavy lists at once, so the background share is counted over more time than usual.
-SPOT_WEIGHT = Limit("weight", 6000, 60, Scope.IP, background_seconds=15)
+SPOT_WEIGHT = Limit("weight", 6000, 60, Scope.IP, background_share=0.5, background_seconds=20)
 SPOT_REQUESTS = Limit("requests", 300_000, 300, Scope.IP)
 SPOT_ORDERS = Limit("orders", 50, 10, Scope.USER)
 SPOT_ORDERS_DAILY = Limit("orders_daily", 160_000, 86_400, Scope.USER)

@@ -11,6 +11,7 @@ from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import FINAL, not_among, numeric_id
 from venuegate.adapter.protocol import Window
+from venuegate.adapter.rows import peek
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.clock import VenueClock
@@ -24,7 +25,6 @@ from venuegate.venues.binance import errors, history, parse, wire
 from venuegate.venues.binance.endpoints import Api
 
 T = TypeVar("T")
-Row = TypeVar("Row", wire.Order, wire.Stop, wire.Fill)
 
 # Up to so many orders of a symbol, asking for each costs no more than reading its open list, or its history.
 _CHEAPER_THAN_OPEN, _CHEAPER_THAN_HISTORY = 1, 5
@@ -38,6 +38,7 @@ class Orders:
         self._api = api
         self._catalog = catalog
         self._clock = clock
+        self._format = parse.USDM_ORDERS if api.linear else parse.SPOT_ORDERS
 
     def query(self, order: pb.Order) -> dict[str, str]:
         return parse.order_query(order, self._catalog.of(order.symbol))
@@ -65,7 +66,7 @@ class Orders:
 
     async def open(self, gaps: Gaps, symbol: str = "") -> list[pb.Order]:
         endpoint = self._api.open_orders if symbol else self._api.all_open_orders
-        return await self.read(await self.rows(endpoint, symbol), wire.Order, self._parse, gaps)
+        return self._format.read(await self.rows(endpoint, symbol), self._catalog, gaps)
 
     async def poll(
         self, symbols: Sequence[str], gaps: Gaps, read: Callable[[Gaps, str], Awaitable[list[pb.Order]]]
@@ -83,7 +84,7 @@ class Orders:
     async def past(self, symbol: str, window: Window) -> list[pb.Order]:
         """Those placed within the window. One that was placed earlier is found by `look_up`."""
         rows = await self.rows_since(self._api.order_history, "orderId", symbol, window)
-        orders = await self.read(rows, wire.Order, self._parse, window.gaps)
+        orders = self._format.read(rows, self._catalog, window.gaps)
         return [order for order in orders if not 0 < times.millis(order.update_time) < window.since_ms]
 
     async def fills(self, symbols: Iterable[str], window: Window) -> list[pb.Fill]:
@@ -91,7 +92,7 @@ class Orders:
         for symbol in symbols:
             with window.gaps.symbol(symbol):
                 rows = await self.rows_since(self._api.fills, "fromId", symbol, window)
-                fills += await self.read(rows, wire.Fill, partial(parse.fill, catalog=self._catalog), window.gaps)
+                fills += parse.FILLS.read(rows, self._catalog, window.gaps)
         return [fill for fill in fills if not 0 < times.millis(fill.time) < window.since_ms]
 
     async def look_up(self, symbol: str, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
@@ -149,14 +150,9 @@ class Orders:
             since = now - self._api.retention_ms
         return await history.read_since(partial(self.rows, endpoint, symbol), self._api, from_id, since, now)
 
-    async def read(self, rows: Iterable[Raw], shape: type[Row], convert: Callable[[Row], T], gaps: Gaps) -> list[T]:
-        decoded = gaps.rows(rows, shape, lambda row: row)
-        await self._catalog.learn({row.symbol for row in decoded})
-        return gaps.each(decoded, convert)
-
     async def _symbols_in(self, listing: Endpoint) -> list[str]:
         # An order whose other fields cannot be read is cancelled all the same.
-        return sorted(set(Gaps().rows(await self.rows(listing, ""), wire.OfSymbol, lambda row: row.symbol)))
+        return sorted({name for row in await self.rows(listing, "") for name in peek(row, "symbol") if name})
 
     def _parse(self, row: wire.Order) -> pb.Order:
         return parse.order(row, self._catalog, self._api.linear)

@@ -1,8 +1,12 @@
 """From Binance's shapes to the canonical ones, and back for an order."""
 
+from dataclasses import replace
+from functools import partial
+
 from venuegate.adapter import catalog as instruments
 from venuegate.adapter.catalog import Catalog, asset
 from venuegate.adapter.orders import PRICED, TRIGGERED, closes
+from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.decimals import add, divide, nonzero, number
 from venuegate.kit.errors import bad_reply
@@ -328,3 +332,10 @@ def ledger_entry(row: wire.Income, catalog: Catalog) -> pb.LedgerEntry:
         reference_id=str(row.trade_id),
         time=timestamp(row.time),
     )
+
+
+SPOT_ORDERS = RowFormat(wire.Order, partial(order, linear=False), ("orderId",), "symbol", ("time", "updateTime"))
+USDM_ORDERS = replace(SPOT_ORDERS, parse=partial(order, linear=True))
+STOPS = RowFormat(wire.Stop, stop, ("algoId",), "symbol", ("createTime", "updateTime"))
+FILLS = RowFormat(wire.Fill, fill, ("id", "orderId"), "symbol", ("time",))
+INCOME = RowFormat(wire.Income, ledger_entry, ("incomeType", "tranId"), "symbol", ("time",))

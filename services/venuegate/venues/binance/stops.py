@@ -3,8 +3,6 @@
 from collections.abc import Sequence
 from functools import partial
 
-from msgspec import Raw
-
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import TRIGGERED, numeric_id
@@ -33,6 +31,7 @@ def may_be_waiting(order: pb.Order) -> bool:
 class Stops:
     def __init__(self, rest: Rest, catalog: Catalog, orders: Orders) -> None:
         self._rest = rest
+        self._catalog = catalog
         self._orders = orders
         self._parse = partial(parse.stop, catalog=catalog)
 
@@ -55,11 +54,11 @@ class Stops:
 
     async def open(self, gaps: Gaps, symbol: str = "") -> list[pb.Order]:
         endpoint = endpoints.OPEN_STOPS if symbol else endpoints.ALL_OPEN_STOPS
-        return await self._read(await self._orders.rows(endpoint, symbol), gaps)
+        return parse.STOPS.read(await self._orders.rows(endpoint, symbol), self._catalog, gaps)
 
     async def past(self, symbol: str, window: Window) -> list[pb.Order]:
         rows = await self._orders.rows_since(endpoints.STOP_HISTORY, "algoId", symbol, window)
-        return await self._read(rows, window.gaps)
+        return parse.STOPS.read(rows, self._catalog, window.gaps)
 
     async def look_up(self, symbol: str, sought: Sequence[pb.Order], window: Window) -> list[pb.Order]:
         seen: list[pb.Order] = []
@@ -92,6 +91,3 @@ class Stops:
                 made = by_id.pop((stop.symbol, stop.venue_order_id), None) or await self._orders.find(stop)
             joined.append(stop if made is None else parse.fired(stop, made))
         return [*joined, *by_id.values()]
-
-    async def _read(self, rows: list[Raw], gaps: Gaps) -> list[pb.Order]:
-        return await self._orders.read(rows, wire.Stop, self._parse, gaps)

@@ -10,6 +10,7 @@ from typing import Any
 from venuegate.adapter.books import Books, Events
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.protocol import Channel, MarketEvent, Signal, Topic
+from venuegate.adapter.rows import on_topic, peek
 from venuegate.gen import pb
 from venuegate.kit.book import STREAM_DEPTH
 from venuegate.kit.errors import GatewayError
@@ -128,26 +129,29 @@ class MarketSocket:
 
     def _read_event(self, data: Json) -> Events:
         event = decode(data, wire.Event)
+        if event.kind == "serverShutdown":
+            raise socket_failed("was ended by Binance (serverShutdown)")
         symbol = event.symbol and self._catalog.named(event.symbol).symbol
         match event.kind:
             case "depthUpdate":
-                return self._change_book(decode(data, wire.BookPush), symbol)
+                return on_topic(Topic(Channel.BOOK, symbol), lambda: self._change_book(data, symbol))
             case "trade" | "aggTrade":
-                row = decode(data, wire.TradePush if event.kind == "trade" else wire.AggregateTrade)
-                return [(Topic(Channel.TRADES, symbol), parse.trade(row, symbol))]
+                shape = wire.TradePush if event.kind == "trade" else wire.AggregateTrade
+                return on_topic(Topic(Channel.TRADES, symbol), lambda: [parse.trade(decode(data, shape), symbol)])
             case "24hrTicker":
-                return [(Topic(Channel.TICKER, symbol), parse.ticker(decode(data, wire.TickerPush), symbol))]
+                topic = Topic(Channel.TICKER, symbol)
+                return on_topic(topic, lambda: [parse.ticker(decode(data, wire.TickerPush), symbol)])
             case "markPriceUpdate":
-                return [(Topic(Channel.MARK_PRICE, symbol), parse.mark_price(decode(data, wire.MarkPush), symbol))]
+                topic = Topic(Channel.MARK_PRICE, symbol)
+                return on_topic(topic, lambda: [parse.mark_price(decode(data, wire.MarkPush), symbol)])
             case "kline":
-                candle = decode(data, wire.CandlePush).candle
-                interval = known(_INTERVALS, candle.interval, "interval")
-                return [(Topic(Channel.CANDLES, symbol, interval), parse.candle(candle))]
-            case "serverShutdown":
-                raise socket_failed("was ended by Binance (serverShutdown)")
+                row = decode(data, wire.CandlePush).candle
+                topic = Topic(Channel.CANDLES, symbol, known(_INTERVALS, peek(row, "i")[0], "interval"))
+                return on_topic(topic, lambda: [parse.candle(decode(row, wire.PushedCandle))])
         return []
 
-    def _change_book(self, push: wire.BookPush, symbol: str) -> Events:
+    def _change_book(self, data: Json, symbol: str) -> list[MarketEvent]:
+        push = decode(data, wire.BookPush)
         follows = push.first - 1 if push.previous is None else push.previous
         events = self._books.change(
             symbol, push.bids, push.asks, follows=follows, sequence=push.last, time_ms=push.time
@@ -155,7 +159,7 @@ class MarketSocket:
         if any(self._is_past_reach(symbol, event) for _, event in events):
             self._reload(symbol)
             return []
-        return events
+        return [event for _, event in events]
 
     def _is_past_reach(self, symbol: str, book: MarketEvent) -> bool:
         """Beyond the snapshot only the levels that have changed are known, so a book that drifts there has holes."""

@@ -208,10 +208,6 @@ class Position(Wire):
     update_time: int = 0
 
 
-class OfSymbol(Wire):
-    symbol: Name
-
-
 class SpotBalance(Wire):
     asset: Name
     free: Amount
@@ -312,7 +308,6 @@ class MarkPush(MarkPrice):
 
 class PushedCandle(Struct):
     open_time: int = field(name="t")
-    interval: str = field(name="i")
     open: Amount = field(name="o")
     high: Amount = field(name="h")
     low: Amount = field(name="l")
@@ -322,7 +317,7 @@ class PushedCandle(Struct):
 
 
 class CandlePush(Struct):
-    candle: PushedCandle = field(name="k")
+    candle: Raw = field(name="k")
 
 
 class BookPush(Struct):
