@@ -224,8 +224,20 @@ async def test_other_markets_are_passed_over_and_a_bad_row_is_a_gap(canned):
     canned.reply(FILLS, ok(*others, r.FILL | {"fillPx": "NaN"}, delisted, r.FILL))
     gaps = Gaps()
     assert [fill.symbol for fill in (await canned.account.fills(WINDOW._replace(gaps=gaps), "")).fills] == [SWAP]
-    assert len(gaps.found) == 2
+    assert [gap[1:] for gap in gaps.found] == [(SWAP, TIME + 6), ("OLD/USDT:USDT", TIME + 6)]
     assert "OLD-USDT-SWAP" in gaps.found[1].problem
+
+
+async def test_unreadable_order_or_bill_hides_no_other(canned):
+    def order(seen):
+        return ok(r.ORDER | {"ordId": seen.query["ordId"], "px": "NaN" if seen.query["ordId"] == "1" else "5"})
+
+    canned.reply(ORDER, order)
+    canned.reply(f"{API}/account/bills-archive", ok(r.BILL | {"balChg": None}, r.BILL))
+    gaps = Gaps()
+    found = await canned.account.look_up([r.request(SWAP, venue_order_id=n) for n in "12"], WINDOW._replace(gaps=gaps))
+    page = await canned.account.ledger(LedgerQuery("", None, None, 9, (), gaps))
+    assert ([order.venue_order_id for order in found], len(page.entries), len(gaps.found)) == (["2"], 2, 2)
 
 
 @pytest.mark.parametrize("newest_first", [True, False])

@@ -130,6 +130,9 @@ async def test_account_is_heard_once_both_sockets_are_subscribed(canned, service
         assert (order.filled_quantity, forced.type) == ("0.015", pb.ORDER_TYPE_LIQUIDATION)
         assert changed is Signal.HOLDINGS_CHANGED
 
+        await hears("business", push("orders-algo", r.STOP | {"sz": "NaN"}, r.STOP))
+        assert [(await anext(events)).quantity, await anext(events)] == ["0.04", Signal.GAP]
+
         await hears("business", {"event": "channel-conn-count-error", "channel": "orders-algo", "connCount": "30"})
         assert "too many connections" in (await failure(anext(events))).message
 

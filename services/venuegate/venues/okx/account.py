@@ -11,7 +11,7 @@ from venuegate.adapter.protocol import AccountDescription, AccountEvent, FillBat
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.clock import VenueClock
-from venuegate.kit.errors import GatewayError, invalid
+from venuegate.kit.errors import GatewayError, bad_reply, invalid
 from venuegate.kit.permit import Permit, WithdrawnError
 from venuegate.kit.rest import Rest
 from venuegate.kit.tasks import Cached, Tasks, all_of
@@ -103,9 +103,9 @@ class OkxAccount:
         last_bill, given = query.cursor or (None, 0)
         now = self._clock.now_ms()
         recent = (query.start_ms or 0) > now - _RECENT_BILLS_MS
-        bills = await self._rest.call(
+        rows = await self._rest.call(
             endpoints.BILLS if recent else endpoints.OLD_BILLS,
-            list[wire.Bill],
+            list[Raw],
             query={
                 "ccy": query.asset or None,
                 "begin": query.start_ms and query.start_ms - 1,
@@ -114,15 +114,24 @@ class OkxAccount:
                 "limit": lists.PAGE_SIZE,
             },
         )
+
+        def read(bill: wire.Bill) -> tuple[int, list[pb.LedgerEntry]]:
+            symbol = bill.inst_id and self._markets.instrument(bill.inst_id).symbol
+            return bill.bill_id, parse.ledger_entries(bill, symbol)
+
         entries: list[pb.LedgerEntry] = []
-        for bill in sorted(bills, key=lambda bill: bill.bill_id, reverse=True):
-            parts = parse.ledger_entries(bill, bill.inst_id and self._markets.instrument(bill.inst_id).symbol)
-            start, room = given if bill.bill_id == last_bill else 0, query.size - len(entries)
+        place: Sequence[int] = query.cursor
+        for bill_id, parts in sorted(query.gaps.rows(rows, wire.Bill, read), key=lambda bill: -bill[0]):
+            start, room = given if bill_id == last_bill else 0, query.size - len(entries)
             entries += parts[start : start + room]
-            place = (bill.bill_id, min(start + room, len(parts)))
+            place = [bill_id, min(start + room, len(parts))]
             if start + room < len(parts):
                 return LedgerPage(entries, place)
-        return LedgerPage(entries, place if len(bills) >= lists.PAGE_SIZE else ())
+        if len(rows) < lists.PAGE_SIZE:
+            return LedgerPage(entries)
+        if place == query.cursor:
+            raise bad_reply("a full page does not lead to the next")
+        return LedgerPage(entries, place)
 
     async def set_leverage(self, instrument: pb.Instrument, leverage: str, mode: pb.MarginMode) -> str:
         """Cross and isolated margin each have a leverage. In hedge mode, so has each side of an isolated position."""

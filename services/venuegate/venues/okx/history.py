@@ -100,13 +100,16 @@ class History:
             found = [] if is_stop else await self._order(name, by)
             if not found and may_be_stop(order):
                 found = await self._stop(order, name)
+            if found and not_among([order], found):
+                raise bad_reply("it shows another order than the one asked for")
         except GatewayError as error:
-            if error.reason != pb.ERROR_REASON_SYMBOL_NOT_FOUND:
+            if error.reason == pb.ERROR_REASON_SYMBOL_NOT_FOUND:
+                gaps.cannot_prove(order)
+                return await self._among_delisted(order, gaps)
+            if error.reason != pb.ERROR_REASON_BAD_VENUE_REPLY:
                 raise
-            gaps.cannot_prove(order)
-            return await self._among_delisted(order, gaps)
-        if found and not_among([order], found):
-            raise bad_reply("it shows another order than the one asked for")
+            gaps.note(error.message, order.symbol)
+            return []
         # OKX has no deadline for a stop's request, and an order may have been cancelled and forgotten.
         if is_stop or times.millis(order.create_time) < self._clock.now_ms() - _PROVABLE_MS:
             gaps.cannot_prove(order)

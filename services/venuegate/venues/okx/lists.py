@@ -7,7 +7,9 @@ from msgspec import Raw
 
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import Gaps
+from venuegate.adapter.rows import peek, whole
 from venuegate.gen import pb
+from venuegate.kit import times
 from venuegate.kit.errors import bad_reply
 from venuegate.kit.paging import MAX_PAGES
 from venuegate.kit.rest import Endpoint, Rest
@@ -37,7 +39,7 @@ async def read_all(rest: Rest, endpoint: Endpoint, key: Key, query: Query, *, si
         readable = [keys for row in page if (keys := decode_or_none(row, wire.Keys))]
         if any(keys.c_time and keys.c_time < since_ms for keys in readable):
             return rows
-        ids = [int(text) for keys in readable if (text := getattr(keys, key)).isdecimal() and len(text) < 40]
+        ids = [found for keys in readable if (found := whole(getattr(keys, key)))]
         if not ids or (after is not None and min(ids) >= after):
             raise bad_reply("a full page does not lead to the next")
         after = min(ids)
@@ -83,10 +85,19 @@ class Markets:
     async def parse(
         self, rows: Sequence[Raw], shape: type[T], parse: Callable[[T, pb.Instrument], R | None], gaps: Gaps
     ) -> list[R]:
-        def if_served(row: Raw) -> tuple[str, T] | None:
+        def if_served(row: Raw) -> tuple[Raw, str, T] | None:
             head = decode(row, wire.Row)
-            return (head.inst_id, decode(row, shape)) if self.serves(head) else None
+            return (row, head.inst_id, decode(row, shape)) if self.serves(head) else None
 
-        served = gaps.each(rows, if_served)
-        await self.catalog.learn({name for name, _ in served})
-        return gaps.each(served, lambda named: parse(named[1], self.instrument(named[0])))
+        served = gaps.each(rows, if_served, self._locate)
+        await self.catalog.learn({name for _, name, _ in served})
+        return gaps.each(
+            served, lambda each: parse(each[2], self.instrument(each[1])), lambda each: self._locate(each[0])
+        )
+
+    def _locate(self, row: Raw) -> tuple[str, int]:
+        """The symbol and time of a row that cannot be read, if it shows both."""
+        name, *stamps = peek(row, "instId", "ts", "uTime")
+        time_ms = max(whole(stamp) or 0 for stamp in stamps)
+        symbol = self.instrument(name).symbol if name else ""
+        return (symbol, time_ms) if "/" in symbol and 0 < time_ms <= times.LATEST else ("", 0)

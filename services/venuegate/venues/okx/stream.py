@@ -1,14 +1,16 @@
 """OKX's sockets. Candles and stops are on the "business" service; the rest is on the public and the private one."""
 
 import asyncio
-from collections.abc import AsyncGenerator, AsyncIterator, Callable
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from functools import partial
 from itertools import count
 
 from venuegate.adapter.books import Books, Events
 from venuegate.adapter.catalog import Catalog
-from venuegate.adapter.gaps import NO_GAPS
+from venuegate.adapter.gaps import Gaps
 from venuegate.adapter.protocol import AccountEvent, Channel, MarketEvent, Signal, Topic
+from venuegate.adapter.rows import on_topic
 from venuegate.gen import pb
 from venuegate.kit import socket
 from venuegate.kit.clock import VenueClock
@@ -90,15 +92,13 @@ class MarketSocket:
             return [(topic, Signal.GAP) for topic, request_id in self._requests.items() if request_id == frame.id]
         if frame.event or frame.arg is None:
             return []
-        events: Events = []
-        for topic in self._topics.get((frame.arg.channel, frame.arg.inst_id), ()):
-            item = self._catalog.of(topic.symbol)
-            for row in frame.data:
-                if topic.channel is Channel.BOOK:
-                    events += self._book(frame.action, decode(row, wire.BookPush), item)
-                elif (event := self._event(topic.channel, frame.arg.channel, bytes(row), item)) is not None:
-                    events.append((topic, event))
-        return events
+        channel = frame.arg.channel
+        return [
+            event
+            for topic in self._topics.get((channel, frame.arg.inst_id), ())
+            for row in frame.data
+            for event in on_topic(topic, partial(self._read, topic, channel, frame.action, bytes(row)))
+        ]
 
     def _channels(self, topic: Topic) -> list[tuple[str, str]]:
         item = self._catalog.of(topic.symbol)
@@ -107,20 +107,25 @@ class MarketSocket:
             return [("funding-rate", item.venue_symbol), *index, ("mark-price", item.venue_symbol)]
         return [(_CHANNELS.get(topic.channel) or f"candle{parse.INTERVALS[topic.interval]}", item.venue_symbol)]
 
+    def _read(self, topic: Topic, channel: str, action: str, row: bytes) -> Sequence[MarketEvent]:
+        item = self._catalog.of(topic.symbol)
+        if topic.channel is Channel.BOOK:
+            return [event for _, event in self._book(action, decode(row, wire.BookPush), item)]
+        if topic.channel is Channel.TICKER:
+            return [parse.ticker(decode(row, wire.Ticker), item)]
+        if topic.channel is Channel.TRADES:
+            return [parse.trade(decode(row, wire.Trade), item)]
+        if topic.channel is Channel.CANDLES:
+            return [parse.candle(decode(row, wire.Candle), item)]
+        return self._mark_price(channel, row, item.symbol)
+
     def _book(self, action: str, push: wire.BookPush, item: pb.Instrument) -> Events:
         sides = parse.levels(push.bids, item), parse.levels(push.asks, item)
         if action == "snapshot":
             return self._books.snapshot(item.symbol, *sides, sequence=push.seq_id, time_ms=push.ts)
         return self._books.change(item.symbol, *sides, follows=push.prev_seq_id, sequence=push.seq_id, time_ms=push.ts)
 
-    def _event(self, kind: Channel, channel: str, row: bytes, item: pb.Instrument) -> MarketEvent | None:
-        if kind is Channel.TICKER:
-            return parse.ticker(decode(row, wire.Ticker), item)
-        if kind is Channel.TRADES:
-            return parse.trade(decode(row, wire.Trade), item)
-        if kind is Channel.CANDLES:
-            return parse.candle(decode(row, wire.Candle), item)
-        symbol = item.symbol
+    def _mark_price(self, channel: str, row: bytes, symbol: str) -> list[pb.MarkPrice]:
         if channel == "funding-rate":
             self._funding[symbol] = decode(row, wire.FundingRate)
         elif channel == "index-tickers":
@@ -128,8 +133,8 @@ class MarketSocket:
         else:
             self._marks[symbol] = decode(row, wire.MarkPrice)
         if symbol not in self._marks:
-            return None
-        return parse.mark_price(symbol, self._marks[symbol], self._funding.get(symbol), self._indexes.get(symbol))
+            return []
+        return [parse.mark_price(symbol, self._marks[symbol], self._funding.get(symbol), self._indexes.get(symbol))]
 
 
 def _arguments(channels: list[tuple[str, str]]) -> list[dict[str, str]]:
@@ -184,22 +189,21 @@ async def watch_account(log_in: LogIn, markets: Markets) -> AsyncGenerator[Accou
 
 
 async def _account_events(frame: wire.Frame, markets: Markets) -> list[AccountEvent]:
-    """A push that cannot be read ends the connection, so that REST is read in its place."""
-
     def order_and_fill(row: wire.OrderPush, item: pb.Instrument) -> tuple[pb.Order, pb.Fill | None]:
         return parse.order(row, item), parse.pushed_fill(row, item)
 
+    gaps = Gaps()
+    events: list[AccountEvent] = []
     match "" if frame.event or frame.arg is None else frame.arg.channel:
         case "orders":
-            pairs = await markets.parse(frame.data, wire.OrderPush, order_and_fill, NO_GAPS)
-            # An order also changes what is available, which the channel of balances does not tell.
-            return [*(event for pair in pairs for event in pair if event is not None), Signal.HOLDINGS_CHANGED]
+            pairs = await markets.parse(frame.data, wire.OrderPush, order_and_fill, gaps)
+            events += (event for pair in pairs for event in pair if event is not None)
+            events.append(Signal.HOLDINGS_CHANGED)  # The channel of balances does not tell what an order holds.
         case "orders-algo":
-            stops = await markets.parse(frame.data, wire.Stop, _listed_stop, NO_GAPS)
-            return list(stops)
+            events += await markets.parse(frame.data, wire.Stop, _listed_stop, gaps)
         case "balance_and_position":
-            return [Signal.HOLDINGS_CHANGED]
-    return []
+            events.append(Signal.HOLDINGS_CHANGED)
+    return [*events, Signal.GAP] if gaps.found else events
 
 
 def _listed_stop(row: wire.Stop, item: pb.Instrument) -> pb.Order | None:
