@@ -1,6 +1,5 @@
 import asyncio
 import os
-import pickle
 import shutil
 import signal
 import tempfile
@@ -33,9 +32,7 @@ def main(**arguments):
     result = asyncio.run(run(folder, **arguments))
     click.echo(result)
     if not result.passed:
-        lines = (f"{promise}: {each}\n" for promise, found in result.breaches.items() for each in found)
-        (folder / "breaches.txt").write_text("".join(lines))
-        (folder / "histories.pickle").write_bytes(pickle.dumps(result.histories))
+        result.save(folder)
         raise SystemExit(1)
     shutil.rmtree(folder)
 

@@ -47,7 +47,7 @@ class Account:
 
 
 class Cluster:
-    """Every third account has a `max_position` of about a dozen orders. Replica 0 reaches the venues by relays."""
+    """Every third account has a `max_position` of about ten orders. Replica 0 reaches the venues by relays."""
 
     def __init__(self, folder, orders, venues=(), options=(), position_mode="one_way"):
         self._folder = folder
@@ -124,7 +124,7 @@ class Cluster:
             for symbol in symbols:
                 held = 0 if ":" in symbol else (await self.control.balances(name))["LINK"].total
                 history.opening_position[symbol] = Decimal(held)
-                history.max_position[symbol] = held + 18 * self.least_lots * LOT
+                history.max_position[symbol] = held + 14 * self.least_lots * LOT
             settings["risk"] = {"max_position": {symbol: str(most) for symbol, most in history.max_position.items()}}
         return Account(name, settings["venue"], symbols, history)
 

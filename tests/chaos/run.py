@@ -33,6 +33,15 @@ class Result:
     def passed(self):
         return not any(self.breaches.values())
 
+    def save(self, folder):
+        """Every breach, and each account's history with one line for each item, to search by key or id."""
+        lines = (f"{promise}: {each}\n" for promise, found in self.breaches.items() for each in found)
+        (folder / "breaches.txt").write_text("".join(lines))
+        for each in self.histories:
+            items = (*each.hindered, *each.calls, *each.venue_orders, *each.venue_fills, *each.orders, *each.fills)
+            lines = (" ".join(repr(item).split()) + "\n" for item in items)
+            (folder / f"{each.account}.txt").write_text("".join(lines))
+
     def __str__(self):
         lines = list(self.lines)
         for promise, found in self.breaches.items():

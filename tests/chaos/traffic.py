@@ -54,6 +54,8 @@ class Traffic:
         self._seconds = seconds
         self._careless = careless
         self._done = Counter()
+        self._unwinding = {}
+        """By account and symbol: the kind of order that makes room, once the position limit has refused one."""
         self.finished = False
 
     @property
@@ -89,6 +91,8 @@ class Traffic:
         stops = pb.ORDER_TYPE_STOP_LIMIT in account.capabilities.order_types
         [kind] = random.choices(list(KINDS), (6, 4, 9, 0.5, 1 if stops else 0))
         symbol = random.choice(account.symbols)
+        if unwinding := self._unwinding.pop((account.name, symbol), None):
+            return Intent(key, unwinding, symbol, lots * LOT, ":" in symbol)
         reduces = ":" in symbol and kind in ("market", "crossing") and random.random() < 0.4
         return Intent(key, kind, symbol, lots * LOT, reduces)
 
@@ -102,7 +106,7 @@ class Traffic:
         rests = intent.kind not in ("market", "crossing")
 
         # An impatient caller asks again, or cancels, while its first call is still running.
-        steps = [self._place(caller, intent) for _ in range(2 if random.random() < 0.1 else 1)]
+        steps = [self._place(account, caller, intent) for _ in range(2 if random.random() < 0.1 else 1)]
         if rests and random.random() < 0.05:
             steps.append(self._cancel(caller, intent, after=random.uniform(0, 2 * MARGINS.travel)))
         if pb.FEATURE_WITHDRAW in account.capabilities.features and number % 10 == 5:
@@ -113,11 +117,11 @@ class Traffic:
         steps = []
         if order.venue_order_id and intent.kind != "stop" and random.random() < 0.4:
             steps.append(self._meddle(account, intent, order.venue_order_id, random))
-        if random.random() < 0.9:
+        if random.random() < 0.9 or account.history.max_position:
             steps.append(self._cancel(caller, intent, order.venue_order_id if random.random() < 0.5 else ""))
         await asyncio.gather(*steps)
 
-    async def _place(self, caller, intent):
+    async def _place(self, account, caller, intent):
         """None if it was refused."""
         terms = KINDS[intent.kind] | {"symbol": intent.symbol, "quantity": str(intent.quantity)}
         terms["reduce_only"] = intent.reduce_only
@@ -134,6 +138,8 @@ class Traffic:
             if not call.ok or call.order.status != pb.ORDER_STATUS_UNCONFIRMED:
                 break
             await asyncio.sleep(0.1)
+        if call.outcome == "RISK_LIMIT":
+            self._unwinding[account.name, intent.symbol] = "market" if terms["side"] == pb.SIDE_BUY else "crossing"
         return call.order
 
     async def _cancel(self, caller, intent, order_id="", after=0):
@@ -175,11 +181,14 @@ class Traffic:
     async def _halt(self, account, caller):
         """First the venue throttles placements, so that orders are waiting when the halt comes."""
         with self._cluster.hindering(account.venue):
-            await self._cluster.control.inject(account.venue, "throttle", *PLACES, count=1, seconds=2)
-            await asyncio.sleep(0.5)
+            await self._cluster.control.inject(account.venue, "throttle", *PLACES, count=1, seconds=3)
+            calls, give_up = account.history.calls, time.monotonic() + 2
+            while time.monotonic() < give_up and not any(call.outcome == "RATE_LIMITED" for call in calls[-8:]):
+                await asyncio.sleep(0.05)
+            await asyncio.sleep(0.7)
             cancels = caller.random.random() < 0.5
             fields = {"state": pb.TRADING_STATE_HALTED, "cancel_open_orders": cancels}
             halt = await caller.insist("SetTradingState", fields, PATIENT, kind="halt", cancels=cancels)
-            await asyncio.sleep(MARGINS.travel + 1.5)
+            await asyncio.sleep(MARGINS.travel + 2)
         resume = await caller.insist("SetTradingState", {"state": pb.TRADING_STATE_ACTIVE}, PATIENT, kind="resume")
         assert (halt.outcome, resume.outcome) == ("OK", "OK")
