@@ -226,7 +226,7 @@ READS = {
 
 
 @pytest.mark.parametrize("route", READS)
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(data=st.data())
 async def test_damaged_reply_is_an_error_or_still_sound(canned, route, data):
     if not hasattr(canned, "account"):

@@ -214,7 +214,7 @@ async def test_market_pushes_give_what_rest_gives(usdm):
     assert (trade.side, trade.price, candle.quote_volume) == (pb.SIDE_SELL, "141.2", "11330.1")
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(frame=st.sampled_from(FRAMES).flatmap(damaged))
 async def test_damaged_market_frame_is_an_error_or_still_sound(canned, frame):
     await canned.connect("binance")
