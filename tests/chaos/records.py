@@ -33,7 +33,9 @@ class CancelLog:
                 self._read_until[venue] = max(self._read_until[venue], request.time)
 
     def covering(self, venue, truth):
-        return [at for word in ("*", truth.order_id, truth.client_id) for at in self._by_word.get((venue, word), ())]
+        times = (at for word in ("*", truth.order_id, truth.client_id) for at in self._by_word.get((venue, word), ()))
+        # A venue may acknowledge an order a moment before it makes it.
+        return sorted(at for at in times if truth.made_at - 1 <= at <= (truth.ended_at or math.inf))
 
 
 async def complete(cluster, account, cancels):
@@ -56,7 +58,7 @@ async def complete(cluster, account, cancels):
             quantity=truth.quantity,
             price=truth.price,
             filled=truth.filled,
-            status=truth.status,
+            status="rejected" if truth.end_reason == "rejected" else truth.status,
             asked_at=truth.asked_at,
             made_at=truth.made_at,
             ended_at=truth.ended_at or math.inf,

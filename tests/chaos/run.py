@@ -35,17 +35,17 @@ class Result:
 
     def save(self, folder):
         """Every breach, and each account's history with one line for each item, to search by key or id."""
-        lines = (f"{promise}: {each}\n" for promise, found in self.breaches.items() for each in found)
+        lines = (f"{promise}: {_flat(each)}\n" for promise, found in self.breaches.items() for each in found)
         (folder / "breaches.txt").write_text("".join(lines))
         for each in self.histories:
             items = (*each.hindered, *each.calls, *each.venue_orders, *each.venue_fills, *each.orders, *each.fills)
-            lines = (" ".join(repr(item).split()) + "\n" for item in items)
+            lines = (_flat(repr(item)) + "\n" for item in items)
             (folder / f"{each.account}.txt").write_text("".join(lines))
 
     def __str__(self):
         lines = list(self.lines)
         for promise, found in self.breaches.items():
-            lines += [f"{promise}: {len(found)} breaches", *(f"    {each[:1500]}" for each in found[:EXAMPLES])]
+            lines += [f"{promise}: {len(found)} breaches", *(f"    {_flat(each)[:1500]}" for each in found[:EXAMPLES])]
         return "\n".join(lines)
 
 
@@ -126,6 +126,10 @@ async def _judge_once_settled(cluster, cancels, until):
         found = breaches(*(account.history for account in cluster.accounts))
         if time.monotonic() >= until or not any(found[promise] for promise in MENDED_BY_WAITING):
             return found
+
+
+def _flat(text):
+    return " ".join(text.split())
 
 
 def _counts(counter):

@@ -13,6 +13,7 @@ AGREEING = {
     "filled": {pb.ORDER_STATUS_FILLED},
     "canceled": {pb.ORDER_STATUS_CANCELED},
     "expired": {pb.ORDER_STATUS_EXPIRED, pb.ORDER_STATUS_CANCELED},
+    "rejected": {pb.ORDER_STATUS_REJECTED},
 }
 
 
@@ -28,7 +29,7 @@ def true_state(history):
     truths = _by_key(history)
     for call in history.calls_of("place", "cancel"):
         truth = truths.get(call.key)
-        if call.rejected and truth and not _traceless(history, truth):
+        if call.rejected and truth and not _may_be_called_rejected(history, truth):
             yield f"{call.key!r} was called REJECTED ({call.outcome}), but the venue made {truth}"
         elif call.order is not None and (problem := _untrue(history, call.order, truth, call.ended)):
             yield f"a caller heard that {call.key!r} {problem}"
@@ -56,7 +57,7 @@ def cancels_get_out(history):
             yield f"the cancel of {call.key!r} was taken, but the venue still has {truth}"
         due = call.began + margin
         # It may share a request that is already in flight.
-        sent = any(truth.made_at <= at <= due for at in truth.cancels_asked_at)
+        sent = any(min(truth.made_at, call.began) <= at <= due for at in truth.cancels_asked_at)
         if call.prompt and not sent and due < truth.ended_at and not _hindered(history, call, due):
             yield f"no cancel reached the venue within {margin} s of {call}; it has {truth}"
 
@@ -179,9 +180,9 @@ def _status(order):
     return pb.OrderStatus.Name(order.status).removeprefix("ORDER_STATUS_")
 
 
-def _traceless(history, truth):
+def _may_be_called_rejected(history, truth):
     """Without client ids, an order that was cancelled unfilled before it was found cannot be told from none."""
-    return not history.keeps_client_ids and not truth.live and not truth.filled
+    return truth.status == "rejected" or not (history.keeps_client_ids or truth.live or truth.filled)
 
 
 def _left_to_the_operator(history, key):
@@ -196,7 +197,7 @@ def _untrue(history, order, truth, at):
         return ""
     said = f"is {_status(order)} as {order.venue_order_id!r} with {order.filled_quantity or 0} filled"
     if order.status == pb.ORDER_STATUS_REJECTED:
-        return f"{said}, but the venue made {truth}" if truth and not _traceless(history, truth) else ""
+        return f"{said}, but the venue made {truth}" if truth and not _may_be_called_rejected(history, truth) else ""
     if truth is None:
         return f"{said}, but the venue has no such order"
     too_soon = order.status in FINAL and (truth.live or truth.ended_at > at)

@@ -59,7 +59,8 @@ class VenueOrder:
     price: Decimal | None
     """None for a market order."""
     filled: Decimal
-    status: Literal["open", "partially_filled", "filled", "canceled", "expired"]
+    status: Literal["open", "partially_filled", "filled", "canceled", "expired", "rejected"]
+    """The last is for an order that the venue acknowledged and then refused."""
     asked_at: float
     """When its request reached the venue."""
     made_at: float

@@ -70,6 +70,34 @@ async def test_cancels_are_sent_while_the_journal_fails_in_an_unexpected_way(pos
     await succeeds_again(lambda: world.client.limit(FAIRDESK, "afterwards"))
 
 
+async def test_order_that_the_venue_does_not_show_yet_is_not_called_unknown_while_the_journal_stalls(
+    postgres, journal_relay, world
+):
+    await world.start("fairdesk", journal=journal_relay.through(postgres.new_database()))
+    await world.caught_up(FAIRDESK)
+    await world.control.hide_new_orders("fairdesk", 2)
+    order = await world.client.limit(FAIRDESK, "young")
+    journal_relay.stall()
+    try:
+        fields = {"venue_order_id": order.venue_order_id, "symbol": order.symbol}
+        assert await outcome(world.client.CancelOrder(account=FAIRDESK, **fields)) in ("JOURNAL_UNAVAILABLE", "OK")
+    finally:
+        journal_relay.mend()
+    await only_these_stay_live(world.control, FAIRDESK)
+
+
+async def test_cancel_that_comes_between_an_acknowledgement_and_its_order_is_not_counted_as_taken(world):
+    account = "bybit-demo"
+    await world.start("bybit")
+    await world.caught_up(account)
+    await world.control.hide_new_orders("bybit", 600)
+    await world.control.inject("bybit", "drop_push", "order")
+    await world.client.limit(account, "young")
+    for _ in range(2):
+        await world.client.CancelOrder(account=account, client_order_id="young")
+    assert len(await world.control.requests("bybit", "cancel")) >= 2
+
+
 async def test_long_retry_after_on_a_failed_read_holds_no_cancel_and_ends_when_the_venue_answers(world):
     await world.start("fairdesk")
     [order] = await rest_orders(world, FAIRDESK, 1)

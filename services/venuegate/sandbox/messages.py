@@ -10,7 +10,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct
 
 from venuegate.sandbox.engine.markets import FeeAsset
-from venuegate.sandbox.engine.records import EntryKind, Forced, PositionSide, Side, Status
+from venuegate.sandbox.engine.records import EndReason, EntryKind, Forced, PositionSide, Side, Status
 
 FaultKind = Literal[
     "drop_request",  # Reset the connection without carrying the request out.
@@ -191,6 +191,7 @@ class OrderTruth(Struct):
     filled: Decimal
     status: Status
     cancel_pending: bool
+    end_reason: EndReason | None = None
     asked_quantity: Decimal = Decimal(0)
     """Before any trimming or amendment."""
     trigger_price: Decimal | None = None

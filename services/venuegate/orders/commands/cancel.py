@@ -13,6 +13,7 @@ from venuegate.kit.errors import Effect, GatewayError
 from venuegate.kit.tasks import SingleFlight
 from venuegate.orders.commands.outcomes import copy_of
 from venuegate.orders.commands.place import Placer
+from venuegate.orders.journal.database import unavailable
 from venuegate.orders.journal.tables import AccountTables
 from venuegate.orders.model import state, terms
 from venuegate.orders.model.account_state import Cancels
@@ -27,6 +28,7 @@ Send = Callable[[pb.Order], Awaitable[pb.Order | None]]
 JOURNAL_PATIENCE_SECONDS = 0.12  # With the budget store's share, a cancel waits under 250 ms for the two.
 _AFTERWARDS_SECONDS = 1.0  # How long the journal is waited for once the cancel has been sent.
 RESEND_MS = 3 * times.SECOND  # How long a cancel is given to take effect.
+_EARLY_RESEND_MS = 250
 _REPEAT_MS = times.SECOND  # A caller who repeats a cancel that the venue took this lately costs no request.
 # A cancel also stops a placement that arrives this much later, since the two may have crossed on their way.
 _CROSSING_SECONDS = 0.1
@@ -153,6 +155,8 @@ class Canceller:
                 raise
             # Only the journal can tell an order that has ended from one that never was.
             await asyncio.wait([marking], timeout=_AFTERWARDS_SECONDS)
+            if error.reason == pb.ERROR_REASON_ORDER_NOT_FOUND and not succeeded(marking):
+                raise unavailable("it is needed for an order that the venue does not show") from None
             if not (succeeded(marking) and marking.result()):
                 raise
             seen = None
@@ -210,8 +214,10 @@ class Canceller:
             record = context.recorder.find(tables, order.venue_order_id, order.symbol)
             if record is not None and not record.final:
                 news, record.order.cancel_requested = not record.order.cancel_requested, True
-                record.tracking.cancel_due_ms = tables.now_ms + RESEND_MS * taken
-                record.tracking.cancel_sent_ms = tables.now_ms * taken
+                # A venue that acknowledges an order before it has made it cannot cancel it in between.
+                early = failure is not None and record.order.status == pb.ORDER_STATUS_PENDING
+                record.tracking.cancel_due_ms = tables.now_ms + (_EARLY_RESEND_MS if early else RESEND_MS) * taken
+                record.tracking.cancel_sent_ms = tables.now_ms * (taken and not early)
                 tables.save(record, publish=news)
             return record is not None
 
