@@ -74,6 +74,7 @@ VENUES = (
     BYBIT,
     BYBIT_LINEAR,
     _FAIRDESK,
+    replace(OKX, exhaustive=True),
     OKX_LINEAR,
     _XWINGS,
 )
@@ -84,7 +85,6 @@ VARIANTS = (
     replace(BYBIT_LINEAR.variant("usdc", key_type="rsa"), settle="USDC"),
     replace(_FAIRDESK, name="fairdesk-later", options={"edition": "later"}),
     replace(_FAIRDESK, name="fairdesk-raw", options={"secret_encoding": "raw"}),
-    replace(OKX, exhaustive=True),
     OKX_LINEAR.variant("hedge", position_mode="hedge"),
     replace(_XWINGS, name="xwings-later", options={"edition": "later"}),
 )

@@ -200,14 +200,16 @@ async def test_order_whose_deadline_has_passed_by_okxs_clock_is_not_placed_twice
 @pytest.mark.exhaustive
 async def test_delayed_order_is_never_placed_and_a_delayed_stop_is_not_written_off(okx):
     rig = await okx(stale_writes="carried_out", start={"each_venue": {"timeout": 1, "max_list_lag": 0.2}})
+    feed = rig.WatchAccount()
+    await feed.next()
     await rig.inject("delay_request", "place", count=2, seconds=15)
     assert {(await rig.limit(key, **terms)).status for key, terms in (("order", {}), ("stop", RESTING_STOP))} == {
         UNCONFIRMED
     }
     assert (await rig.reaches("order", REJECTED)).rejection.reason == pb.ERROR_REASON_NEVER_PLACED
-    assert (await rig.GetOrder(client_order_id="stop")).order.status in (UNCONFIRMED, OPEN)
 
-    stop = await rig.reaches("stop", OPEN)
+    stop = (await feed.until(lambda event: event.order.status == OPEN)).order
+    assert [event.order.client_order_id for event in feed.seen if event.order.status == REJECTED] == ["order"]
     assert await rig.true_open_ids() == {stop.venue_order_id}
 
 
