@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from venuegate.gen import pb
+from venuegate.kit.decimals import number
 from venuegate.kit.errors import GatewayError, invalid
 
 FINAL = frozenset({pb.ORDER_STATUS_FILLED, pb.ORDER_STATUS_CANCELED, pb.ORDER_STATUS_EXPIRED, pb.ORDER_STATUS_REJECTED})
@@ -57,6 +58,12 @@ def not_among(wanted: Iterable[pb.Order], seen: Sequence[pb.Order]) -> list[pb.O
 
 def unsupported_option(field: str, problem: str) -> GatewayError:
     return invalid(field, problem, pb.ERROR_REASON_UNSUPPORTED_OPTION)
+
+
+def waits_for_trigger(order: pb.Order) -> bool:
+    """Whether it is a stop of which nothing shows that it has fired."""
+    fired = number(order.filled_quantity) or order.stop_order_id not in ("", order.venue_order_id)
+    return order.type in TRIGGERED and not fired
 
 
 def cannot_amend(what: str) -> GatewayError:

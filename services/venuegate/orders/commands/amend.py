@@ -13,7 +13,7 @@ from typing import NamedTuple, cast
 
 from msgspec.structs import replace
 
-from venuegate.adapter.orders import cannot_amend
+from venuegate.adapter.orders import cannot_amend, waits_for_trigger
 from venuegate.adapter.protocol import Amend
 from venuegate.gen import pb
 from venuegate.kit import times
@@ -37,6 +37,7 @@ log = logging.getLogger(__name__)
 
 _FAIR_CHANCE_SECONDS = 2.0  # How long a caller waits for an amendment in doubt to settle.
 _PROCESSING_MS = 2 * times.SECOND  # A venue that has acknowledged an amendment makes it within this time, or never.
+_STOP_VALIDITY_MS = times.MINUTE  # A stop service may know no deadline, and go only by the age of the signature.
 
 
 class Amended(NamedTuple):
@@ -221,6 +222,7 @@ class Amender:
         if not needed:
             return None
         send_by_ms, validity = context.journal_ms(permit.send_by + SIGNING_SECONDS), context.account.validity_ms
+        validity = max(validity, _STOP_VALIDITY_MS) if waits_for_trigger(order) else validity
         order.pending_amendment.CopyFrom(change)
         record.tracking.amending = Amending(
             intent.attempt, send_by_ms, send_by_ms + validity, permit.latest_ms + validity

@@ -8,6 +8,7 @@ import asyncio
 from functools import partial
 from typing import NamedTuple
 
+from venuegate.adapter.orders import waits_for_trigger
 from venuegate.gen import pb
 from venuegate.kit.decimals import number, subtract
 from venuegate.kit.errors import Effect, GatewayError, invalid
@@ -129,9 +130,7 @@ def _check_replaceable(record: Record, new_key: str) -> None:
         raise not_open(order)
     if record.unconfirmed:
         raise busy("the order is UNCONFIRMED, so nothing was done")
-    fired = order.trigger_price and (
-        number(order.filled_quantity) or order.stop_order_id not in ("", order.venue_order_id)
-    )
+    fired = order.trigger_price and not waits_for_trigger(order)
     if never_rests(order) or fired or not order.quantity:
         problem = "names an order that cannot rest, is sized by quote_quantity, or is a stop that has fired"
         raise invalid("client_order_id", f"{problem}; cancel it and place another")

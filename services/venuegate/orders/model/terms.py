@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from google.protobuf.message import Message
 
-from venuegate.adapter.orders import PRICED, TRIGGERED, closes, fit_position_side, unsupported_option
+from venuegate.adapter.orders import PRICED, TRIGGERED, closes, fit_position_side, unsupported_option, waits_for_trigger
 from venuegate.gen import pb
 from venuegate.kit import decimals
 from venuegate.kit.decimals import is_multiple, multiply, number
@@ -32,7 +32,7 @@ def check_change(order: pb.Order, change: pb.Amendment) -> None:
     has = {
         "price": order.price or order.price_type,
         "quantity": order.quantity and not order.close_position,
-        "trigger_price": order.trigger_price,
+        "trigger_price": waits_for_trigger(order),
     }
     for field, present in has.items():
         if getattr(change, field) and not present:

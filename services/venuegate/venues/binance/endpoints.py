@@ -1,4 +1,5 @@
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from venuegate.kit import times
@@ -72,6 +73,8 @@ SPOT = Api(
     longest_range_ms=times.DAY,
     retention_ms=None,
 )
+# It counts as no new order.
+LOWER_QUANTITY = replace(_spot("PUT", "/order/amend/keepPriority", 4), lane=Lane.PLACE)
 KEY_PERMISSIONS = Endpoint("GET", "/sapi/v1/account/apiRestrictions", {limits.WALLET: 1})
 
 USDM_RETENTION_MS = 89 * times.DAY  # Three months, at their shortest.
@@ -100,6 +103,9 @@ USDM = Api(
 )
 BEST_PRICES = _usdm("GET", "/v1/ticker/bookTicker", 2)
 MARK_PRICE = _usdm("GET", "/v1/premiumIndex", 1)
+
+AMEND = replace(USDM.place, method="PUT")
+COUNTDOWN = _usdm("POST", "/v1/countdownCancelAll", 10, Lane.CANCEL)
 
 BATCH_SIZE = 5
 PLACE_BATCH = _usdm_placement("/v1/batchOrders", 5, BATCH_SIZE)  # However few it holds.

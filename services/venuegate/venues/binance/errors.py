@@ -7,6 +7,7 @@ from venuegate.venues.binance import wire
 
 TOO_MUCH_WEIGHT, TOO_MANY_ORDERS = -1003, -1015
 ARCHIVED, MARGIN_TYPE_UNCHANGED, WRONG_POSITION_MODE = -2026, -4046, -4061
+NOTHING_TO_AMEND = -5027
 
 Codes = dict[pb.ErrorReason, tuple[int, ...]]
 
@@ -27,6 +28,7 @@ _BOTH: Codes = {
 _SPOT: Codes = {
     pb.ERROR_REASON_VENUE_FAILED: (-1008,),
     pb.ERROR_REASON_ORDER_NOT_OPEN: (ARCHIVED,),
+    pb.ERROR_REASON_VENUE_REJECTED: (-2038,),
 }
 _USDM: Codes = {
     # A duplicate client id says that the order may exist. The other is a stop in the middle of firing.
@@ -41,7 +43,7 @@ _USDM: Codes = {
     pb.ERROR_REASON_INVALID_QUANTITY: (-4003, -4005, -4023),
     pb.ERROR_REASON_ORDER_TOO_SMALL: (-4004, -4164),
     pb.ERROR_REASON_INVALID_ARGUMENT: (
-        *(-1023, -1136, -2026, -4015, -4021, -4028, -4031, -4055, -4060, -4062, -4082, -4120, -4165, -5039),
+        *(-1023, -1136, -2026, -4015, -4021, -4028, -4031, -4055, -4060, -4062, -4082, -4120, -4165, -5039, -5040),
     ),
     pb.ERROR_REASON_MARKET_CLOSED: (-1122, -4140, -4141),
     pb.ERROR_REASON_POSITION_CONFLICT: (
@@ -51,10 +53,22 @@ _USDM: Codes = {
         *(-1109, -2023, -4087, -4088, -4109, -4192, -4202, -4203, -4205, -4206, -4208, -4209),
         *(-4400, -4401, -4402, -4403),
     ),
-    pb.ERROR_REASON_VENUE_REJECTED: (-2020, -2025, -4045, MARGIN_TYPE_UNCHANGED, -4131, -5021, -5022),
+    pb.ERROR_REASON_VENUE_REJECTED: (
+        -2020,
+        -2025,
+        -4045,
+        MARGIN_TYPE_UNCHANGED,
+        -4131,
+        -5021,
+        -5022,
+        -5025,
+        -5026,
+        NOTHING_TO_AMEND,
+        -5047,
+    ),
 }
 # These codes each cover many causes, and only the start of the message tells which.
-_VAGUE = (-1013, -1111, -2010, -2011)
+_VAGUE = (-1013, -1111, -2010, -2011, -2038)
 _MESSAGES = {
     "duplicate order": pb.ERROR_REASON_VENUE_FAILED,
     "unknown order": pb.ERROR_REASON_ORDER_NOT_FOUND,

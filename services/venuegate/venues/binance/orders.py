@@ -55,6 +55,15 @@ class Orders:
         symbol = self._catalog.named(known.symbol).symbol
         return pb.Order(venue_order_id=str(known.order_id), symbol=symbol, status=pb.ORDER_STATUS_PENDING)
 
+    async def amend(self, endpoint: Endpoint, order: pb.Order, terms: Query, permit: Permit) -> pb.Order:
+        query: Query = {"symbol": self.name(order.symbol), "orderId": numeric_id(order), **terms}
+        if self._api.linear:
+            return self._parse(await self._rest.call(endpoint, wire.Order, query=query, permit=permit))
+        reply = await self._rest.call(endpoint, wire.Lowered, query=query, permit=permit)
+        amended = self._parse(reply.amended_order)
+        times.set_millis(amended.update_time, reply.transact_time)
+        return amended
+
     async def cancel(self, order: pb.Order) -> pb.Order:
         query: Query = {"symbol": self.name(order.symbol), "orderId": numeric_id(order)}
         return self._parse(await self._rest.call(self._api.cancel, wire.Order, query=query))

@@ -10,7 +10,7 @@ from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.decimals import add, divide, nonzero, number
 from venuegate.kit.errors import bad_reply
-from venuegate.kit.times import timestamp
+from venuegate.kit.times import millis, timestamp
 from venuegate.kit.wire import inverted, known
 from venuegate.venues.binance import wire
 
@@ -92,11 +92,14 @@ def order_query(order: pb.Order, listed: pb.Instrument) -> dict[str, str]:
     }
     if listed.kind == pb.INSTRUMENT_KIND_SPOT:
         query |= {"quoteOrderQty": order.quote_quantity, "stopPrice": order.trigger_price}
+        query["icebergQty"] = order.display_quantity
         if order.post_only:
             query |= {"type": "LIMIT_MAKER", "timeInForce": ""}
     else:
         if order.post_only:
             query["timeInForce"] = "GTX"
+        if order.HasField("expire_time"):
+            query |= {"timeInForce": "GTD", "goodTillDate": str(millis(order.expire_time))}
         if order.position_side:  # Hedge mode forbids reduceOnly: the two sides say it.
             query["positionSide"] = POSITION_SIDE_NAMES[order.position_side]
         elif order.reduce_only:
@@ -111,6 +114,12 @@ def order_query(order: pb.Order, listed: pb.Instrument) -> dict[str, str]:
                 "newClientOrderId": "",
             }
     return {name: value for name, value in query.items() if value}
+
+
+def amendment_query(order: pb.Order, change: pb.Amendment) -> dict[str, str]:
+    """USD-M wants the side and both terms, whichever of them changes."""
+    terms = {"quantity": change.quantity or order.quantity, "price": change.price or order.price}
+    return {"side": _SIDE_NAMES[order.side], **terms}
 
 
 def instrument(linear: bool, row: wire.Symbol) -> pb.Instrument | None:
@@ -200,6 +209,8 @@ def order(row: wire.Order, catalog: Catalog, linear: bool) -> pb.Order:
         quantity=nonzero(row.orig_qty),
         quote_quantity=nonzero(row.orig_quote_order_qty),
         trigger_price=nonzero(row.stop_price),
+        display_quantity=nonzero(row.iceberg_qty),
+        expire_time=timestamp(row.good_till_date) if row.time_in_force == "GTD" else None,
         filled_quantity=row.executed_qty,
         average_price=nonzero(row.avg_price) or mean,
         create_time=timestamp(row.time),
@@ -254,7 +265,9 @@ def _terms(row: wire.Order | wire.Stop, kind: pb.OrderType | None, catalog: Cata
         side=side,
         type=kind,
         price=nonzero(row.price) if priced else "",
-        time_in_force=TIMES_IN_FORCE.get("GTC" if post_only else row.time_in_force) if priced else None,
+        time_in_force=TIMES_IN_FORCE.get("GTC" if post_only or row.time_in_force == "GTD" else row.time_in_force)
+        if priced
+        else None,
         post_only=post_only,
         position_side=position_side,
         reduce_only=row.reduce_only or row.close_position or closes(side, position_side),

@@ -11,7 +11,7 @@ from venuegate.kit.decimals import number
 from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Rest
 from venuegate.venues.binance import parse, signing, wire
-from venuegate.venues.binance.endpoints import SPOT
+from venuegate.venues.binance.endpoints import LOWER_QUANTITY, SPOT
 from venuegate.venues.binance.orders import Orders, search_by_symbol
 from venuegate.venues.binance.permissions import may_withdraw
 
@@ -46,6 +46,11 @@ class SpotAccount:
 
     async def place(self, order: pb.Order, permit: Permit) -> pb.Order:
         return await self._orders.place(order, permit)
+
+    async def amend(self, order: pb.Order, change: pb.Amendment, permit: Permit) -> pb.Order:
+        # The order would get a new client id if its own were not sent again.
+        terms = {"newQty": change.quantity, "newClientOrderId": order.venue_client_order_id or None}
+        return await self._orders.amend(LOWER_QUANTITY, order, terms, permit)
 
     async def cancel(self, order: pb.Order) -> pb.Order:
         return await self._orders.cancel(order)

@@ -7,8 +7,16 @@ from msgspec import Raw
 from venuegate.adapter.batches import in_groups
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.gaps import NO_GAPS, Gaps
-from venuegate.adapter.orders import TRIGGERED, alphanumeric_id, fit_position_side, not_among, numeric_id
-from venuegate.adapter.protocol import AccountDescription, AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
+from venuegate.adapter.orders import TRIGGERED, alphanumeric_id, cannot_amend, fit_position_side, not_among, numeric_id
+from venuegate.adapter.protocol import (
+    AccountDescription,
+    AccountEvent,
+    CountdownRules,
+    FillBatch,
+    LedgerPage,
+    LedgerQuery,
+    Window,
+)
 from venuegate.gen import pb
 from venuegate.kit.clock import VenueClock
 from venuegate.kit.decimals import number
@@ -32,6 +40,8 @@ _MODE_SECONDS = 300
 class UsdmAccount:
     validity_ms = signing.VALIDITY_MS
     batch_size = endpoints.BATCH_SIZE
+    # Binance sets no bounds. A shorter one could not be renewed in time, and each renewal weighs 10.
+    countdown_rules = CountdownRules(3, 3600, by_symbol=True)
 
     def __init__(
         self,
@@ -83,6 +93,21 @@ class UsdmAccount:
             return self._outcomes(group, rows)
 
         return await in_groups(orders, lambda order: id(order) if order.type in TRIGGERED else None, send)
+
+    async def amend(self, order: pb.Order, change: pb.Amendment, permit: Permit) -> pb.Order | None:
+        if is_waiting(order) or may_be_waiting(order):
+            raise cannot_amend("a stop")
+        try:
+            return await self._orders.amend(endpoints.AMEND, order, parse.amendment_query(order, change), permit)
+        except GatewayError as error:
+            if not errors.has_code(error, errors.NOTHING_TO_AMEND):
+                raise
+        return None  # It has these terms already, as a read will show.
+
+    async def count_down(self, seconds: int, instrument: pb.Instrument | None) -> None:
+        assert instrument is not None
+        query = {"symbol": instrument.venue_symbol, "countdownTime": str(seconds * 1000)}
+        await self._rest.exchange(endpoints.COUNTDOWN, query=query)
 
     async def cancel(self, order: pb.Order) -> pb.Order | None:
         if is_waiting(order):

@@ -12,6 +12,7 @@ from venuegate.kit import times
 from venuegate.kit.book import Book
 from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.decimals import nonzero
+from venuegate.kit.errors import invalid
 from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
@@ -31,7 +32,12 @@ _FEATURES = (
     pb.FEATURE_CANDLE_RANGE,
     pb.FEATURE_ACCOUNT_MODES,
 )
-_SPOT_FEATURES = (pb.FEATURE_MARKET_BUY_BY_QUOTE, pb.FEATURE_MARKET_SELL_BY_QUOTE)
+_SPOT_FEATURES = (
+    pb.FEATURE_MARKET_BUY_BY_QUOTE,
+    pb.FEATURE_MARKET_SELL_BY_QUOTE,
+    pb.FEATURE_AMEND_SMALLER_QUANTITY,
+    pb.FEATURE_DISPLAY_QUANTITY,
+)
 _USDM_FEATURES = (
     pb.FEATURE_REDUCE_ONLY,
     pb.FEATURE_POSITION_SIDE,
@@ -43,8 +49,12 @@ _USDM_FEATURES = (
     pb.FEATURE_SET_LEVERAGE,
     pb.FEATURE_ADJUST_MARGIN,
     pb.FEATURE_MARK_PRICE,
+    pb.FEATURE_AMEND,
+    pb.FEATURE_EXPIRE_TIME,
+    pb.FEATURE_VENUE_COUNTDOWN,
 )
 _MOST_ROWS = 1000
+_SHORTEST_LIFE_MS = 10 * times.MINUTE
 
 
 class Binance:
@@ -92,9 +102,19 @@ class Binance:
         if self._api.linear:
             if order.self_trade_prevention and order.time_in_force == pb.TIME_IN_FORCE_FOK:
                 raise unsupported_option("self_trade_prevention", "has no effect on a fill-or-kill order on USD-M")
+            if order.HasField("expire_time"):
+                self._check_expiry(order)
         elif order.type in TRIGGERED and (order.post_only or order.quote_quantity):
             field = "post_only" if order.post_only else "quote_quantity"
             raise unsupported_option(field, "is not offered for a stop or take-profit order on Binance spot")
+
+    def _check_expiry(self, order: pb.Order) -> None:
+        if order.post_only:  # Each is a time in force there.
+            raise unsupported_option("expire_time", "cannot be given with post_only on USD-M")
+        if order.expire_time.nanos:
+            raise invalid("expire_time", "must be a whole second on USD-M, which would drop the rest")
+        if times.millis(order.expire_time) <= self.clock.now_ms() + _SHORTEST_LIFE_MS:
+            raise invalid("expire_time", "must be more than 10 minutes ahead on USD-M")
 
     async def ticker(self, instrument: pb.Instrument) -> pb.Ticker:
         asked = [self._api.ticker, endpoints.BEST_PRICES] if self._api.linear else [self._api.ticker]

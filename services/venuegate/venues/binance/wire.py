@@ -145,11 +145,25 @@ class Order(Wire):
     transact_time: int = 0
     cummulative_quote_qty: OptionalAmount = UNSET
     orig_quote_order_qty: OptionalAmount = UNSET
+    iceberg_qty: OptionalAmount = UNSET
     # USD-M.
+    good_till_date: int = 0
     avg_price: OptionalAmount = UNSET
     position_side: str = "BOTH"
     reduce_only: bool = False
     close_position: bool = False
+
+
+class LoweredOrder(Order, kw_only=True):
+    """In spot's reply to an amendment, where some fields have other names."""
+
+    orig_qty: Amount = field(name="qty")
+    cummulative_quote_qty: OptionalAmount = field(name="cumulativeQuoteQty", default=UNSET)
+
+
+class Lowered(Wire):
+    transact_time: int
+    amended_order: LoweredOrder
 
 
 class Stop(Wire):
@@ -352,6 +366,8 @@ class Execution(Order, kw_only=True):
     avg_price: OptionalAmount = field(name="ap", default=UNSET)
     position_side: str = field(name="ps", default="BOTH")
     reduce_only: bool = field(name="R", default=False)
+    iceberg_qty: OptionalAmount = field(name="F", default=UNSET)
+    good_till_date: int = field(name="gtd", default=0)
     # The fill, if this change is one.
     trade_id: int = field(name="t")
     last_quantity: Amount = field(name="l")

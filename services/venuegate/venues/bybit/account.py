@@ -44,7 +44,7 @@ class BybitAccount:
         self._history = History(rest, markets, self._modes, clock)
         self._contracts = [segment for segment in markets.segments if segment.category == LINEAR]
         trading = Trading(rest, markets, self._modes)
-        self.place, self.place_many = trading.place, trading.place_many
+        self.place, self.place_many, self.amend = trading.place, trading.place_many, trading.amend
         self.cancel, self.cancel_many, self.cancel_all = trading.cancel, trading.cancel_many, trading.cancel_all
 
     def client_id(self, digest: bytes) -> str:

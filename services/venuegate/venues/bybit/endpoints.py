@@ -18,9 +18,9 @@ def _private(method: str, path: str, name: str, per_second: int, lane: Lane = La
     return Endpoint(method, "/v5/" + path, {REQUESTS: 1, Limit(name, per_second, 1, Scope.USER): 1}, lane)
 
 
-def _trading(path: str, name: str, lane: Lane) -> dict[str, Endpoint]:
+def _trading(path: str, name: str, lane: Lane, on_spot: int = 20) -> dict[str, Endpoint]:
     """By category, since each is metered apart."""
-    limits = {SPOT: 20, LINEAR: 10}
+    limits = {SPOT: on_spot, LINEAR: 10}
     return {kind: _private("POST", "order/" + path, f"{kind}_{name}", most, lane) for kind, most in limits.items()}
 
 
@@ -33,6 +33,7 @@ CANDLES = _public("kline")
 
 PLACE = _trading("create", "place", Lane.PLACE)
 PLACE_BATCH = _trading("create-batch", "place_batch", Lane.PLACE)
+AMEND = _trading("amend", "amend", Lane.PLACE, on_spot=10)
 CANCEL = _trading("cancel", "cancel", Lane.CANCEL)
 CANCEL_BATCH = _trading("cancel-batch", "cancel_batch", Lane.CANCEL)
 CANCEL_ALL = _trading("cancel-all", "cancel_all", Lane.CANCEL)
@@ -50,7 +51,7 @@ MARGIN_MODE = _private("POST", "account/set-margin-mode", "margin_mode", 5)
 API_KEY = _private("GET", "user/query-api", "api_key", 10)
 
 _METERED = (
-    *(endpoint for pair in (PLACE, PLACE_BATCH, CANCEL, CANCEL_BATCH, CANCEL_ALL) for endpoint in pair.values()),
+    *(endpoint for pair in (PLACE, PLACE_BATCH, AMEND, CANCEL, CANCEL_BATCH, CANCEL_ALL) for endpoint in pair.values()),
     *(RECENT_ORDERS, ORDER_HISTORY, EXECUTIONS, POSITIONS, LEVERAGE, MARGIN),
     *(WALLET, TRANSACTIONS, ACCOUNT_INFO, MARGIN_MODE, API_KEY),
 )

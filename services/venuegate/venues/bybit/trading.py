@@ -1,4 +1,4 @@
-"""Placing and cancelling. Bybit's replies only acknowledge: its lists and its socket show what came of a request."""
+"""Placing, amending and cancelling. Bybit's replies only acknowledge: its lists and socket show what came of them."""
 
 from collections.abc import Sequence
 
@@ -48,6 +48,16 @@ class Trading:
             ]
 
         return await in_groups(orders, self._category, send)
+
+    async def amend(self, order: pb.Order, change: pb.Amendment, permit: Permit) -> None:
+        where = naming(self._markets.catalog.of(order.symbol))
+        terms = {"price": change.price, "qty": change.quantity, "triggerPrice": change.trigger_price}
+        body = present({**where, **parse.reference(order), **terms})
+        try:
+            await self._rest.exchange(endpoints.AMEND[where["category"]], body=body, permit=permit)
+        except GatewayError as error:
+            if "not modified" not in error.metadata.get("venue_message", ""):  # It has these terms already.
+                raise
 
     async def cancel(self, order: pb.Order) -> pb.Order | None:
         instrument = self._markets.catalog.of(order.symbol)

@@ -7,7 +7,15 @@ from msgspec import Raw
 from venuegate.adapter.batches import in_groups
 from venuegate.adapter.gaps import NO_GAPS, Gaps
 from venuegate.adapter.orders import alphanumeric_id
-from venuegate.adapter.protocol import AccountDescription, AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
+from venuegate.adapter.protocol import (
+    AccountDescription,
+    AccountEvent,
+    CountdownRules,
+    FillBatch,
+    LedgerPage,
+    LedgerQuery,
+    Window,
+)
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.clock import VenueClock
@@ -15,7 +23,7 @@ from venuegate.kit.errors import GatewayError, bad_reply, invalid
 from venuegate.kit.permit import Permit, WithdrawnError
 from venuegate.kit.rest import Rest
 from venuegate.kit.tasks import Cached, Tasks, all_of
-from venuegate.venues.okx import cancelling, endpoints, errors, lists, parse, placing, signing, stream, wire
+from venuegate.venues.okx import amending, cancelling, endpoints, errors, lists, parse, placing, signing, stream, wire
 from venuegate.venues.okx.history import History
 from venuegate.venues.okx.lists import Markets
 from venuegate.venues.okx.modes import Modes
@@ -28,6 +36,7 @@ _RECENT_BILLS_MS = 7 * times.DAY - times.HOUR
 class OkxAccount:
     validity_ms = signing.VALIDITY_MS
     batch_size = cancelling.BATCH_SIZE
+    countdown_rules = CountdownRules(10, 120)
 
     def __init__(self, rest: Rest, markets: Markets, clock: VenueClock, tasks: Tasks, log_in: stream.LogIn) -> None:
         self._rest = rest
@@ -61,6 +70,17 @@ class OkxAccount:
             return order.venue_client_order_id if order.type in placing.STOPS else ""
 
         return await in_groups(orders, group, partial(self._send, permit=permit))
+
+    async def amend(self, order: pb.Order, change: pb.Amendment, permit: Permit) -> None:
+        item = self._markets.catalog.of(order.symbol)
+        endpoint, body = amending.request(order, change, item)
+        costs = placing.costs(endpoint, [item.venue_symbol])
+        results = await self._rest.call(endpoint, list[wire.Result], body=body, costs=costs, permit=permit)
+        if error := errors.failure(lists.single(results)):
+            raise error
+
+    async def count_down(self, seconds: int, instrument: pb.Instrument | None) -> None:
+        await self._rest.exchange(endpoints.COUNTDOWN, body={"timeOut": str(seconds)})
 
     async def cancel(self, order: pb.Order) -> None:
         [error] = await self._canceller.cancel([order])

@@ -6,7 +6,7 @@ from venuegate.kit.budget.limits import Limit, Scope
 from venuegate.kit.context import Lane
 from venuegate.kit.rest import Endpoint
 
-# Placements on perpetuals count against this as well. Spot is exempt.
+# Placements and amendments on perpetuals count against this as well. Spot is exempt.
 SUB_ACCOUNT = Limit("sub_account", 1000, 2, Scope.USER)
 CONNECTIONS = Limit("connections", 3, 1, Scope.IP)
 SUBSCRIPTIONS = Limit("subscriptions", 480, 3600, Scope.IP)  # For each connection. Logins count too.
@@ -45,6 +45,8 @@ OLD_CANDLES = _public("/market/history-candles", "old_candles", 20)
 
 PLACE = _private("POST /trade/order", "place", 60, Lane.PLACE, per_instrument=True)
 PLACE_BATCH = _private("POST /trade/batch-orders", "place_batch", 300, Lane.PLACE, per_instrument=True)
+AMEND = _private("POST /trade/amend-order", "amend", 60, Lane.PLACE, per_instrument=True)
+COUNTDOWN = Endpoint("POST", "/api/v5/trade/cancel-all-after", {Limit("countdown", 1, 1, Scope.USER): 1}, Lane.CANCEL)
 CANCEL = _private("POST /trade/cancel-order", "cancel", 60, Lane.CANCEL, per_instrument=True)
 CANCEL_BATCH = _private("POST /trade/cancel-batch-orders", "cancel_batch", 300, Lane.CANCEL, per_instrument=True)
 ORDER = _private("GET /trade/order", "order", 60, per_instrument=True)
@@ -55,6 +57,7 @@ FILLS = _private("GET /trade/fills", "fills", 60)
 OLD_FILLS = _private("GET /trade/fills-history", "old_fills", 10)
 
 PLACE_STOP = _private("POST /trade/order-algo", "place_stop", 20, Lane.PLACE, per_instrument=True)
+AMEND_STOP = _private("POST /trade/amend-algos", "amend_stop", 20, Lane.PLACE, per_instrument=True)
 CANCEL_STOPS = _private("POST /trade/cancel-algos", "cancel_stops", 20, Lane.CANCEL, per_instrument=True)
 STOP = _private("GET /trade/order-algo", "stop", 20)
 OPEN_STOPS = _private("GET /trade/orders-algo-pending", "open_stops", 20)

@@ -89,7 +89,7 @@ def costs(endpoint: Endpoint, names: Iterable[str]) -> dict[Limit, int]:
     limit, counts = endpoints.limit_of(endpoint), Counter(names)
     charged = {limit.on(name): count for name, count in counts.items()}
     perpetuals = sum(count for name, count in counts.items() if name.endswith("-SWAP"))
-    if perpetuals and endpoint in (endpoints.PLACE, endpoints.PLACE_BATCH):
+    if perpetuals and endpoint in (endpoints.PLACE, endpoints.PLACE_BATCH, endpoints.AMEND):
         charged[endpoints.SUB_ACCOUNT] = perpetuals
     return charged
 

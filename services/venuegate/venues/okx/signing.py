@@ -9,7 +9,7 @@ from venuegate.venues.okx import endpoints
 VALIDITY_MS = 5000
 
 _EPOCH = datetime.fromtimestamp(0, UTC)
-_EXPIRING = (endpoints.PLACE, endpoints.PLACE_BATCH)
+_EXPIRING = (endpoints.PLACE, endpoints.PLACE_BATCH, endpoints.AMEND)
 
 
 def sign(request: Request, credentials: Credentials, now_ms: int) -> str:
