@@ -40,7 +40,8 @@ def advance(record: Record, seen: pb.Order, venue_ms: int) -> bool:
     filled = seen.filled_quantity
     if seen.status == pb.ORDER_STATUS_FILLED and not number(filled):
         filled = order.quantity
-    if seen.status in FINAL and (filled or seen.status == pb.ORDER_STATUS_REJECTED):
+    never_fired = seen.stop_order_id and seen.stop_order_id == seen.venue_order_id
+    if seen.status in FINAL and (filled or never_fired or seen.status == pb.ORDER_STATUS_REJECTED):
         record.tracking.total_known = True
     _take_filled(order, filled, seen.average_price)
     return _stamp(order, before, times.millis(seen.update_time) or venue_ms)
