@@ -249,9 +249,14 @@ def _hindered(history, call, until):
     return any(s.start <= until and s.end >= since and s.replica in (None, call.replica) for s in history.hindered)
 
 
+def _trade_id(fill):
+    """The second side of a self-trade has its order's id added."""
+    return fill.fill_id.removesuffix(f":{fill.venue_order_id}")
+
+
 def _fill_differences(history, fills):
     ours = Counter(
-        (f.symbol, f.venue_order_id, f.fill_id, Decimal(f.quantity), Decimal(f.price), Decimal(f.fee)) for f in fills
+        (f.symbol, f.venue_order_id, _trade_id(f), Decimal(f.quantity), Decimal(f.price), Decimal(f.fee)) for f in fills
     )
     theirs = Counter((*f.order.id, f.fill_id, f.quantity, f.price, f.fee) for f in history.venue_fills)
     missing = (fill for fill in (theirs - ours).elements() if fill[0] not in history.unreadable_symbols)

@@ -38,7 +38,8 @@ class Signal(enum.Enum):
 
 
 AccountEvent = pb.Order | pb.Fill | Signal
-MarketEvent = pb.Ticker | pb.OrderBook | pb.Trade | pb.Candle | pb.MarkPrice | Signal
+# An error stands for a frame of its topic that could not be read.
+MarketEvent = pb.Ticker | pb.OrderBook | pb.Trade | pb.Candle | pb.MarkPrice | Signal | GatewayError
 
 
 class Channel(enum.Enum):
@@ -81,6 +82,9 @@ class LedgerQuery(NamedTuple):
     size: int
     cursor: Sequence[int]  # Empty for the first page. It has been in the caller's hands.
     gaps: Gaps = NO_GAPS
+    symbol: str = ""
+    type: pb.LedgerEntryType = pb.LEDGER_ENTRY_TYPE_UNSPECIFIED
+    reference_id: str = ""
 
 
 class LedgerPage(NamedTuple):

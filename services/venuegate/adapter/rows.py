@@ -84,4 +84,7 @@ def or_gap(read: Callable[[], Iterable[R]]) -> list[R | Signal]:
 
 def on_topic(topic: Topic, read: Callable[[], Iterable[MarketEvent]]) -> list[tuple[Topic, MarketEvent]]:
     """As `or_gap`, for a market socket, where only this topic is disturbed."""
-    return [(topic, event) for event in or_gap(read)]
+    try:
+        return [(topic, event) for event in read()]
+    except GatewayError as error:
+        return [(topic, error)]

@@ -18,15 +18,20 @@ _FRAMES_AHEAD = 64
 
 
 @asynccontextmanager
-async def spread(open_one: Open, route: Route, *, most_topics: int) -> AsyncIterator[MarketSocket]:
+async def spread(
+    open_one: Open, route: Route, *, most_topics: int, first: str | None = None
+) -> AsyncIterator[MarketSocket]:
     """Topics with the same URL share a connection, `most_topics` to each.
 
     A connection is opened for its first topic, and kept after its last, since venues ration new ones. The failure of
-    any is the failure of the whole.
+    any is the failure of the whole. With `first`, a connection to that URL is opened at once.
     """
     tasks = Tasks()
     try:
-        yield _Spread(open_one, route, most_topics, tasks)
+        whole = _Spread(open_one, route, most_topics, tasks)
+        if first is not None:
+            await whole.with_room(first).opened()
+        yield whole
     finally:
         await tasks.close()
 
@@ -57,7 +62,7 @@ class _Spread:
 
     async def subscribe(self, topic: Topic) -> None:
         if topic not in self._carriers:
-            self._carriers[topic] = self._with_room(self._route(topic))
+            self._carriers[topic] = self.with_room(self._route(topic))
             self._carriers[topic].topics += 1
         await (await self._carriers[topic].opened()).subscribe(topic)
 
@@ -71,7 +76,7 @@ class _Spread:
             raise frame
         return frame
 
-    def _with_room(self, url: str) -> _Connection:
+    def with_room(self, url: str) -> _Connection:
         for connection in self._connections:
             if connection.url == url and connection.topics < self._most_topics:
                 return connection

@@ -27,6 +27,7 @@ Response = http.Response
 T = TypeVar("T")
 
 _JSON = "application/json"
+_FRESH_DATE_MS = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +66,11 @@ class Reply(NamedTuple):
         seconds = http.date(self.response.headers.get("date", ""))
         if seconds is None:
             raise bad_reply("it has no Date header to read the venue's clock from")
-        return Reading(int(seconds) * 1000, self.sent_ms, self.received_ms, resolution_ms=1000)
+        date_ms, age = int(seconds) * 1000, header_number(self.response, "age") or 0
+        # A cache keeps the origin's Date and adds the Age. Some write a new Date, which then agrees with our clock.
+        if not age or abs(date_ms - self.received_ms) <= _FRESH_DATE_MS < age * 1000:
+            return Reading(date_ms, self.sent_ms, self.received_ms, resolution_ms=1000)
+        return Reading(date_ms + age * 1000, self.sent_ms, self.received_ms, resolution_ms=2000)
 
 
 # Adds the key, the time (by the venue's clock, in ms) and the signature. Gives the signature as sent.

@@ -75,6 +75,16 @@ def timestamp(ms: int | None) -> Timestamp | None:
     return Timestamp(seconds=ms // 1000, nanos=ms % 1000 * 1_000_000)
 
 
+def cut_to_ms(time: int) -> int:
+    """For a time in milliseconds, microseconds or nanoseconds. Its size tells which."""
+    return time // 10**6 if time >= 10**17 else time // 1000 if time >= 10**14 else time
+
+
+def epoch_ms(time: int | None) -> int:
+    """As `cut_to_ms`, for a venue that may also count seconds."""
+    return cut_to_ms(time) if time and time >= 10**11 else (time or 0) * 1000
+
+
 def set_millis(value: Timestamp, ms: int) -> None:
     value.seconds, value.nanos = ms // 1000, ms % 1000 * 1_000_000
 

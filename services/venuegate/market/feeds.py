@@ -1,6 +1,8 @@
 """One topic's data on its way to many readers. A slow one costs bounded memory and delays no other."""
 
 import asyncio
+import math
+import time
 from collections import deque
 from collections.abc import AsyncGenerator, Callable
 from typing import Any
@@ -14,9 +16,34 @@ _BACKLOG = 2000
 _REMEMBERED_TRADES = 2000
 # A state older than the one held by less than this came out of order. By more, the venue's clock has jumped.
 _REORDER_MS = 5000
+_MOST_UNUSABLE = 3
+_UNUSABLE_SECONDS = 10.0
 
 # Makes the message for a state and whether it is stale, at some depth.
 Render = Callable[[Any, bool, int], bytes]
+
+
+class Usability:
+    """Ends a feed's readers with an error if the venue pushes only frames that cannot be read."""
+
+    def __init__(self, wake: Callable[[], None]) -> None:
+        self._wake = wake
+        self._misses = 0
+        self._hit_at = -math.inf
+        self._failure: pb.Failure | None = None
+
+    def hit(self) -> None:
+        self._misses, self._hit_at, self._failure = 0, time.monotonic(), None
+
+    def miss(self, error: GatewayError) -> None:
+        self._misses += 1
+        if self._misses >= _MOST_UNUSABLE and time.monotonic() - self._hit_at > _UNUSABLE_SECONDS:
+            self._failure = error.to_failure()
+            self._wake()
+
+    def check(self) -> None:
+        if self._failure is not None:
+            raise GatewayError.from_failure(self._failure)
 
 
 class Latest:
@@ -27,6 +54,7 @@ class Latest:
         self.stale = False
         self._rendered: dict[int, bytes] = {}
         self._readers: set[asyncio.Event] = set()
+        self.usability = Usability(self._wake)
 
     @property
     def fresh(self) -> bool:
@@ -53,6 +81,7 @@ class Latest:
         try:
             while await changed.wait():
                 changed.clear()
+                self.usability.check()
                 if depth not in self._rendered:  # Once for all who read at this depth.
                     self._rendered[depth] = render(self.state, self.stale, depth)
                 yield self._rendered[depth]
@@ -73,6 +102,7 @@ class Series:
         self._candle: pb.Candle | None = None
         self._trade_ids: dict[str, None] = {}
         self._readers: dict[asyncio.Event, deque[MarketEvent | None]] = {}
+        self.usability = Usability(lambda: self._append(None))
 
     def publish(self, item: Any) -> None:
         self.fresh = True
@@ -105,6 +135,7 @@ class Series:
             backlog.append(None)
         try:
             while changed in self._readers:
+                self.usability.check()
                 if not backlog:
                     changed.clear()
                     await changed.wait()

@@ -172,9 +172,14 @@ class Hub:
             for topic, event in await socket.receive():
                 if (feed := self._feeds.get(topic)) is None:
                     continue
-                if event is Signal.GAP or (isinstance(event, pb.OrderBook) and is_crossed(event)):
+                if isinstance(event, GatewayError):
+                    log.warning("%s: passing over a push of %s: %s", self._name, topic.symbol, event)
+                    self._break(topic, feed)
+                    feed.usability.miss(event)
+                elif event is Signal.GAP or (isinstance(event, pb.OrderBook) and is_crossed(event)):
                     self._break(topic, feed)
                 elif not (isinstance(event, pb.OrderBook) and self._awaits_repair(topic)):
+                    feed.usability.hit()
                     feed.publish(event)
 
     def _awaits_repair(self, topic: Topic) -> bool:

@@ -43,7 +43,7 @@ async def test_o8_fifty_orders_in_one_millisecond_whose_keys_end_alike_are_disti
     await world.caught_up(CASH)
     clock = world.gateway.services["ascendex"].accounts[CASH].context.venue.clock
     instant = clock.now_ms()
-    clock._local = lambda: instant
+    clock.now_ms = lambda: instant
     results = await place_batch(world, [limit_order(f"{number}-same-ending") for number in range(50)])
     ids = {result.order.venue_order_id for result in results}
     assert len({each[:12] for each in ids}) == 1

@@ -237,3 +237,9 @@ READS = {
 async def test_damaged_reply_is_a_typed_error_or_still_sound(canned, name, data):
     route, good, call = READS[name]
     await canned.check_damaged(route, good, data.draw(damaged(good)), lambda: call(canned))
+
+
+async def test_status_of_several_orders_that_comes_as_one_object_proves_nothing_of_the_others(canned):
+    canned.reply(f"{r.CASH}/order/status", lambda sent: r.ok(r.order(orderId=sent.query["orderId"].split(",")[0])))
+    orders = [pb.Order(symbol="SOL/USDT", venue_order_id=each) for each in "abc"]
+    assert [order.venue_order_id for order in await canned.account.look_up(orders, Window(0))] == list("abc")

@@ -122,3 +122,30 @@ async def test_risk_limits_are_nested_and_success_is_a_string(canned):
     canned.reply(f"{SIGNED}/setRiskLimit", {"success": "false"})
     error = await failure(canned.account.set_risk_limit(canned.sol, pb.POSITION_SIDE_SHORT, "31"))
     assert (error.reason_name, canned.requests[-1].query["isLong"]) == ("VENUE_REJECTED", "false")
+
+
+@pytest.mark.parametrize("cursor", ["", "1"])
+async def test_both_sides_of_a_self_trade_are_read_though_a_page_ends_between_them(canned, cursor):
+    rows = [r.FILL | {"tradeId": str(2 + n // 2), "orderId": str(n)} for n in range(1, 2 * CAP + 1)]
+    canned.reply(f"{SIGNED}/myTrades", fills(rows))
+    seen, more = set(), True
+    while more:
+        batch = await canned.account.fills(Window(0), cursor)
+        seen, cursor, more = seen | {fill.venue_order_id for fill in batch.fills}, batch.cursor, batch.more
+    assert seen == {row["orderId"] for row in rows}
+
+
+async def test_risk_limits_and_an_index_are_read_in_the_flat_shapes_of_the_page(canned):
+    [nested] = r.RISK_LIMITS[0]["riskLimits"]
+    flat = nested | {"symbolId": "X-USDT-PERP"}
+    canned.reply(f"{SIGNED}/positionRiskLimits", [flat, flat | {"isLong": True}])
+    assert [row.is_long for row in await canned.account.risk_limits(canned.sol)] == [False, True]
+    canned.reply(f"{r.QUOTE}/contract/index", {"index": 141, "EDP": 142})
+    indexes = await canned.venue.indexes("SOLUSDT")
+    assert (indexes.index, indexes.edp) == ({"SOLUSDT": "141"}, {"SOLUSDT": "142"})
+
+
+async def test_inverse_contract_with_no_margin_token_may_follow_an_index_in_another_dollar(canned):
+    canned.reply("/openapi/v1/brokerInfo", r.INFO | {"contracts": [r.INVERSE | {"marginToken": None}]})
+    venue, _ = await canned.connect("atnirex")
+    assert [each.symbol for each in await venue.catalog.all()] == ["ETH/USD:ETH"]

@@ -213,3 +213,20 @@ async def test_own_requests_are_checked_before_anything_is_sent(world):
     ):
         assert (await refusal(call)).field == field
     assert await world.control.requests(VENUE, "set_risk_limit", "risk_limits", "book") == []
+
+
+async def test_position_details_show_what_can_be_closed_and_the_rates(world):
+    await world.start("atnirex")
+    account = "atnirex-demo"
+    await world.client.market(account, "long", side=pb.SIDE_BUY, quantity="0.05", leverage="5")
+    await world.client.market(account, "short", symbol="ETH/USDT", quantity="0.1")
+    await world.client.limit(account, "exit", side=pb.SIDE_SELL, price="70000", quantity="0.02", reduce_only=True)
+    await world.control.move_price("atnirex", "BTC/USDT:USDT", 61200)
+
+    btc, eth = (await world.client.ListPositionDetails(account=account)).positions
+    assert [btc.position, eth.position] == (await world.client.ListPositions(account=account)).positions
+    assert (btc.closable_quantity, btc.last_price, btc.value) == ("0.03", "61200", "3060")
+    assert (btc.margin_rate, btc.profit_rate) == ("0.2157", "0.0999")
+    assert (await world.client.ListPositionDetails(account=account, symbol="ETH/USDT")).positions == [eth]
+    long = await world.client.ListPositionDetails(account=account, position_side=pb.POSITION_SIDE_LONG)
+    assert long.positions == [btc]

@@ -1,6 +1,7 @@
 """Through gRPC and the sandbox: the venue's own service, and what is peculiar to it."""
 
 import asyncio
+import json
 import logging
 from urllib.parse import parse_qs
 
@@ -128,3 +129,18 @@ async def test_key_and_signature_reach_no_log_or_error_however_a_request_fails(w
 async def test_socket_url_is_refused(world):
     with pytest.raises(ConfigError, match=r"ws_url.*has no socket"):
         await world.start(VENUE, each_venue={"ws_url": "ws://127.0.0.1:1"})
+
+
+async def test_all_tickers_come_in_one_call_and_a_bad_one_is_named(world):
+    await world.start(VENUE)
+    symbols = [each.symbol for each in (await world.client.ListInstruments(venue=VENUE)).instruments]
+    listed = await own(world, "ListTickers")
+    assert ([ticker.symbol for ticker in listed.tickers], listed.missing_symbols) == (symbols, [])
+    assert (listed.tickers[0].bid_price, len(await world.control.requests(VENUE, "ticker"))) == ("59999", 1)
+
+    rows = [{"symbol": "btc_usdt", "last": "x"}, {"symbol": "eth_usdt", "last": "7"}, {"symbol": "a_b", "last": "1"}]
+    await world.control.inject(VENUE, "replace_reply", "ticker", status=200, body=json.dumps({"ticker": rows}))
+    listed = await own(world, "ListTickers")
+    assert [(ticker.symbol, ticker.last_price) for ticker in listed.tickers] == [("ETH/USDT", "7")]
+    assert listed.missing_symbols == [symbol for symbol in symbols if symbol != "ETH/USDT"]
+    assert (await world.client.GetTicker(venue=VENUE, symbol="ETH/USDT")).ticker.last_price == "7"

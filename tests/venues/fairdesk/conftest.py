@@ -6,7 +6,6 @@ from tests.venues.fairdesk.replies import PRODUCT, PUBLIC, ok
 
 async def set_up(server):
     server.reply(f"{PUBLIC}/products/products", ok([PRODUCT]))
-    server.reply(f"{PUBLIC}/md/contract_specs", {"success": True, "result": []})
     await server.connect("fairdesk")
 
 

@@ -1,5 +1,7 @@
 """What is Fairdesk's alone, through gRPC against the sandbox."""
 
+from decimal import Decimal
+
 import pytest
 
 from tests.support.client import eventually, refusal
@@ -61,3 +63,33 @@ async def test_exit_that_the_venue_makes_from_a_take_profit_is_adopted_with_its_
     assert (closing.type, closing.reduce_only) == (pb.ORDER_TYPE_TAKE_PROFIT_MARKET, True)
     [fill] = (await world.client.ListFills(account=ACCOUNT, venue_order_id=closing.venue_order_id)).fills
     assert (fill.price, fill.realized_pnl) == ("61500", "14.99")
+
+
+async def test_account_totals_count_open_positions(world):
+    await world.start("fairdesk")
+    await world.client.market(ACCOUNT, "k", side=pb.SIDE_BUY, quantity="0.1")
+    await world.control.move_price("fairdesk", "BTC", 61001)
+
+    totals = await world.client.GetAccountTotals(account=ACCOUNT)
+    wallet = (await world.control.balances(ACCOUNT))["USDT"].total
+    assert (Decimal(totals.balance), totals.unrealized_pnl) == (wallet, "100")
+    assert Decimal(totals.margin_balance_usd) == wallet + 100
+    assert abs(Decimal(totals.margin_balance_btc) - (wallet + 100) / 61001) < Decimal("1e-7")
+
+
+async def test_ledger_is_filtered_at_the_venue_by_symbol_and_type(world):
+    await world.start("fairdesk")
+    for symbol in ("BTC/USDT", "ETH/USDT"):
+        await world.client.market(ACCOUNT, symbol, symbol=symbol)
+    await world.control.pay_funding("fairdesk", "ETH", "0.001")
+
+    async def listed(**filters):
+        entries = await world.client.everything("ListLedgerEntries", "entries", account=ACCOUNT, **filters)
+        return [(entry.symbol, entry.venue_type) for entry in entries]
+
+    assert await listed(symbol="ethusdt") == [("ETH/USDT:USDT", "FundingFee"), ("ETH/USDT:USDT", "Commission")]
+    assert await listed(symbol="BTC/USDT", type=pb.LEDGER_ENTRY_TYPE_FEE) == [("BTC/USDT:USDT", "Commission")]
+    assert await listed(type=pb.LEDGER_ENTRY_TYPE_TRADE) == []
+    assert (await world.control.requests("fairdesk", "ledger"))[-1].query.startswith("symbol=btcusdt&type=Commission&")
+    for filters in ({"symbol": "none"}, {"type": 99}, {"reference_id": "x" * 201}):
+        assert [(await refusal(listed(**filters))).field] == list(filters)

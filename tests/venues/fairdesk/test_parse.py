@@ -1,3 +1,5 @@
+from email.utils import formatdate
+
 import pytest
 
 from tests.support.wire import failure
@@ -7,7 +9,7 @@ from venuegate.adapter.protocol import LedgerQuery, Window
 from venuegate.gen import pb
 from venuegate.kit.errors import Effect
 from venuegate.kit.permit import UNCONDITIONAL
-from venuegate.kit.times import timestamp
+from venuegate.kit.times import now_ms, timestamp
 
 PLACE = f"POST {PRIVATE}/trade/place-order"
 LEDGER = f"{PRIVATE}/account/transaction-histories"
@@ -230,3 +232,27 @@ async def test_nothing_to_cancel_and_unchanged_leverage_are_not_failures(canned)
     canned.reply(route, {"status": 1005, "error": "too high", "data": None})
     assert (await failure(canned.account.set_leverage(btc, "400", 0))).metadata["venue_code"] == "1005"
     assert (await failure(canned.account.set_leverage(btc, "2.5", 0))).field == "leverage"
+
+
+@pytest.mark.parametrize(("date_behind", "age"), [(30, 30), (0, 30), (0, 0)])
+async def test_clock_is_right_whether_a_cache_keeps_the_date_or_writes_a_new_one(canned, date_behind, age):
+    headers = {"Date": formatdate(now_ms() // 1000 - date_behind, usegmt=True), "Age": str(age)}
+    canned.reply(f"{r.PUBLIC}/products/products", r.ok([r.PRODUCT]), headers=headers)
+    await canned.venue.clock.sync()
+    assert abs(canned.venue.clock.offset_ms) < 10_000
+
+
+async def test_host_that_counts_pages_from_zero_is_read_whole(canned):
+    def serve(sent):
+        return r.page(*[r.FILL][int(sent.query["pageIndex"]) :], total=1)
+
+    canned.reply(f"{r.PRIVATE}/account/trade-histories", serve)
+    assert len((await canned.account.fills(Window(0), "")).fills) == 1
+
+
+async def test_fill_is_read_as_the_pages_table_describes_it(canned):
+    row = {key: value for key, value in r.FILL.items() if key != "maker"}
+    row |= {"marker": True, "side": "Sell", "transactionTime": r.TIME * 10**6}
+    canned.reply(f"{r.PRIVATE}/account/trade-histories", r.page(row))
+    [fill] = (await canned.account.fills(Window(0), "")).fills
+    assert (fill.liquidity, fill.side, fill.time.ToMilliseconds()) == (pb.LIQUIDITY_MAKER, pb.SIDE_SELL, r.TIME)

@@ -1,7 +1,9 @@
 import asyncio
 from contextlib import aclosing
 
-from tests.support.client import eventually
+import pytest
+
+from tests.support.client import eventually, refusal
 from tests.support.wire import failure
 from tests.venues.fairdesk import replies as r
 from tests.venues.fairdesk.replies import BTC, PRIVATE, TIME, ok
@@ -19,13 +21,15 @@ async def test_market_frames_become_events_of_their_topic(canned):
     month = Topic(Channel.CANDLES, BTC, pb.CANDLE_INTERVAL_1_MONTH)
     async with canned.venue.market_socket() as socket:
         await socket.subscribe(month)
+        await socket.subscribe(Topic(Channel.BOOK, BTC))
         await socket.unsubscribe(Topic(Channel.BOOK, BTC))
         canned.push(SUBSCRIBED, r.TICKER_PUSH, r.TRADE_PUSH, r.MARK_PUSH, r.KLINE_PUSH, {"e": "aggTrade", "s": "X"})
         events = dict([event for _ in range(6) for event in await socket.receive()])
-        await eventually(lambda: len(canned.frames) == 2)
+        await eventually(lambda: len(canned.frames) == 3)
 
     assert [(frame["method"], *frame["params"]) for frame in canned.frames] == [
         ("SUBSCRIBE", "btcusdt@kline_1M"),
+        ("SUBSCRIBE", "btcusdt@depth100"),
         ("UNSUBSCRIBE", "btcusdt@depth100"),
     ]
     ticker, trade, mark = (events[Topic(kind, BTC)] for kind in (Channel.TICKER, Channel.TRADES, Channel.MARK_PRICE))
@@ -93,3 +97,32 @@ async def test_refused_subscription_does_not_quote_the_token(canned):
     canned.push({"error": {"code": 2, "msg": f"unknown stream {r.TOKEN['wsToken']}"}, "id": 1})
     error = await failure(anext(canned.account.watch()))
     assert error.message == "the venue's socket refused a subscription"
+
+
+async def test_streams_that_the_page_prints_alike_never_share_a_connection(canned):
+    async with canned.venue.market_socket() as socket:
+        for channel in (Channel.TRADES, Channel.MARK_PRICE, Channel.BOOK):
+            await socket.subscribe(Topic(channel, BTC))
+        canned.push(r.KLINE_PUSH)
+        mark = pb.MarkPrice(symbol=BTC, mark_price="3", time=timestamp(TIME))
+        assert await socket.receive() == [(Topic(Channel.MARK_PRICE, BTC), mark)]
+        assert len(canned.sent("/ws")) == 1
+        await socket.subscribe(Topic(Channel.TICKER, BTC))
+        await socket.subscribe(Topic(Channel.CANDLES, BTC, pb.CANDLE_INTERVAL_1_MINUTE))
+        assert len(canned.sent("/ws")) == 3
+
+
+@pytest.mark.parametrize(
+    ("call", "frame"),
+    [
+        ("WatchTicker", r.TICKER_PUSH | {"e": "somethingElse"}),
+        ("WatchMarkPrice", r.KLINE_PUSH | {"k": {}}),
+        ("WatchTrades", r.TRADE_PUSH | {"p": "x"}),
+    ],
+)
+async def test_stream_whose_frames_can_never_be_used_ends_with_an_error(canned, world, call, frame):
+    await world.start("fairdesk", each_venue={"rest_url": canned.url, "ws_url": canned.ws_url})
+    stream = getattr(world.client, call)(venue="fairdesk", symbol=BTC)
+    await eventually(lambda: canned.frames)
+    canned.push(frame, frame, frame)
+    assert (await refusal(stream.until(lambda _: False, 15))).reason == "BAD_VENUE_REPLY"

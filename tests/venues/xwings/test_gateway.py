@@ -1,6 +1,8 @@
 """What is Xwings' alone, through gRPC against the sandbox."""
 
 import asyncio
+from functools import partial
+from urllib.parse import parse_qs
 
 import pytest
 
@@ -97,3 +99,33 @@ async def test_leaving_one_candle_interval_keeps_the_others_flowing(world):
     await eventually(only_hours)
     await world.control.move_price("xwings", "BTC", 60700)
     await hours.until(lambda news: "60700" in [candle.close for candle in news.candles])
+
+
+@pytest.mark.parametrize("edition", ["page", "later"])
+async def test_take_profit_buys_on_a_fall_and_sells_on_a_rise(world, edition):
+    await world.start("xwings", options={"xwings": {"edition": edition}})
+    limit, market = {"type": pb.ORDER_TYPE_TAKE_PROFIT_LIMIT}, {"type": pb.ORDER_TYPE_TAKE_PROFIT_MARKET, "price": ""}
+    place = partial(world.client.limit, "xwings-demo")
+    await place("buy limit", **limit, trigger_price="59000", price="59500")
+    await place("buy market", **market, trigger_price="59000", quantity="", quote_quantity="590")
+    await place("sell limit", **limit, side=pb.SIDE_SELL, trigger_price="61000", price="60500")
+    await place("sell market", **market, side=pb.SIDE_SELL, trigger_price="61000")
+    assert (await refusal(place("by size", **market, trigger_price="59000"))).field == "quantity"
+
+    for price, filled in ((60500, [False] * 4), (58900, [True, True, False, False]), (61100, [True] * 4)):
+        await world.control.move_price("xwings", "BTC", price)
+        assert [order.filled > 0 for order in await world.control.orders("xwings-demo")] == filled
+
+
+@pytest.mark.parametrize("edition", ["page", "later"])
+async def test_ledger_is_filtered_at_the_venue_by_reference(world, edition):
+    await world.start("xwings", options={"xwings": {"edition": edition}})
+    for key in "ab":
+        await world.client.market("xwings-demo", key)
+    listed = partial(world.client.everything, "ListLedgerEntries", "entries", account="xwings-demo")
+    whole = await listed()
+    wanted = whole[0].reference_id
+
+    assert await listed(reference_id=wanted) == whole[:3]
+    assert parse_qs((await world.control.requests("xwings", "ledger"))[-1].query)["referenceId"] == [wanted]
+    assert await listed(reference_id="a&asset=BTC") == []

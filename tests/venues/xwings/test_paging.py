@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from tests.support.wire import failure
 from tests.venues.xwings import replies as r
 from tests.venues.xwings.replies import TIME, page
+from venuegate.adapter.gaps import Gaps
 from venuegate.adapter.protocol import LedgerQuery, Window
 
 
@@ -107,3 +108,13 @@ async def test_ledger_pages_reach_the_oldest_entry_once_while_new_ones_arrive(ca
 async def test_ledger_ends_on_a_host_that_ignores_paging(canned, count):
     canned.reply("/accountHistory", [entry(number) for number in reversed(range(count))])
     assert await whole_ledger(canned.account, 50) == list(reversed(range(count)))
+
+
+async def test_host_that_counts_more_than_it_lists_never_gives_a_short_list_in_silence(canned):
+    canned.reply("/openOrders", page(*(r.ORDER | {"orderId": f"o{n}"} for n in range(50)), total=100))
+    canned.reply("/accountHistory", page(*(entry(n) for n in reversed(range(50))), total=100))
+    canned.reply("/fills", page(*(r.FILL | {"tradeId": str(n)} for n in range(50)), total=100))
+    for read in (canned.account.open_orders(Gaps()), whole_ledger(canned.account, 100)):
+        assert (await failure(read)).reason_name == "BAD_VENUE_REPLY"
+    gaps = Gaps()
+    assert (len((await canned.account.fills(Window(0, (), gaps), "")).fills), len(gaps.found)) == (50, 1)

@@ -85,7 +85,7 @@ class ListPositionsResponse(_message.Message):
     def __init__(self, positions: _Optional[_Iterable[_Union[_holdings_pb2.Position, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
 
 class ListLedgerEntriesRequest(_message.Message):
-    __slots__ = ("account", "venue", "asset", "start_time", "end_time", "page_size", "page_token")
+    __slots__ = ("account", "venue", "asset", "start_time", "end_time", "page_size", "page_token", "symbol", "type", "reference_id")
     ACCOUNT_FIELD_NUMBER: _ClassVar[int]
     VENUE_FIELD_NUMBER: _ClassVar[int]
     ASSET_FIELD_NUMBER: _ClassVar[int]
@@ -93,6 +93,9 @@ class ListLedgerEntriesRequest(_message.Message):
     END_TIME_FIELD_NUMBER: _ClassVar[int]
     PAGE_SIZE_FIELD_NUMBER: _ClassVar[int]
     PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    SYMBOL_FIELD_NUMBER: _ClassVar[int]
+    TYPE_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_ID_FIELD_NUMBER: _ClassVar[int]
     account: str
     venue: str
     asset: str
@@ -100,15 +103,20 @@ class ListLedgerEntriesRequest(_message.Message):
     end_time: _timestamp_pb2.Timestamp
     page_size: int
     page_token: str
-    def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., asset: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ...) -> None: ...
+    symbol: str
+    type: _holdings_pb2.LedgerEntryType
+    reference_id: str
+    def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., asset: _Optional[str] = ..., start_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., end_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., symbol: _Optional[str] = ..., type: _Optional[_Union[_holdings_pb2.LedgerEntryType, str]] = ..., reference_id: _Optional[str] = ...) -> None: ...
 
 class ListLedgerEntriesResponse(_message.Message):
-    __slots__ = ("entries", "next_page_token")
+    __slots__ = ("entries", "next_page_token", "gaps")
     ENTRIES_FIELD_NUMBER: _ClassVar[int]
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    GAPS_FIELD_NUMBER: _ClassVar[int]
     entries: _containers.RepeatedCompositeFieldContainer[_holdings_pb2.LedgerEntry]
     next_page_token: str
-    def __init__(self, entries: _Optional[_Iterable[_Union[_holdings_pb2.LedgerEntry, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+    gaps: _containers.RepeatedCompositeFieldContainer[_order_pb2.HistoryGap]
+    def __init__(self, entries: _Optional[_Iterable[_Union[_holdings_pb2.LedgerEntry, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., gaps: _Optional[_Iterable[_Union[_order_pb2.HistoryGap, _Mapping]]] = ...) -> None: ...
 
 class GetPortfolioRequest(_message.Message):
     __slots__ = ("accounts", "venue")

@@ -294,12 +294,14 @@ class ListOrdersRequest(_message.Message):
     def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., symbol: _Optional[str] = ..., open_only: _Optional[bool] = ..., page_size: _Optional[int] = ..., page_token: _Optional[str] = ..., journal_only: _Optional[bool] = ..., status: _Optional[_Union[_order_pb2.OrderStatus, str]] = ..., tag: _Optional[str] = ...) -> None: ...
 
 class ListOrdersResponse(_message.Message):
-    __slots__ = ("orders", "next_page_token")
+    __slots__ = ("orders", "next_page_token", "gaps")
     ORDERS_FIELD_NUMBER: _ClassVar[int]
     NEXT_PAGE_TOKEN_FIELD_NUMBER: _ClassVar[int]
+    GAPS_FIELD_NUMBER: _ClassVar[int]
     orders: _containers.RepeatedCompositeFieldContainer[_order_pb2.Order]
     next_page_token: str
-    def __init__(self, orders: _Optional[_Iterable[_Union[_order_pb2.Order, _Mapping]]] = ..., next_page_token: _Optional[str] = ...) -> None: ...
+    gaps: _containers.RepeatedCompositeFieldContainer[_order_pb2.HistoryGap]
+    def __init__(self, orders: _Optional[_Iterable[_Union[_order_pb2.Order, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., gaps: _Optional[_Iterable[_Union[_order_pb2.HistoryGap, _Mapping]]] = ...) -> None: ...
 
 class ListFillsRequest(_message.Message):
     __slots__ = ("account", "venue", "symbol", "client_order_id", "venue_order_id", "start_time", "end_time", "page_size", "page_token", "journal_only", "tag")
@@ -338,15 +340,5 @@ class ListFillsResponse(_message.Message):
     next_page_token: str
     sync_time: _timestamp_pb2.Timestamp
     orders_missing_fills: _containers.RepeatedScalarFieldContainer[str]
-    gaps: _containers.RepeatedCompositeFieldContainer[HistoryGap]
-    def __init__(self, fills: _Optional[_Iterable[_Union[_order_pb2.Fill, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., sync_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., orders_missing_fills: _Optional[_Iterable[str]] = ..., gaps: _Optional[_Iterable[_Union[HistoryGap, _Mapping]]] = ...) -> None: ...
-
-class HistoryGap(_message.Message):
-    __slots__ = ("problem", "symbol", "time")
-    PROBLEM_FIELD_NUMBER: _ClassVar[int]
-    SYMBOL_FIELD_NUMBER: _ClassVar[int]
-    TIME_FIELD_NUMBER: _ClassVar[int]
-    problem: str
-    symbol: str
-    time: _timestamp_pb2.Timestamp
-    def __init__(self, problem: _Optional[str] = ..., symbol: _Optional[str] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...
+    gaps: _containers.RepeatedCompositeFieldContainer[_order_pb2.HistoryGap]
+    def __init__(self, fills: _Optional[_Iterable[_Union[_order_pb2.Fill, _Mapping]]] = ..., next_page_token: _Optional[str] = ..., sync_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., orders_missing_fills: _Optional[_Iterable[str]] = ..., gaps: _Optional[_Iterable[_Union[_order_pb2.HistoryGap, _Mapping]]] = ...) -> None: ...

@@ -67,6 +67,10 @@ class Queries:
         shown = records[: page.size]
         return [record.order for record in shown], shown[-1].id if len(records) > page.size else None
 
+    async def gaps(self, spelling: str) -> list[pb.HistoryGap]:
+        symbol = await self._context.canonical(spelling)
+        return await self._context.read_latest(lambda tables: _gaps(tables, symbol))
+
     async def fills(
         self, request: pb.ListFillsRequest, page: PageOf, deadline: float | None
     ) -> tuple[pb.ListFillsResponse, int | None]:
@@ -137,9 +141,13 @@ def _completeness(tables: AccountTables, symbol: str, venue_id: str) -> pb.ListF
     return pb.ListFillsResponse(
         sync_time=times.timestamp(tables.get(FillsRead).until_ms),
         orders_missing_fills=named[:_MOST_NAMED],
-        gaps=[
-            pb.HistoryGap(problem=gap.problem, symbol=gap.symbol, time=times.timestamp(gap.time_ms or gap.met_ms))
-            for gap in tables.get(HistoryGaps).gaps
-            if not symbol or gap.symbol in ("", symbol)
-        ],
+        gaps=_gaps(tables, symbol),
     )
+
+
+def _gaps(tables: AccountTables, symbol: str) -> list[pb.HistoryGap]:
+    return [
+        pb.HistoryGap(problem=gap.problem, symbol=gap.symbol, time=times.timestamp(gap.time_ms or gap.met_ms))
+        for gap in tables.get(HistoryGaps).gaps
+        if not symbol or gap.symbol in ("", symbol)
+    ]

@@ -61,6 +61,7 @@ STEPS: list[list[str]] = [
         "CREATE INDEX fills_by_seq ON fills (account, seq)",
         "ALTER TABLE fills ADD COLUMN tag {bytes}",
         "CREATE INDEX fills_by_tag ON fills (account, tag, seq) WHERE tag IS NOT NULL",
+        "CREATE INDEX fills_by_id ON fills (account, fill_id)",
         "ALTER TABLE operations ADD COLUMN attempt BIGINT NOT NULL DEFAULT 0",
         # Set on amendments, which are pruned. What moves funds is kept for good.
         "ALTER TABLE operations ADD COLUMN created_ms BIGINT",

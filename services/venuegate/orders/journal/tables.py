@@ -211,9 +211,9 @@ class AccountTables:
 
     # Fills
 
-    def fills_with_ids(self, venue_order_id: str, fill_id: str) -> list[StoredFill]:
-        """Several, on a venue that numbers each symbol's orders and trades apart."""
-        return self._fills("venue_order_id = ? AND fill_id = ?", venue_order_id, fill_id)
+    def fills_with_ids(self, fill_id: str, other_id: str) -> list[StoredFill]:
+        """Those with either id. A venue may use one on several symbols, and for both sides of a trade."""
+        return self._fills("fill_id IN (?, ?)", fill_id, other_id)
 
     def fills_of(self, venue_order_id: str) -> list[StoredFill]:
         """Those of every symbol that has an order with this id."""

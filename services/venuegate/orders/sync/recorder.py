@@ -69,11 +69,16 @@ class Recorder:
 
     def fills(self, tables: AccountTables, fills: Iterable[pb.Fill]) -> None:
         for given in fills:
-            namesakes = tables.fills_with_ids(given.venue_order_id, given.fill_id)
-            if any(self.catalog.same(stored.fill.symbol, given.symbol) for stored in namesakes):
+            # Both sides of a self-trade may have one id. The side that is recorded first keeps it, for good.
+            second_id = f"{given.fill_id}:{given.venue_order_id}"
+            stored = (each.fill for each in tables.fills_with_ids(given.fill_id, second_id))
+            namesakes = [each for each in stored if self.catalog.same(each.symbol, given.symbol)]
+            if any(each.venue_order_id == given.venue_order_id for each in namesakes):
                 continue
             fill = pb.Fill(account=tables.account, venue=tables.venue)
             fill.MergeFrom(given)
+            if namesakes:
+                fill.fill_id = second_id
             record = self.find(tables, fill.venue_order_id, fill.symbol)
             if record is not None:
                 self._rename(tables, record, fill.symbol)
@@ -167,9 +172,10 @@ class Recorder:
     def _count_fee(self, tables: AccountTables, record: Record, fill: pb.Fill) -> None:
         """A fee in the base asset comes out of a spot position."""
         name, time_ms = position_name(record.order), times.millis(fill.time)
-        if fill.fee_asset == name and number(fill.fee) and time_ms > self.venue_now_ms() - RECENT_MS:
-            exposure, rebate = tables.get(Exposure, name), number(fill.fee) < 0
-            tables.put(exposure.with_surprise(rebate, fill.fee.lstrip("-"), time_ms, tables.now_ms), name)
+        fee = fill.fee if fill.fee_asset == name else next((f.amount for f in fill.other_fees if f.asset == name), "")
+        if number(fee) and time_ms > self.venue_now_ms() - RECENT_MS:
+            exposure, rebate = tables.get(Exposure, name), number(fee) < 0
+            tables.put(exposure.with_surprise(rebate, fee.lstrip("-"), time_ms, tables.now_ms), name)
 
 
 def _awaiting(tables: AccountTables, seen: pb.Order) -> Record | None:

@@ -1,6 +1,7 @@
 from collections.abc import AsyncIterator, Callable
 from typing import Any, cast
 
+from venuegate.adapter.gaps import Gaps
 from venuegate.adapter.protocol import AdjustMargin, Ledger, LedgerQuery, SetLeverage
 from venuegate.gen import pb
 from venuegate.kit import decimals, times
@@ -11,6 +12,8 @@ from venuegate.orders.account import AccountOrders
 from venuegate.orders.commands.watch import watch
 from venuegate.orders.sync import holdings
 from venuegate.server.pages import Page
+
+_LONGEST_REFERENCE = 200
 
 
 async def list_balances(orders: AccountOrders, request: pb.ListBalancesRequest) -> pb.ListBalancesResponse:
@@ -32,7 +35,14 @@ async def list_ledger_entries(
     _require(orders, pb.FEATURE_LEDGER, "ListLedgerEntries")
     context, page = orders.context, Page(request)
     start, end = times.millis(request.start_time), times.millis(request.end_time)
-    query = LedgerQuery(await _asset(orders, request.asset), start or None, end or None, page.size, page.numbers())
+    if request.type not in pb.LedgerEntryType.values():
+        raise invalid("type", "is not a known type of ledger entry")
+    if len(request.reference_id) > _LONGEST_REFERENCE:
+        raise invalid("reference_id", f"must have at most {_LONGEST_REFERENCE} characters")
+    asset, symbol, gaps = await _asset(orders, request.asset), await context.canonical(request.symbol), Gaps()
+    query = LedgerQuery(
+        asset, start or None, end or None, page.size, page.numbers(), gaps, symbol, request.type, request.reference_id
+    )
     await context.venue.clock.ready()
     try:
         found = await cast(Ledger, context.account).ledger(query)
@@ -44,10 +54,18 @@ async def list_ledger_entries(
         entry
         for entry in found.entries
         if query.asset.casefold() in ("", entry.asset.casefold())
+        and symbol in ("", entry.symbol)
+        and query.type in (pb.LEDGER_ENTRY_TYPE_UNSPECIFIED, entry.type)
+        and query.reference_id in ("", entry.reference_id)
         and start <= times.millis(entry.time) < (end or times.LATEST)
     ]
     return pb.ListLedgerEntriesResponse(
-        entries=entries, next_page_token=page.token(*found.cursor) if found.cursor else ""
+        entries=entries,
+        next_page_token=page.token(*found.cursor) if found.cursor else "",
+        gaps=[
+            pb.HistoryGap(problem=gap.problem, symbol=gap.symbol, time=times.timestamp(gap.time_ms or times.now_ms()))
+            for gap in gaps.found
+        ],
     )
 
 

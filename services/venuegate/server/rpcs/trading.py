@@ -80,7 +80,8 @@ async def get_order(orders: AccountOrders, request: pb.GetOrderRequest) -> pb.Ge
 async def list_orders(orders: AccountOrders, request: pb.ListOrdersRequest) -> pb.ListOrdersResponse:
     page = Page(request)
     shown, end = await orders.queries.orders(request, _place(page))
-    return pb.ListOrdersResponse(orders=shown, next_page_token="" if end is None else page.token(end))
+    gaps = await orders.queries.gaps(request.symbol)
+    return pb.ListOrdersResponse(orders=shown, next_page_token="" if end is None else page.token(end), gaps=gaps)
 
 
 async def list_fills(orders: AccountOrders, request: pb.ListFillsRequest) -> pb.ListFillsResponse:

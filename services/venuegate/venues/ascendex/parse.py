@@ -10,7 +10,7 @@ from venuegate.adapter.catalog import Catalog, asset
 from venuegate.adapter.orders import PRICED
 from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
-from venuegate.kit.decimals import add, divide, negate, nonzero, number, subtract
+from venuegate.kit.decimals import add, divide, nonzero, number, subtract
 from venuegate.kit.errors import GatewayError, bad_reply
 from venuegate.kit.times import timestamp
 from venuegate.kit.wire import decode, inverted, known, present
@@ -197,8 +197,7 @@ def fill(event: wire.Event, catalog: Catalog) -> pb.Fill | None:
     side, (given, received) = known(SIDES, event.side.lower(), "side"), legs
     base, quote = (received, given) if side == pb.SIDE_BUY else (given, received)
     quantity = base.delta_qty.removeprefix("-")
-    fees = [leg for leg in event.data if leg.data_type.lower() == "fee"]
-    fee_asset = fees[0].asset if fees else ""
+    fee, *other_fees = _fees(event)
     return pb.Fill(
         fill_id=str(event.sn),
         venue_order_id=event.order_id,
@@ -206,11 +205,22 @@ def fill(event: wire.Event, catalog: Catalog) -> pb.Fill | None:
         side=side,
         price=divide(quote.delta_qty.removeprefix("-"), quantity),
         quantity=quantity,
-        fee=negate(add(*(leg.delta_qty for leg in fees if leg.asset == fee_asset))),
-        fee_asset=asset(fee_asset),
+        fee=fee.amount,
+        fee_asset=fee.asset,
+        other_fees=other_fees,
         liquidity=LIQUIDITY.get(event.liquidity_ind.lower()),
         time=timestamp(event.transact_time),
     )
+
+
+def _fees(event: wire.Event) -> list[pb.Fee]:
+    """One for each asset that was charged, and never none."""
+    paid: dict[str, str] = {}
+    for leg in event.data:
+        if leg.data_type.lower() == "fee":
+            paid[leg.asset] = subtract(paid.get(leg.asset, "0"), leg.delta_qty)
+    fees = [pb.Fee(amount=amount, asset=asset(name)) for name, amount in paid.items()]
+    return [fee for fee in fees if fee.amount != "0"] or fees[:1] or [pb.Fee(amount="0")]
 
 
 def fill_if_sound(event: wire.Event, catalog: Catalog) -> pb.Fill | None:

@@ -43,7 +43,7 @@ class Ascendex:
         self._link = link
         self._ws_url = settings.ws_url or ""
         self._rest = Rest(link, settings.rest_url, errors.unwrap)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks)
+        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
         self.clock = VenueClock(self._time, link.tasks, link.clock)
         self.pushed = frozenset(stream.CHANNELS if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None

@@ -16,6 +16,7 @@ ADAPTER = Adapter(
         "ListContractSummaries": service.list_contract_summaries,
         "ListIndexPrices": service.list_index_prices,
         "GetMergedOrderBook": service.get_merged_order_book,
+        "ListPositionDetails": service.list_position_details,
         "ListPositionRiskLimits": service.list_position_risk_limits,
         "SetPositionRiskLimit": service.set_position_risk_limit,
     },

@@ -17,6 +17,7 @@ from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
 from venuegate.kit.tasks import all_of
+from venuegate.kit.wire import decode
 from venuegate.venues.atnirex import endpoints, errors, parse, signing, stream, wire
 
 _LISTS = ("LIMIT", "STOP")
@@ -141,8 +142,10 @@ class AtnirexAccount:
         return [parse.balance(token, row) for token, row in wallets.items()]
 
     async def positions(self) -> list[pb.Position]:
-        rows = await self._rest.call(endpoints.POSITIONS, list[wire.Position])
-        return [parse.position(row, self._catalog) for row in rows]
+        return [parse.position(row, self._catalog) for row in await self.position_rows()]
+
+    async def position_rows(self) -> list[wire.Position]:
+        return await self._rest.call(endpoints.POSITIONS, list[wire.Position])
 
     async def adjust_margin(
         self, instrument: pb.Instrument, side: pb.PositionSide, amount: str, permit: Permit
@@ -153,10 +156,15 @@ class AtnirexAccount:
     async def risk_limits(self, instrument: pb.Instrument) -> list[wire.RiskLimit]:
         # One at a time: a list would need an escaped comma, and how the venue signs those is not documented.
         query = {"symbol_ids": instrument.venue_symbol}
-        for row in await self._rest.call(endpoints.RISK_LIMITS, list[wire.PositionRiskLimits], query=query):
-            if row.symbol_id == instrument.venue_symbol:
-                return row.risk_limits
-        raise bad_reply(f"it has no risk limits for {instrument.symbol}")
+        limits = []
+        for raw in await self._rest.call(endpoints.RISK_LIMITS, list[Raw], query=query):
+            if (row := decode(raw, wire.PositionRiskLimits)).symbol_id == instrument.venue_symbol:
+                if row.risk_limits is not None:
+                    return row.risk_limits
+                limits.append(decode(raw, wire.RiskLimit))
+        if not limits:
+            raise bad_reply(f"it has no risk limits for {instrument.symbol}")
+        return limits
 
     async def set_risk_limit(self, instrument: pb.Instrument, side: pb.PositionSide, risk_limit_id: str) -> None:
         is_long = "true" if side == pb.POSITION_SIDE_LONG else "false"

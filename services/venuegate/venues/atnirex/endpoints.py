@@ -34,6 +34,7 @@ def _call(method: str, path: str, weight: int = 1, lane: Lane = Lane.READ) -> En
 
 TIME = _call("GET", "/v1/time", lane=Lane.CANCEL)
 BROKER_INFO = _call("GET", "/v1/brokerInfo", 0)
+PAGE_TIME = replace(BROKER_INFO, lane=Lane.CANCEL)
 SUMMARIES = _call("GET", "/v1/contracts")
 INDEX = _call("GET", "/quote/v1/contract/index", 0)
 BOOK = _call("GET", "/quote/v1/contract/depth")

@@ -87,14 +87,12 @@ def order_query(order: pb.Order, listed: pb.Instrument) -> Query:
 
 
 def instrument(row: wire.Contract) -> pb.Instrument:
-    # `baseAsset` is the contract's own name, and names follow no one pattern. The index tells what is traded.
-    base = row.margin_token if row.inverse else row.index.removesuffix(row.quote_asset)
-    if not row.inverse and base == row.index:
-        raise bad_reply(f"the index of {quoted(row.symbol)} does not name its base asset")
+    base = (row.inverse and row.margin_token) or _index_base(row)
     if number(row.contract_multiplier) <= 0:
         raise bad_reply(f"the multiplier of {quoted(row.symbol)} is not above zero")
     kind = pb.INSTRUMENT_KIND_INVERSE_PERPETUAL if row.inverse else pb.INSTRUMENT_KIND_LINEAR_PERPETUAL
-    listed = instruments.instrument(kind, row.symbol, base, row.quote_asset, row.margin_token)
+    settle = row.margin_token or (base if row.inverse else row.quote_asset)
+    listed = instruments.instrument(kind, row.symbol, base, row.quote_asset, settle)
     listed.active, listed.index_symbol = row.status == "TRADING", row.index
     listed.contract_size = row.contract_multiplier
     filters = {each.filter_type: each for each in row.filters}
@@ -107,6 +105,15 @@ def instrument(row: wire.Contract) -> pb.Instrument:
     if not row.inverse:
         listed.min_notional = quantity(nonzero(notional.min_notional), listed)  # Stated as contracts times price.
     return listed
+
+
+def _index_base(row: wire.Contract) -> str:
+    """`baseAsset` is the contract's own name, and names follow no one pattern. The index tells what is traded."""
+    # An inverse contract in dollars may follow an index in USDT, and the other way round.
+    for quote in (row.quote_asset, *(("USDT", "USD") if row.inverse else ())):
+        if quote and row.index.endswith(quote):
+            return row.index.removesuffix(quote)
+    raise bad_reply(f"the index of {quoted(row.symbol)} does not name its base asset")
 
 
 def _volumes(contracts: str, quote_volume: str, listed: pb.Instrument) -> tuple[str, str]:

@@ -6,6 +6,7 @@ from venuegate.adapter.protocol import OwnCall
 from venuegate.gen import pb
 from venuegate.gen.atnirex.v1 import atnirex_pb2 as own
 from venuegate.kit import times
+from venuegate.kit.decimals import nonzero
 from venuegate.kit.errors import bad_reply, invalid, quoted
 from venuegate.kit.wire import decode, usable_rows
 from venuegate.venues.atnirex import endpoints, parse, wire
@@ -27,7 +28,7 @@ async def get_broker_info(request: own.GetBrokerInfoRequest, call: OwnCall) -> o
         for offered in contract.risk_limits:
             reply.risk_limits.add(
                 symbol=listed.symbol,
-                risk_limit_id=offered.risk_limit_id,
+                risk_limit_id=str(offered.risk_limit_id),
                 max_quantity=parse.quantity(offered.quantity, listed),
                 initial_margin_rate=offered.initial_margin,
                 maintenance_margin_rate=offered.maint_margin,
@@ -76,6 +77,38 @@ async def get_merged_order_book(
     listed = await venue.catalog.resolve(request.symbol)
     book = await venue.order_book(listed, request.depth or MAX_DEPTH, endpoints.MERGED_BOOK)
     return own.GetMergedOrderBookResponse(order_book=book)
+
+
+async def list_position_details(
+    request: own.ListPositionDetailsRequest, call: OwnCall
+) -> own.ListPositionDetailsResponse:
+    venue: Atnirex = call.venue
+    account: AtnirexAccount = call.account
+    if request.position_side and request.position_side not in parse.POSITION_SIDE_NAMES:
+        raise invalid("position_side", "must be LONG or SHORT, or left out for both")
+    wanted = (await venue.catalog.resolve(request.symbol)).symbol if request.symbol else ""
+
+    async def read() -> list[own.PositionDetail]:
+        return [
+            own.PositionDetail(
+                position=parse.position(row, venue.catalog),
+                closable_quantity=parse.quantity(row.available.removeprefix("-"), venue.catalog.named(row.symbol)),
+                last_price=nonzero(row.last_price),
+                value=row.position_value,
+                margin_rate=row.margin_rate,
+                profit_rate=row.profit_rate,
+            )
+            for row in await account.position_rows()
+            if row.position != "0"
+        ]
+
+    details = [
+        each
+        for each in await venue.catalog.read_named(read)
+        if wanted in ("", each.position.symbol) and request.position_side in (0, each.position.side)
+    ]
+    details.sort(key=lambda each: (each.position.symbol, each.position.side))
+    return own.ListPositionDetailsResponse(positions=details)
 
 
 async def list_position_risk_limits(

@@ -3,17 +3,19 @@ from collections.abc import AsyncIterator
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from functools import partial
 
+from msgspec import Raw
+
 from venuegate.adapter.catalog import Catalog
 from venuegate.adapter.settings import HostedSettings
 from venuegate.gen import pb
 from venuegate.kit import socket, times
 from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.decimals import nonzero, plain
-from venuegate.kit.errors import bad_reply
+from venuegate.kit.errors import GatewayError, bad_reply
 from venuegate.kit.link import Link
 from venuegate.kit.rest import Endpoint, Rest, Signer
 from venuegate.kit.secrets import Credentials
-from venuegate.kit.wire import decode, decode_or_none, usable_rows
+from venuegate.kit.wire import Amount, decode, decode_or_none, usable_rows
 from venuegate.venues.atnirex import endpoints, errors, parse, signing, stream, wire
 from venuegate.venues.atnirex.account import AtnirexAccount
 from venuegate.venues.atnirex.settings import AtnirexAccountSettings
@@ -58,7 +60,7 @@ class Atnirex:
         self._link = link
         self._ws_url = (settings.ws_url or "").rstrip("/")
         self._rest = Rest(link, settings.rest_url, errors.unwrap, pauses=errors.pauses)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks)
+        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
         self.clock = VenueClock(self._time, link.tasks, link.clock)
         self.pushed = frozenset(stream.TOPICS if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
@@ -118,10 +120,13 @@ class Atnirex:
             yield stream.MarketSocket(connection, self.catalog)
 
     async def summaries(self) -> list[wire.Summary]:
-        return await self._rest.call(endpoints.SUMMARIES, list[wire.Summary])
+        return usable_rows(await self._rest.call(endpoints.SUMMARIES, list[Raw]), wire.Summary, lambda row: row)
 
     async def indexes(self, name: str | None) -> wire.Indexes:
-        return await self._rest.call(endpoints.INDEX, wire.Indexes, query={"symbol": name})
+        reply = await self._rest.exchange(endpoints.INDEX, query={"symbol": name})
+        if name and (one := decode_or_none(reply.payload, wire.OneIndex)):
+            return wire.Indexes({name: one.index}, {name: Amount(one.edp)} if one.edp else {})
+        return decode(reply.payload, wire.Indexes)
 
     async def broker_info(self) -> wire.BrokerInfo:
         return await self._rest.call(endpoints.BROKER_INFO, wire.BrokerInfo, query={"type": "contracts"})
@@ -144,5 +149,11 @@ class Atnirex:
         return [alike[0] for alike in by_symbol.values() if len(alike) == 1]
 
     async def _time(self) -> Reading:
-        reply = await self._rest.exchange(endpoints.TIME)
+        try:
+            reply = await self._rest.exchange(endpoints.TIME)
+        except GatewayError as error:
+            if error.metadata.get("http_status") != "404":
+                raise
+            # The page has no time endpoint, and gives the time with the contracts.
+            reply = await self._rest.exchange(endpoints.PAGE_TIME, query={"type": "contracts"})
         return reply.reading(decode(reply.payload, wire.Time).server_time)

@@ -53,10 +53,10 @@ class Filter(Wire):
 
 
 class OfferedRiskLimit(Wire):
-    risk_limit_id: Id
     quantity: Amount
     initial_margin: Amount
     maint_margin: Amount
+    risk_limit_id: str | int = ""  # The page does not list it.
 
 
 class Contract(Wire):
@@ -65,11 +65,11 @@ class Contract(Wire):
     quote_asset: str
     index: str
     inverse: bool
-    margin_token: str
     contract_multiplier: Amount
     # These are steps, not counts of digits.
     base_asset_precision: Amount
     quote_asset_precision: Amount
+    margin_token: str | None = None  # The page does not list it.
     filters: list[Filter] = field(default_factory=list)
 
 
@@ -99,6 +99,13 @@ class Indexes(Wire):
     index: dict[str, Amount]
     edp: dict[str, Amount] = field(default_factory=dict)
     page_edp: dict[str, Amount] = field(default_factory=dict, name="EDP")
+
+
+class OneIndex(Wire):
+    """As the page has it, with no name."""
+
+    index: Amount
+    edp: OptionalAmount = field(default=UNSET, name="EDP")
 
 
 class Book(Wire):
@@ -182,6 +189,11 @@ class Position(Wire):
     margin: OptionalAmount = UNSET
     unrealized_pnl: OptionalAmount = field(default=UNSET, name="unrealizedPnL")
     realized_pnl: OptionalAmount = field(default=UNSET, name="realizedPnL")
+    available: OptionalAmount = UNSET
+    last_price: OptionalAmount = UNSET
+    position_value: OptionalAmount = UNSET
+    margin_rate: OptionalAmount = UNSET
+    profit_rate: OptionalAmount = UNSET
 
 
 class Wallet(Wire):
@@ -201,7 +213,7 @@ class RiskLimit(Wire):
 
 class PositionRiskLimits(Wire):
     symbol_id: str
-    risk_limits: list[RiskLimit]
+    risk_limits: list[RiskLimit] | None = None  # As the page has it, each row is itself one limit.
 
 
 class Success(Wire):

@@ -12,6 +12,7 @@ ADAPTER = Adapter(
     own_service={
         "GetServerTime": service.get_server_time,
         "ListCurrencies": service.list_currencies,
+        "ListTickers": service.list_tickers,
         "LookUpOrders": service.look_up_orders,
         "ListOrderFills": service.list_order_fills,
     },

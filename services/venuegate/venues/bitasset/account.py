@@ -59,7 +59,7 @@ class BitAssetAccount:
             if error.reason != pb.ERROR_REASON_VENUE_REJECTED:
                 raise
             # No code is listed for an order that has ended, so the order itself has to tell.
-            shown = await self.by_ids({order_id: order.symbol}, Gaps())
+            shown = await self._orders({order_id: order.symbol}, Gaps())
             if not shown or shown[0].status not in FINAL:
                 raise
             return shown[0]
@@ -82,11 +82,11 @@ class BitAssetAccount:
     async def history(self, window: Window) -> list[pb.Order]:
         """The venue keeps no such list. Only the orders that have traded can be found, through their fills."""
         traded = {fill.venue_order_id: fill.symbol for fill in (await self.fills(window, "")).fills}
-        return [order for order in await self.by_ids(traded, window.gaps) if order.status in FINAL]
+        return [order for order in await self._orders(traded, window.gaps) if order.status in FINAL]
 
     async def look_up(self, orders: Sequence[pb.Order], window: Window) -> list[pb.Order]:
         named = {str(numeric_id(order)): order.symbol for order in orders if order.venue_order_id}
-        seen = await self.by_ids(named, window.gaps)
+        seen = await self._orders(named, window.gaps)
         nameless = [order for order in orders if not order.venue_order_id]
         for symbol in sorted({order.symbol for order in nameless}):
             with window.gaps.symbol(symbol):
@@ -107,8 +107,12 @@ class BitAssetAccount:
     def watch(self) -> AsyncGenerator[AccountEvent]:
         raise unsupported("a socket")
 
-    async def by_ids(self, symbols: Mapping[str, str], gaps: Gaps = NO_GAPS) -> list[pb.Order]:
-        """Those that the venue shows. `symbols` has each order's symbol, if it is known, by its id."""
+    async def by_ids(self, order_ids: Sequence[str]) -> list[pb.Order]:
+        """Those of them that the venue shows."""
+        return await self._orders(dict.fromkeys(order_ids, ""), NO_GAPS)
+
+    async def _orders(self, symbols: Mapping[str, str], gaps: Gaps) -> list[pb.Order]:
+        """`symbols` has each order's symbol, if it is known, by its id."""
         wanted, rows = list(symbols), []
         for start in range(0, len(wanted), IDS_PER_LOOK_UP):
             rows += await self._several(wanted[start : start + IDS_PER_LOOK_UP], symbols, gaps)
@@ -147,7 +151,7 @@ class BitAssetAccount:
             if order.symbol == symbol and times.millis(order.create_time) >= window.since_ms:
                 traces[order.venue_order_id] = order.side
         listed = {order.venue_order_id for order in active}
-        ended = await self.by_ids({order_id: symbol for order_id in traces if order_id not in listed}, gaps)
+        ended = await self._orders({order_id: symbol for order_id in traces if order_id not in listed}, gaps)
         unshown = traces.keys() - listed - {order.venue_order_id for order in ended}
         noted = any(gap.symbol in ("", symbol) for gap in gaps.found)
         if not noted and any(traces[order_id] in sides for order_id in unshown):

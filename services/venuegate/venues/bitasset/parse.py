@@ -1,4 +1,7 @@
-"""From BitAsset's shapes to the canonical ones, and back for an order."""
+"""From BitAsset's shapes to the canonical ones, and back for an order.
+
+One field can be in microseconds in one row and milliseconds in the next, so every time is read by its size.
+"""
 
 from decimal import Decimal
 
@@ -8,7 +11,7 @@ from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.decimals import MAX_DIGITS, divide, nonzero, number, plain, subtract
 from venuegate.kit.errors import GatewayError, bad_reply
-from venuegate.kit.times import DAY, INTERVAL_MS, timestamp
+from venuegate.kit.times import DAY, INTERVAL_MS, epoch_ms, timestamp
 from venuegate.kit.wire import inverted, known, present
 from venuegate.venues.bitasset import wire
 
@@ -36,13 +39,6 @@ RANGES = {
 _IS_BUYER = {1: pb.SIDE_BUY, 0: pb.SIDE_SELL}
 _IS_MAKER: dict[int | None, pb.Liquidity] = {1: pb.LIQUIDITY_MAKER, 0: pb.LIQUIDITY_TAKER}
 _SIDE_CODES, _TYPE_CODES = inverted(SIDES), inverted(TYPES)
-
-
-def epoch_ms(time: int) -> int:
-    """One field can be in microseconds in one row and milliseconds in the next. A fill's unit is not stated."""
-    if time >= 10**14:
-        return time // 1000
-    return time * 1000 if time < 10**11 else time
 
 
 def pair_name(instrument: pb.Instrument) -> str:
@@ -95,7 +91,7 @@ def ticker(row: wire.Ticker, symbol: str, time: int | None) -> pb.Ticker:
         high_price=nonzero(row.high),
         low_price=nonzero(row.low),
         volume=row.vol,
-        time=timestamp(epoch_ms(time or 0)),
+        time=timestamp(epoch_ms(time)),
     )
 
 

@@ -22,6 +22,17 @@ async def list_currencies(request: own.ListCurrenciesRequest, call: OwnCall) -> 
     return own.ListCurrenciesResponse(currencies=sorted(currencies, key=lambda currency: currency.asset))
 
 
+async def list_tickers(request: own.ListTickersRequest, call: OwnCall) -> own.ListTickersResponse:
+    venue: BitAsset = call.venue
+    tickers = {ticker.symbol: ticker for ticker in await venue.tickers()}
+    return own.ListTickersResponse(
+        tickers=[tickers[symbol] for symbol in sorted(tickers)],
+        missing_symbols=[
+            each.symbol for each in await venue.catalog.all() if each.active and each.symbol not in tickers
+        ],
+    )
+
+
 async def look_up_orders(request: own.LookUpOrdersRequest, call: OwnCall) -> own.LookUpOrdersResponse:
     account: BitAssetAccount = call.account
     ids = request.venue_order_ids
@@ -29,7 +40,7 @@ async def look_up_orders(request: own.LookUpOrdersRequest, call: OwnCall) -> own
         raise invalid("venue_order_ids", f"must have from 1 to {IDS_PER_LOOK_UP} items, not {len(ids)}")
     for index, order_id in enumerate(ids):
         _check_id(f"venue_order_ids[{index}]", order_id)
-    shown = {order.venue_order_id: order for order in await account.by_ids(dict.fromkeys(ids, ""))}
+    shown = {order.venue_order_id: order for order in await account.by_ids(ids)}
     response = own.LookUpOrdersResponse()
     for order_id in dict.fromkeys(ids):
         if order_id in shown:

@@ -5,7 +5,9 @@ from functools import partial
 from msgspec import Raw
 
 from venuegate.adapter.catalog import Catalog
+from venuegate.adapter.gaps import Gaps
 from venuegate.adapter.protocol import Channel, MarketSocket
+from venuegate.adapter.rows import peek
 from venuegate.adapter.settings import AccountSettings
 from venuegate.gen import pb
 from venuegate.kit.book import Book
@@ -14,7 +16,7 @@ from venuegate.kit.errors import GatewayError, bad_reply, unsupported
 from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
-from venuegate.kit.times import LATEST
+from venuegate.kit.times import LATEST, epoch_ms
 from venuegate.kit.wire import decode, usable_rows
 from venuegate.venues.bitasset import endpoints, errors, parse, signing, wire
 from venuegate.venues.bitasset.account import BitAssetAccount
@@ -38,7 +40,7 @@ class BitAsset:
         self._expiry = settings.request_expiry
         self._rest = Rest(link, settings.rest_url, errors.unwrap)
         self.capabilities = CAPABILITIES
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks)
+        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
         self.clock = VenueClock(self.read_clock, link.tasks, link.clock)
         self.pushed: frozenset[Channel] = frozenset()
         self.has_account_socket = False
@@ -53,9 +55,16 @@ class BitAsset:
     async def ticker(self, instrument: pb.Instrument) -> pb.Ticker:
         reply, name = await self._rest.call(endpoints.TICKERS, wire.Tickers), parse.pair_name(instrument)
         for row in reply.ticker:
-            if row.symbol.lower() == name:
-                return parse.ticker(row, instrument.symbol, reply.timestamp)
+            if peek(row, "symbol")[0].lower() == name:
+                return parse.ticker(decode(row, wire.Ticker), instrument.symbol, reply.timestamp)
         raise bad_reply(f"it has no ticker for {instrument.symbol}")
+
+    async def tickers(self) -> list[pb.Ticker]:
+        """Those of the listed pairs that can be read."""
+        symbols = {parse.pair_name(each): each.symbol for each in await self.catalog.all()}
+        reply = await self._rest.call(endpoints.TICKERS, wire.Tickers)
+        rows = Gaps().rows(reply.ticker, wire.Ticker, lambda row: row if row.symbol.lower() in symbols else None)
+        return [parse.ticker(row, symbols[row.symbol.lower()], reply.timestamp) for row in rows]
 
     async def order_book(self, instrument: pb.Instrument, depth: int) -> pb.OrderBook:
         """One list has ten levels and a time. The other is longer, and has no time."""
@@ -66,7 +75,7 @@ class BitAsset:
         query = {"contractId": parse.contract_id(instrument)}
         short = (await self._rest.call(endpoints.SHORT_BOOK, wire.Data[wire.ShortBook], query=query)).data
         bids, asks = ([(level.price, level.quantity) for level in side] for side in (short.bids, short.asks))
-        return Book(instrument.symbol, bids, asks).top(depth, parse.epoch_ms(short.timestamp or 0))
+        return Book(instrument.symbol, bids, asks).top(depth, epoch_ms(short.timestamp))
 
     async def trades(self, instrument: pb.Instrument, limit: int) -> list[pb.Trade]:
         query: dict[str, str | int] = {"symbol": parse.pair_name(instrument), "size": limit}
@@ -90,7 +99,7 @@ class BitAsset:
 
     async def read_clock(self) -> Reading:
         reply = await self._rest.exchange(endpoints.TIME)
-        venue_ms = parse.epoch_ms(decode(reply.payload, wire.Data[int]).data)
+        venue_ms = epoch_ms(decode(reply.payload, wire.Data[int]).data)
         if not 0 < venue_ms <= LATEST:
             raise bad_reply("its clock is out of range")
         return reply.reading(venue_ms)

@@ -2,6 +2,8 @@
 
 from typing import Generic, Literal, TypeVar
 
+from msgspec import Raw
+
 from venuegate.kit.wire import UNSET, Amount, Id, OptionalAmount, Wire
 
 T = TypeVar("T")
@@ -56,7 +58,7 @@ class Ticker(Wire):
 
 
 class Tickers(Wire):
-    ticker: list[Ticker]
+    ticker: list[Raw]
     timestamp: int | None = None
 
 

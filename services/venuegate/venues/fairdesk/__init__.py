@@ -10,5 +10,5 @@ ADAPTER = Adapter(
     settings=FairdeskSettings,
     limits=endpoints.LIMITS,
     variants={"edition": ("page", "later"), "secret_encoding": ("base64url", "raw")},
-    own_service={"ListSymbolConfigs": service.list_symbol_configs},
+    own_service={"ListSymbolConfigs": service.list_symbol_configs, "GetAccountTotals": service.get_account_totals},
 )

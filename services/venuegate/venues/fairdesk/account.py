@@ -92,7 +92,14 @@ class FairdeskAccount:
 
     async def ledger(self, query: LedgerQuery) -> LedgerPage:
         number, end, read = query.cursor or (1, min(query.end_ms or times.LATEST, self._clock.now_ms() + 1000), 0)
-        asked = {"startTime": query.start_ms and _before(query.start_ms), "endTime": end}
+        if query.type and query.type not in parse.LEDGER_TYPE_NAMES:
+            return LedgerPage([])
+        asked: Query = {
+            "symbol": self._catalog.of(query.symbol).venue_symbol if query.symbol else None,
+            "type": parse.LEDGER_TYPE_NAMES.get(query.type),
+            "startTime": query.start_ms and _before(query.start_ms),
+            "endTime": end,
+        }
         rows, total = await self._page(endpoints.LEDGER, asked, number, query.size)
         if not rows and read < (total or 0):
             raise bad_reply(fewer_than_counted(read, total or 0))
@@ -125,6 +132,9 @@ class FairdeskAccount:
         position_side = parse.POSITION_SIDE_NAMES[side]
         body = {"symbol": instrument.venue_symbol, "positionSide": position_side, "changeAmount": amount}
         await self._rest.exchange(endpoints.MARGIN, body=body, permit=permit)
+
+    async def totals(self) -> wire.Totals:
+        return await self._rest.call(endpoints.BALANCES, wire.Totals)
 
     async def symbol_configs(self) -> list[wire.SymbolConfig]:
         return await self._rest.call(self._routes.symbol_configs, list[wire.SymbolConfig])

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from typing import NamedTuple
 
 from venuegate.adapter.settings import Edition
@@ -18,8 +19,6 @@ def _private(method: str, path: str, weight: int = 1, lane: Lane = Lane.READ) ->
     return Endpoint(method, "/api/v1/private" + path, {PRIVATE: weight}, lane)
 
 
-# There is no time endpoint. This one is the same in both editions, and its Date header serves.
-TIME = _public("/md/contract_specs", lane=Lane.CANCEL)
 TICKER = _public("/md/ticker24h")
 BOOK = _public("/md/orderbook")
 TRADES = _public("/md/trade-recent")
@@ -47,6 +46,11 @@ class Moved(NamedTuple):
     cancel: Endpoint
     positions: Endpoint
     symbol_configs: Endpoint
+
+    @property
+    def time(self) -> Endpoint:
+        """There is no time endpoint. The products are the page's only public route, and their Date header serves."""
+        return replace(self.products, lane=Lane.CANCEL)
 
 
 EDITIONS: dict[Edition, Moved] = {

@@ -1,12 +1,14 @@
 """From Fairdesk's shapes to the canonical ones, and back for an order."""
 
+from google.protobuf.timestamp_pb2 import Timestamp
+
 from venuegate.adapter import catalog as instruments
 from venuegate.adapter.catalog import Catalog, asset
 from venuegate.adapter.orders import PRICED, TRIGGERED, closes
 from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.decimals import negate, nonzero, number
-from venuegate.kit.times import INTERVAL_NAMES, timestamp
+from venuegate.kit.times import INTERVAL_NAMES, cut_to_ms, timestamp
 from venuegate.kit.wire import inverted, known, present
 from venuegate.venues.fairdesk import wire
 
@@ -41,11 +43,17 @@ LEDGER_TYPES = {
     "InsuranceClear": pb.LEDGER_ENTRY_TYPE_LIQUIDATION,
 }
 INTERVALS = INTERVAL_NAMES
+LEDGER_TYPE_NAMES = inverted(LEDGER_TYPES)
 POSITION_SIDE_NAMES = inverted(POSITION_SIDES)
 _SIDE_NAMES, _TYPE_NAMES, _TIME_IN_FORCE_NAMES = inverted(SIDES), inverted(TYPES), inverted(TIMES_IN_FORCE)
 _TRIGGER_NAMES = inverted(TRIGGERS) | {pb.TRIGGER_SOURCE_UNSPECIFIED: "LAST_PRICE"}
 _MARGIN_MODES = {True: pb.MARGIN_MODE_ISOLATED, False: pb.MARGIN_MODE_CROSS, None: None}
 _LIQUIDITY = {True: pb.LIQUIDITY_MAKER, False: pb.LIQUIDITY_TAKER, None: None}
+
+
+def time_of(time: int | None) -> Timestamp | None:
+    """The samples count milliseconds. One of them, and one table, count nanoseconds."""
+    return timestamp(cut_to_ms(time or 0))
 
 
 def order_body(order: pb.Order, instrument: pb.Instrument) -> dict[str, object]:
@@ -103,7 +111,7 @@ def ticker(row: wire.Ticker, symbol: str) -> pb.Ticker:
         index_price=nonzero(row.index_price),
         funding_rate=row.funding_rate,
         open_interest=row.open_interest,
-        time=timestamp(row.timestamp),
+        time=time_of(row.timestamp),
     )
 
 
@@ -114,13 +122,13 @@ def trade(row: wire.Trade, symbol: str) -> pb.Trade:
         price=row.price,
         quantity=row.qty,
         side=pb.SIDE_SELL if row.buy_maker else pb.SIDE_BUY,
-        time=timestamp(row.timestamp),
+        time=time_of(row.timestamp),
     )
 
 
 def candle(row: wire.Candle | wire.PushedCandle) -> pb.Candle:
     return pb.Candle(
-        open_time=timestamp(row.open_time),
+        open_time=time_of(row.open_time),
         open=row.open,
         high=row.high,
         low=row.low,
@@ -145,7 +153,7 @@ def order(row: wire.Order, catalog: Catalog) -> pb.Order:
         price=nonzero(row.price) if kind in PRICED else "",
         filled_quantity=row.executed_qty,
         average_price=nonzero(row.avg_price) or nonzero(row.avl_price),
-        update_time=timestamp(row.transact_time),
+        update_time=time_of(row.transact_time),
         time_in_force=TIMES_IN_FORCE.get(row.time_in_force or ""),
         post_only="POST_ONLY" in (row.type, row.time_in_force),
         reduce_only=closes(side, position_side),
@@ -176,8 +184,8 @@ def fill(row: wire.Fill, catalog: Catalog) -> pb.Fill:
         quantity=row.last_qty,
         fee=negate(row.fee),  # A fee paid is negative here.
         fee_asset=asset(row.settled_ccy) or listed.settle_asset,
-        liquidity=_LIQUIDITY[row.maker],
-        time=timestamp(row.transaction_time),
+        liquidity=_LIQUIDITY[row.marker if row.maker is None else row.maker],
+        time=time_of(row.transaction_time),
         position_side=POSITION_SIDES.get(row.position_side or ""),
         realized_pnl=row.realized_pnl,
     )
@@ -208,7 +216,7 @@ def position(row: wire.Position, catalog: Catalog) -> pb.Position:
         margin=row.isolated_margin if row.isolated else "",
         margin_mode=_MARGIN_MODES[row.isolated],
         realized_pnl=row.cum_realized_pnl,
-        update_time=timestamp(row.last_tx_time),
+        update_time=time_of(row.last_tx_time),
     )
 
 
@@ -221,11 +229,11 @@ def ledger_entry(row: wire.Transaction, catalog: Catalog) -> pb.LedgerEntry:
         amount=row.amount,
         symbol=catalog.named(row.symbol).symbol if row.symbol else "",
         reference_id=nonzero(str(row.order_id or "")),
-        time=timestamp(row.transaction_time),
+        time=time_of(row.transaction_time),
     )
 
 
-ORDER_ROWS = RowFormat(wire.Order, order, ("orderId",), "symbol", ("transactTime",))
+ORDER_ROWS = RowFormat(wire.Order, order, ("orderId",), "symbol", ("transactTime",), cut_to_ms)
 # The two sides of a self-trade share an id.
-FILL_ROWS = RowFormat(wire.Fill, fill, ("tradeId", "orderId"), "symbol", ("transactionTime",))
-ENTRY_ROWS = RowFormat(wire.Transaction, ledger_entry, ("tranId",), "symbol", ("transactionTime",))
+FILL_ROWS = RowFormat(wire.Fill, fill, ("tradeId", "orderId"), "symbol", ("transactionTime",), cut_to_ms)
+ENTRY_ROWS = RowFormat(wire.Transaction, ledger_entry, ("tranId",), "symbol", ("transactionTime",), cut_to_ms)

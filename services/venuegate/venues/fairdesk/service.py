@@ -22,3 +22,14 @@ async def list_symbol_configs(request: own.ListSymbolConfigsRequest, call: OwnCa
     ]
     chosen = (config for config in configs if wanted in ("", config.symbol))
     return own.ListSymbolConfigsResponse(configs=sorted(chosen, key=lambda config: config.symbol))
+
+
+async def get_account_totals(request: own.GetAccountTotalsRequest, call: OwnCall) -> own.GetAccountTotalsResponse:
+    account: FairdeskAccount = call.account
+    totals = await account.totals()
+    return own.GetAccountTotalsResponse(
+        margin_balance_usd=totals.margin_balance_usd,
+        margin_balance_btc=totals.margin_balance_btc,
+        balance=totals.total_account_balance,
+        unrealized_pnl=totals.total_un_realized_pnl,
+    )

@@ -1,24 +1,25 @@
 """One socket carries both market streams and, under a token's name, an account's."""
 
 import asyncio
-from collections.abc import AsyncGenerator, Callable
-from contextlib import AbstractAsyncContextManager, suppress
+import sys
+from collections.abc import AsyncGenerator, AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
 from functools import partial
 
 from venuegate.adapter.catalog import Catalog
-from venuegate.adapter.protocol import AccountEvent, Channel, MarketEvent, Signal, Topic
+from venuegate.adapter.protocol import AccountEvent, Channel, MarketEvent, MarketSocket, Signal, Topic
 from venuegate.adapter.rows import on_topic, or_gap
+from venuegate.adapter.sockets import spread
 from venuegate.gen import pb
 from venuegate.kit import secrets, socket, times
 from venuegate.kit.book import Book
 from venuegate.kit.clock import VenueClock
 from venuegate.kit.decimals import nonzero
-from venuegate.kit.errors import GatewayError
+from venuegate.kit.errors import GatewayError, bad_reply, quoted
 from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.socket import Socket, socket_failed
-from venuegate.kit.times import timestamp
 from venuegate.kit.wire import decode, inverted, known
 from venuegate.venues.fairdesk import endpoints, parse, wire
 
@@ -26,6 +27,7 @@ Connect = Callable[[], AbstractAsyncContextManager[Socket]]
 
 _REQUEST_ID, _PROBE_ID = 1, 2
 _INTERVALS = inverted(parse.INTERVALS)
+_PRINTED_AS_CANDLES = (Channel.TICKER, Channel.MARK_PRICE, Channel.CANDLES)
 _STREAMS = {
     Channel.TICKER: "ticker",
     Channel.BOOK: "depth100",
@@ -45,13 +47,35 @@ def _read(data: bytes) -> wire.Frame:
     return frame
 
 
-class MarketSocket:
+def market_socket(connect: Connect, catalog: Catalog) -> AbstractAsyncContextManager[MarketSocket]:
+    """The page prints the same candle frame for three streams, so each of those has a connection of its own."""
+    apart: list[Channel] = []
+
+    def route(topic: Topic) -> str:
+        if topic.channel not in _PRINTED_AS_CANDLES:
+            return "0"
+        if topic.channel not in apart:
+            apart.append(topic.channel)
+        return str(apart.index(topic.channel))
+
+    @asynccontextmanager
+    async def open_one(_: str) -> AsyncIterator[MarketSocket]:
+        async with connect() as connection:
+            yield _MarketConnection(connection, catalog)
+
+    return spread(open_one, route, most_topics=sys.maxsize, first="0")
+
+
+class _MarketConnection:
     def __init__(self, connection: Socket, catalog: Catalog) -> None:
         self._socket = connection
         self._catalog = catalog
         self._book_versions: dict[str, int] = {}
+        self._candles_mean = Channel.CANDLES
 
     async def subscribe(self, topic: Topic) -> None:
+        if topic.channel in _PRINTED_AS_CANDLES:
+            self._candles_mean = topic.channel
         await self._request("SUBSCRIBE", topic)
 
     async def unsubscribe(self, topic: Topic) -> None:
@@ -76,12 +100,17 @@ class MarketSocket:
             case "markPriceUpdate":
                 topic = Topic(Channel.MARK_PRICE, symbol)
                 return on_topic(topic, lambda: [_mark(decode(data, wire.MarkPricePush), symbol)])
+            case "kline" if self._candles_mean is not Channel.CANDLES:
+                topic = Topic(self._candles_mean, symbol)
+                return on_topic(topic, lambda: [_from_candle(decode(data, wire.CandlePush), topic)])
             case "kline":
                 interval = known(_INTERVALS, decode(data, wire.IntervalPush).candle.interval, "interval")
                 topic = Topic(Channel.CANDLES, symbol, interval)
                 return on_topic(topic, lambda: [parse.candle(decode(data, wire.CandlePush).candle)])
             case "depthUpdate":
                 return on_topic(Topic(Channel.BOOK, symbol), lambda: self._book(decode(data, wire.BookPush), symbol))
+            case _ if self._candles_mean is not Channel.CANDLES:
+                return [(Topic(self._candles_mean, symbol), bad_reply(f"unknown event {quoted(frame.event)}"))]
         return []
 
     def _book(self, push: wire.BookPush, symbol: str) -> list[pb.OrderBook]:
@@ -89,7 +118,15 @@ class MarketSocket:
         if push.version < self._book_versions.get(symbol, 0):
             return []
         self._book_versions[symbol] = push.version
-        return [Book(symbol, push.bids, push.asks).top(time_ms=push.time)]
+        return [Book(symbol, push.bids, push.asks).top(time_ms=times.cut_to_ms(push.time))]
+
+
+def _from_candle(push: wire.CandlePush, topic: Topic) -> pb.Ticker | pb.MarkPrice:
+    """Only its close is of use. The rest covers its own interval, and not the day that a ticker covers."""
+    time = parse.time_of(push.time)
+    if topic.channel is Channel.TICKER:
+        return pb.Ticker(symbol=topic.symbol, last_price=nonzero(push.candle.close), time=time)
+    return pb.MarkPrice(symbol=topic.symbol, mark_price=push.candle.close, time=time)
 
 
 def _ticker(push: wire.TickerPush, symbol: str) -> pb.Ticker:
@@ -101,7 +138,7 @@ def _ticker(push: wire.TickerPush, symbol: str) -> pb.Ticker:
         low_price=nonzero(push.low),
         volume=push.volume,
         quote_volume=push.quote_volume,
-        time=timestamp(push.time),
+        time=parse.time_of(push.time),
     )
 
 
@@ -112,7 +149,7 @@ def _trade(push: wire.TradePush, symbol: str) -> pb.Trade:
         price=push.price,
         quantity=push.quantity,
         side=pb.SIDE_SELL if push.buyer_is_maker else pb.SIDE_BUY,
-        time=timestamp(push.time),
+        time=parse.time_of(push.time),
     )
 
 
@@ -122,8 +159,8 @@ def _mark(push: wire.MarkPricePush, symbol: str) -> pb.MarkPrice:
         mark_price=push.mark_price,
         index_price=push.index_price,
         funding_rate=push.funding_rate,
-        next_funding_time=timestamp(push.next_funding_time),
-        time=timestamp(push.time),
+        next_funding_time=parse.time_of(push.next_funding_time),
+        time=parse.time_of(push.time),
     )
 
 

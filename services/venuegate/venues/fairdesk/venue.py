@@ -1,11 +1,10 @@
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager
 from functools import partial
 
 from msgspec import Raw
 
 from venuegate.adapter.catalog import Catalog
-from venuegate.adapter.protocol import Channel
+from venuegate.adapter.protocol import Channel, MarketSocket
 from venuegate.adapter.settings import AccountSettings
 from venuegate.gen import pb
 from venuegate.kit.book import Book
@@ -13,6 +12,7 @@ from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
+from venuegate.kit.times import cut_to_ms
 from venuegate.kit.wire import usable_rows
 from venuegate.venues.fairdesk import endpoints, errors, parse, signing, stream, wire
 from venuegate.venues.fairdesk.account import FairdeskAccount
@@ -51,7 +51,7 @@ class Fairdesk:
         self._settings = settings
         self._routes = endpoints.EDITIONS[settings.edition]
         self._rest = Rest(link, settings.rest_url, errors.unwrap)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks)
+        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
         self.clock = VenueClock(self._time, link.tasks, link.clock)
         self.pushed = frozenset(Channel if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
@@ -81,7 +81,7 @@ class Fairdesk:
 
     async def order_book(self, instrument: pb.Instrument, depth: int) -> pb.OrderBook:
         book = await self._rest.call(endpoints.BOOK, wire.Book, query={"symbol": instrument.venue_symbol})
-        return Book(instrument.symbol, book.bids, book.asks).top(depth, book.timestamp)
+        return Book(instrument.symbol, book.bids, book.asks).top(depth, cut_to_ms(book.timestamp or 0))
 
     async def trades(self, instrument: pb.Instrument, limit: int) -> list[pb.Trade]:
         deep = limit > _RECENT_TRADES
@@ -106,13 +106,11 @@ class Fairdesk:
         rows = await self._rest.call(endpoints.CANDLES, list[wire.Candle], query=query)
         return [parse.candle(row) for row in rows]
 
-    @asynccontextmanager
-    async def market_socket(self) -> AsyncIterator[stream.MarketSocket]:
-        async with stream.connect(self._link, self._settings.ws_url or "") as socket:
-            yield stream.MarketSocket(socket, self.catalog)
+    def market_socket(self) -> AbstractAsyncContextManager[MarketSocket]:
+        return stream.market_socket(partial(stream.connect, self._link, self._settings.ws_url or ""), self.catalog)
 
     async def _instruments(self) -> list[pb.Instrument]:
         return usable_rows(await self._rest.call(self._routes.products, list[Raw]), wire.Product, parse.instrument)
 
     async def _time(self) -> Reading:
-        return (await self._rest.exchange(endpoints.TIME)).date_reading()
+        return (await self._rest.exchange(self._routes.time, headers={"Cache-Control": "no-cache"})).date_reading()

@@ -3,6 +3,13 @@ from msgspec import Raw, field
 from venuegate.kit.wire import NULL, UNSET, Amount, Id, OptionalAmount, Wire
 
 
+def _to_upper_case(row: Wire, *fields: str) -> None:
+    """The page's samples write MARK_PRICE, and its tables Mark_PRICE."""
+    for name in fields:
+        if text := getattr(row, name):
+            setattr(row, name, text.upper())
+
+
 class Envelope(Wire):
     status: int | None = None
     error: str | None = None
@@ -103,6 +110,10 @@ class Order(Wire):
     sl_trigger_price: OptionalAmount = UNSET
     sl_trigger_type: str | None = None
 
+    def __post_init__(self) -> None:
+        _to_upper_case(self, "side", "position_side", "status", "type", "time_in_force")
+        _to_upper_case(self, "trigger_type", "tp_trigger_type", "sl_trigger_type")
+
 
 class Fill(Wire):
     trade_id: Id
@@ -115,8 +126,12 @@ class Fill(Wire):
     fee: OptionalAmount = UNSET
     settled_ccy: str = ""
     maker: bool | None = None
+    marker: bool | None = None  # The same, as the page's table spells it.
     position_side: str | None = None
     realized_pnl: OptionalAmount = UNSET
+
+    def __post_init__(self) -> None:
+        _to_upper_case(self, "side", "position_side")
 
 
 class Wallet(Wire):
@@ -132,6 +147,13 @@ class Wallets(Wire):
     accounts: list[Wallet]
 
 
+class Totals(Wire):
+    margin_balance_usd: Amount
+    margin_balance_btc: OptionalAmount = UNSET
+    total_account_balance: OptionalAmount = UNSET
+    total_un_realized_pnl: OptionalAmount = field(default=UNSET, name="totalUnRealizedPnL")
+
+
 class Position(Wire):
     symbol: str
     position_side: str
@@ -143,6 +165,9 @@ class Position(Wire):
     liq_price: OptionalAmount = UNSET
     cum_realized_pnl: OptionalAmount = UNSET
     last_tx_time: int | None = None
+
+    def __post_init__(self) -> None:
+        _to_upper_case(self, "position_side")
 
 
 class Transaction(Wire):
@@ -258,6 +283,7 @@ class PushedCandle(Wire):
 
 class CandlePush(Wire):
     candle: PushedCandle = field(name="k")
+    time: int = field(default=0, name="E")
 
 
 class MarkPricePush(Wire):

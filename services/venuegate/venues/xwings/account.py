@@ -14,7 +14,7 @@ from venuegate.kit.paging import read_pages
 from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
-from venuegate.kit.times import timestamp
+from venuegate.kit.times import epoch_ms, timestamp
 from venuegate.kit.wire import decode
 from venuegate.venues.xwings import endpoints, paging, parse, wire
 from venuegate.venues.xwings.settings import XwingsSettings
@@ -47,7 +47,7 @@ class XwingsAccount:
             venue_order_id=ack.order_id,
             symbol=order.symbol,
             status=pb.ORDER_STATUS_PENDING,
-            update_time=timestamp(ack.timestamp),
+            update_time=timestamp(epoch_ms(ack.timestamp)),
         )
 
     async def cancel(self, order: pb.Order) -> None:
@@ -86,7 +86,8 @@ class XwingsAccount:
 
     async def ledger(self, query: LedgerQuery) -> LedgerPage:
         async def fetch(number: int, size: int) -> tuple[list[Raw], int | None]:
-            asked = {"asset": query.asset or None, "pageNumber": number, "pageSize": size}
+            filters = {"asset": query.asset or None, "referenceId": query.reference_id or None}
+            asked = {**filters, "pageNumber": number, "pageSize": size}
             payload = (await self._rest.exchange(endpoints.LEDGER, query=asked)).payload
             if bytes(payload).lstrip().startswith(b"["):  # The page describes a bare list, with no count.
                 return decode(payload, list[Raw]), None

@@ -1,4 +1,7 @@
-"""From Xwings' shapes to the canonical ones, and back for an order."""
+"""From Xwings' shapes to the canonical ones, and back for an order.
+
+The first edition's charts, and some replies of the second, count seconds, so every time is read by its size.
+"""
 
 from collections.abc import Iterable
 
@@ -8,7 +11,7 @@ from venuegate.adapter.orders import PRICED
 from venuegate.adapter.rows import RowFormat
 from venuegate.gen import pb
 from venuegate.kit.decimals import nonzero, subtract
-from venuegate.kit.times import timestamp
+from venuegate.kit.times import epoch_ms, timestamp
 from venuegate.kit.wire import Amount, Id, inverted, known, present
 from venuegate.venues.xwings import wire
 
@@ -19,14 +22,20 @@ SELF_TRADE = {
     "CN": pb.SELF_TRADE_PREVENTION_CANCEL_INCOMING,
     "CB": pb.SELF_TRADE_PREVENTION_CANCEL_BOTH,
 }
+# By the venue's name and the side. An "entry" fires on a rise and a "loss" on a fall, whichever the side.
 TYPES = {
-    "LIMIT": pb.ORDER_TYPE_LIMIT,
-    "MARKET": pb.ORDER_TYPE_MARKET,
-    # A stop that buys is an "entry", and one that sells a "loss".
-    "STOP_ENTRY": pb.ORDER_TYPE_STOP_MARKET,
-    "STOP_ENTRY_LIMIT": pb.ORDER_TYPE_STOP_LIMIT,
-    "STOP_LOSS": pb.ORDER_TYPE_STOP_MARKET,
-    "STOP_LOSS_LIMIT": pb.ORDER_TYPE_STOP_LIMIT,
+    ("LIMIT", pb.SIDE_BUY): pb.ORDER_TYPE_LIMIT,
+    ("LIMIT", pb.SIDE_SELL): pb.ORDER_TYPE_LIMIT,
+    ("MARKET", pb.SIDE_BUY): pb.ORDER_TYPE_MARKET,
+    ("MARKET", pb.SIDE_SELL): pb.ORDER_TYPE_MARKET,
+    ("STOP_ENTRY", pb.SIDE_BUY): pb.ORDER_TYPE_STOP_MARKET,
+    ("STOP_ENTRY", pb.SIDE_SELL): pb.ORDER_TYPE_TAKE_PROFIT_MARKET,
+    ("STOP_ENTRY_LIMIT", pb.SIDE_BUY): pb.ORDER_TYPE_STOP_LIMIT,
+    ("STOP_ENTRY_LIMIT", pb.SIDE_SELL): pb.ORDER_TYPE_TAKE_PROFIT_LIMIT,
+    ("STOP_LOSS", pb.SIDE_BUY): pb.ORDER_TYPE_TAKE_PROFIT_MARKET,
+    ("STOP_LOSS", pb.SIDE_SELL): pb.ORDER_TYPE_STOP_MARKET,
+    ("STOP_LOSS_LIMIT", pb.SIDE_BUY): pb.ORDER_TYPE_TAKE_PROFIT_LIMIT,
+    ("STOP_LOSS_LIMIT", pb.SIDE_SELL): pb.ORDER_TYPE_STOP_LIMIT,
 }
 STATUSES = {
     "PENDING_NEW": pb.ORDER_STATUS_PENDING,
@@ -55,13 +64,7 @@ _SIDE_NAMES, _TIME_IN_FORCE_NAMES, _SELF_TRADE_NAMES = (
     inverted(TIMES_IN_FORCE),
     inverted(SELF_TRADE),
 )
-_SELL_TYPE_NAMES = inverted(TYPES)
-_BUY_TYPE_NAMES = {kind: name for name, kind in TYPES.items() if "LOSS" not in name}
-
-
-def epoch_ms(time: int | None) -> int | None:
-    """The first edition's charts, and some replies of the second, count seconds."""
-    return time * 1000 if time and time < 10**11 else time
+_TYPE_NAMES = {(kind, side): name for (name, side), kind in TYPES.items()}
 
 
 def order_body(order: pb.Order, instrument: pb.Instrument) -> dict[str, object]:
@@ -69,7 +72,7 @@ def order_body(order: pb.Order, instrument: pb.Instrument) -> dict[str, object]:
         {
             "instrumentId": instrument.venue_symbol,
             "clientOrderId": order.venue_client_order_id,
-            "orderType": (_BUY_TYPE_NAMES if order.side == pb.SIDE_BUY else _SELL_TYPE_NAMES)[order.type],
+            "orderType": _TYPE_NAMES[order.type, order.side],
             "side": _SIDE_NAMES[order.side],
             "price": order.price,
             "size": order.quantity,
@@ -132,12 +135,13 @@ def candle(row: wire.Candle) -> pb.Candle:
 
 
 def order(row: wire.Order, catalog: Catalog) -> pb.Order:
-    kind = TYPES.get(row.order_type)
+    side = known(SIDES, row.side, "side")
+    kind = TYPES.get((row.order_type, side))
     return pb.Order(
         venue_order_id=row.order_id,
         venue_client_order_id=row.client_order_id,
         symbol=catalog.named(row.instrument_id).symbol,
-        side=known(SIDES, row.side, "side"),
+        side=side,
         type=kind,
         status=STATUSES.get(row.order_status),
         quantity=nonzero(row.size),
@@ -145,8 +149,8 @@ def order(row: wire.Order, catalog: Catalog) -> pb.Order:
         trigger_price=nonzero(row.stop_price),
         filled_quantity=row.total_executed_size,
         average_price=nonzero(row.avg_executed_price),
-        create_time=timestamp(row.created_time),
-        update_time=timestamp(row.last_modified_time),
+        create_time=timestamp(epoch_ms(row.created_time)),
+        update_time=timestamp(epoch_ms(row.last_modified_time)),
         time_in_force=TIMES_IN_FORCE.get(row.time_in_force or ""),
         post_only=row.post_only,
         self_trade_prevention=SELF_TRADE.get(row.self_trade_prevention or ""),
@@ -163,7 +167,7 @@ def fill(row: wire.Fill, catalog: Catalog) -> pb.Fill:
         price=row.price,
         quantity=row.size,
         fee=row.fee,
-        time=timestamp(row.created_time),
+        time=timestamp(epoch_ms(row.created_time)),
     )
 
 
@@ -199,11 +203,11 @@ def ledger_entry(row: wire.Entry) -> pb.LedgerEntry:
         amount=row.amount,
         balance=row.balance,
         reference_id=row.reference_id,
-        time=timestamp(row.created_time),
+        time=timestamp(epoch_ms(row.created_time)),
     )
 
 
-ORDER_ROWS = RowFormat(wire.Order, order, ("orderId",), "instrumentId", ("lastModifiedTime",))
+ORDER_ROWS = RowFormat(wire.Order, order, ("orderId",), "instrumentId", ("lastModifiedTime",), epoch_ms)
 # The two sides of a self-trade may share an id.
-FILL_ROWS = RowFormat(wire.Fill, fill, ("tradeId", "orderId"), "instrumentId", ("createdTime",))
-ENTRY_ROWS = RowFormat(wire.Entry, lambda row, _: ledger_entry(row), ("transactionId",), "", ("createdTime",))
+FILL_ROWS = RowFormat(wire.Fill, fill, ("tradeId", "orderId"), "instrumentId", ("createdTime",), epoch_ms)
+ENTRY_ROWS = RowFormat(wire.Entry, lambda row, _: ledger_entry(row), ("transactionId",), "", ("createdTime",), epoch_ms)

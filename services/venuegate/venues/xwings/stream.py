@@ -9,6 +9,7 @@ from venuegate.adapter.rows import on_topic, or_gap
 from venuegate.kit.book import STREAM_DEPTH, Book
 from venuegate.kit.clock import VenueClock
 from venuegate.kit.socket import Socket
+from venuegate.kit.times import epoch_ms
 from venuegate.kit.wire import decode, inverted, known
 from venuegate.venues.xwings import errors, parse, wire
 
@@ -98,7 +99,7 @@ class MarketSocket:
         if symbol not in self._books:
             return []
         book, changed = self._books.pop(symbol)  # It is put back only if the change is sound.
-        push, sent = decode(data, wire.BookPush), parse.epoch_ms(frame.timestamp) or 0
+        push, sent = decode(data, wire.BookPush), epoch_ms(frame.timestamp)
         book.update(parse.levels(push.bids), parse.levels(push.asks))
         # Changes carry no sequence number. Only a crossed book, or time running back, shows a fault.
         if book.crossed or sent < changed:
@@ -135,7 +136,7 @@ async def watch_account(
 
 def _order_update(frame: wire.Frame, data: bytes, catalog: Catalog) -> Iterator[AccountEvent]:
     push = decode(data, wire.OrderPush)
-    push.last_modified_time = parse.epoch_ms(frame.timestamp)
+    push.last_modified_time = epoch_ms(frame.timestamp)
     yield parse.order(push, catalog)
     if fill := parse.pushed_fill(push, catalog):
         yield fill

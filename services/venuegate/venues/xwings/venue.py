@@ -14,6 +14,7 @@ from venuegate.kit.clock import Reading, VenueClock
 from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
+from venuegate.kit.times import epoch_ms
 from venuegate.kit.wire import decode, usable_rows
 from venuegate.venues.xwings import endpoints, errors, parse, signing, stream, wire
 from venuegate.venues.xwings.account import XwingsAccount
@@ -48,7 +49,7 @@ class Xwings:
         self._rest = Rest(link, base_url, errors.unwrap)
         self._connect = partial(socket.connect, link, settings.ws_url or "")
         self.capabilities = capabilities(settings.edition)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks)
+        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
         self.clock = VenueClock(self._time, link.tasks, link.clock)
         self.pushed = frozenset(stream.CHANNELS if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
@@ -61,13 +62,13 @@ class Xwings:
         return XwingsAccount(self._rest.signed(signer), self._settings, self.catalog, watch)
 
     def check(self, order: pb.Order) -> None:
-        if order.type != pb.ORDER_TYPE_STOP_MARKET:
+        if order.type not in (pb.ORDER_TYPE_STOP_MARKET, pb.ORDER_TYPE_TAKE_PROFIT_MARKET):
             return
-        # In both editions, a stop at market buys by quote amount and sells by size.
+        # In both editions, a triggered market order buys by quote amount and sells by size.
         if order.side == pb.SIDE_BUY and order.quantity:
-            raise unsupported_option("quantity", "cannot size a stop-market buy here; give quote_quantity")
+            raise unsupported_option("quantity", "cannot size a triggered market buy here; give quote_quantity")
         if order.side == pb.SIDE_SELL and order.quote_quantity:
-            raise unsupported_option("quote_quantity", "cannot size a stop-market sell here; give quantity")
+            raise unsupported_option("quote_quantity", "cannot size a triggered market sell here; give quantity")
 
     async def ticker(self, instrument: pb.Instrument) -> pb.Ticker:
         query = {"instrumentId": instrument.venue_symbol}
@@ -77,7 +78,7 @@ class Xwings:
         query = {"instrumentId": instrument.venue_symbol, "level" if self._later else "bookLevel": "2"}
         reply = await self._rest.call(endpoints.BOOK, wire.Book, query=query)
         book = Book(instrument.symbol, parse.levels(reply.bids), parse.levels(reply.asks))
-        return book.top(depth, reply.last_modified_time)
+        return book.top(depth, epoch_ms(reply.last_modified_time))
 
     async def trades(self, instrument: pb.Instrument, limit: int) -> list[pb.Trade]:
         query = {"instrumentId": instrument.venue_symbol}
@@ -108,4 +109,4 @@ class Xwings:
 
     async def _time(self) -> Reading:
         reply = await self._rest.exchange(endpoints.TIME)
-        return reply.reading(decode(reply.payload, wire.Time).time)
+        return reply.reading(epoch_ms(decode(reply.payload, wire.Time).time))

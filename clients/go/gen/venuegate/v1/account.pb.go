@@ -486,7 +486,13 @@ type ListLedgerEntriesRequest struct {
 	// At most this many: 100 if unset, 1000 at most.
 	PageSize int32 `protobuf:"varint,6,opt,name=page_size,json=pageSize,proto3" json:"page_size,omitempty"`
 	// The `next_page_token` of the page before, with the other fields unchanged.
-	PageToken     string `protobuf:"bytes,7,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	PageToken string `protobuf:"bytes,7,opt,name=page_token,json=pageToken,proto3" json:"page_token,omitempty"`
+	// Only entries that name this instrument. Empty for all.
+	Symbol string `protobuf:"bytes,8,opt,name=symbol,proto3" json:"symbol,omitempty"`
+	// Only entries of this type. Unset for all.
+	Type LedgerEntryType `protobuf:"varint,9,opt,name=type,proto3,enum=venuegate.v1.LedgerEntryType" json:"type,omitempty"`
+	// Only entries with this `reference_id`. Empty for all.
+	ReferenceId   string `protobuf:"bytes,10,opt,name=reference_id,json=referenceId,proto3" json:"reference_id,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -570,6 +576,27 @@ func (x *ListLedgerEntriesRequest) GetPageToken() string {
 	return ""
 }
 
+func (x *ListLedgerEntriesRequest) GetSymbol() string {
+	if x != nil {
+		return x.Symbol
+	}
+	return ""
+}
+
+func (x *ListLedgerEntriesRequest) GetType() LedgerEntryType {
+	if x != nil {
+		return x.Type
+	}
+	return LedgerEntryType_LEDGER_ENTRY_TYPE_UNSPECIFIED
+}
+
+func (x *ListLedgerEntriesRequest) GetReferenceId() string {
+	if x != nil {
+		return x.ReferenceId
+	}
+	return ""
+}
+
 // A page of ledger entries. It can be short, or empty, and still not be the last.
 type ListLedgerEntriesResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -577,6 +604,8 @@ type ListLedgerEntriesResponse struct {
 	Entries []*LedgerEntry `protobuf:"bytes,1,rep,name=entries,proto3" json:"entries,omitempty"`
 	// Empty on the last page.
 	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
+	// The rows that this page leaves out because they could not be read.
+	Gaps          []*HistoryGap `protobuf:"bytes,3,rep,name=gaps,proto3" json:"gaps,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -623,6 +652,13 @@ func (x *ListLedgerEntriesResponse) GetNextPageToken() string {
 		return x.NextPageToken
 	}
 	return ""
+}
+
+func (x *ListLedgerEntriesResponse) GetGaps() []*HistoryGap {
+	if x != nil {
+		return x.Gaps
+	}
+	return nil
 }
 
 // Which accounts to read.
@@ -1547,7 +1583,7 @@ const file_venuegate_v1_account_proto_rawDesc = "" +
 	"page_token\x18\x05 \x01(\tR\tpageToken\"u\n" +
 	"\x15ListPositionsResponse\x124\n" +
 	"\tpositions\x18\x01 \x03(\v2\x16.venuegate.v1.PositionR\tpositions\x12&\n" +
-	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\x8e\x02\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\xfc\x02\n" +
 	"\x18ListLedgerEntriesRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12\x14\n" +
@@ -1557,10 +1593,15 @@ const file_venuegate_v1_account_proto_rawDesc = "" +
 	"\bend_time\x18\x05 \x01(\v2\x1a.google.protobuf.TimestampR\aendTime\x12\x1b\n" +
 	"\tpage_size\x18\x06 \x01(\x05R\bpageSize\x12\x1d\n" +
 	"\n" +
-	"page_token\x18\a \x01(\tR\tpageToken\"x\n" +
+	"page_token\x18\a \x01(\tR\tpageToken\x12\x16\n" +
+	"\x06symbol\x18\b \x01(\tR\x06symbol\x121\n" +
+	"\x04type\x18\t \x01(\x0e2\x1d.venuegate.v1.LedgerEntryTypeR\x04type\x12!\n" +
+	"\freference_id\x18\n" +
+	" \x01(\tR\vreferenceId\"\xa6\x01\n" +
 	"\x19ListLedgerEntriesResponse\x123\n" +
 	"\aentries\x18\x01 \x03(\v2\x19.venuegate.v1.LedgerEntryR\aentries\x12&\n" +
-	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"G\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x12,\n" +
+	"\x04gaps\x18\x03 \x03(\v2\x18.venuegate.v1.HistoryGapR\x04gaps\"G\n" +
 	"\x13GetPortfolioRequest\x12\x1a\n" +
 	"\baccounts\x18\x01 \x03(\tR\baccounts\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\"\xaa\x01\n" +
@@ -1669,15 +1710,17 @@ var file_venuegate_v1_account_proto_goTypes = []any{
 	(*Balance)(nil),                   // 21: venuegate.v1.Balance
 	(*Position)(nil),                  // 22: venuegate.v1.Position
 	(*timestamppb.Timestamp)(nil),     // 23: google.protobuf.Timestamp
-	(*LedgerEntry)(nil),               // 24: venuegate.v1.LedgerEntry
-	(*Failure)(nil),                   // 25: venuegate.v1.Failure
-	(MarginMode)(0),                   // 26: venuegate.v1.MarginMode
-	(PositionSide)(0),                 // 27: venuegate.v1.PositionSide
-	(*Operation)(nil),                 // 28: venuegate.v1.Operation
-	(*AccountSnapshot)(nil),           // 29: venuegate.v1.AccountSnapshot
-	(*Order)(nil),                     // 30: venuegate.v1.Order
-	(*Fill)(nil),                      // 31: venuegate.v1.Fill
-	(*Heartbeat)(nil),                 // 32: venuegate.v1.Heartbeat
+	(LedgerEntryType)(0),              // 24: venuegate.v1.LedgerEntryType
+	(*LedgerEntry)(nil),               // 25: venuegate.v1.LedgerEntry
+	(*HistoryGap)(nil),                // 26: venuegate.v1.HistoryGap
+	(*Failure)(nil),                   // 27: venuegate.v1.Failure
+	(MarginMode)(0),                   // 28: venuegate.v1.MarginMode
+	(PositionSide)(0),                 // 29: venuegate.v1.PositionSide
+	(*Operation)(nil),                 // 30: venuegate.v1.Operation
+	(*AccountSnapshot)(nil),           // 31: venuegate.v1.AccountSnapshot
+	(*Order)(nil),                     // 32: venuegate.v1.Order
+	(*Fill)(nil),                      // 33: venuegate.v1.Fill
+	(*Heartbeat)(nil),                 // 34: venuegate.v1.Heartbeat
 }
 var file_venuegate_v1_account_proto_depIdxs = []int32{
 	0,  // 0: venuegate.v1.ListAccountsResponse.accounts:type_name -> venuegate.v1.Account
@@ -1685,46 +1728,48 @@ var file_venuegate_v1_account_proto_depIdxs = []int32{
 	22, // 2: venuegate.v1.ListPositionsResponse.positions:type_name -> venuegate.v1.Position
 	23, // 3: venuegate.v1.ListLedgerEntriesRequest.start_time:type_name -> google.protobuf.Timestamp
 	23, // 4: venuegate.v1.ListLedgerEntriesRequest.end_time:type_name -> google.protobuf.Timestamp
-	24, // 5: venuegate.v1.ListLedgerEntriesResponse.entries:type_name -> venuegate.v1.LedgerEntry
-	21, // 6: venuegate.v1.AccountHoldings.balances:type_name -> venuegate.v1.Balance
-	22, // 7: venuegate.v1.AccountHoldings.positions:type_name -> venuegate.v1.Position
-	25, // 8: venuegate.v1.AccountFailure.failure:type_name -> venuegate.v1.Failure
-	10, // 9: venuegate.v1.GetPortfolioResponse.accounts:type_name -> venuegate.v1.AccountHoldings
-	11, // 10: venuegate.v1.GetPortfolioResponse.failures:type_name -> venuegate.v1.AccountFailure
-	21, // 11: venuegate.v1.GetPortfolioResponse.totals:type_name -> venuegate.v1.Balance
-	26, // 12: venuegate.v1.SetLeverageRequest.margin_mode:type_name -> venuegate.v1.MarginMode
-	27, // 13: venuegate.v1.AdjustMarginRequest.position_side:type_name -> venuegate.v1.PositionSide
-	28, // 14: venuegate.v1.AdjustMarginResponse.operation:type_name -> venuegate.v1.Operation
-	28, // 15: venuegate.v1.WithdrawResponse.operation:type_name -> venuegate.v1.Operation
-	29, // 16: venuegate.v1.WatchAccountResponse.snapshot:type_name -> venuegate.v1.AccountSnapshot
-	30, // 17: venuegate.v1.WatchAccountResponse.order:type_name -> venuegate.v1.Order
-	31, // 18: venuegate.v1.WatchAccountResponse.fill:type_name -> venuegate.v1.Fill
-	21, // 19: venuegate.v1.WatchAccountResponse.balance:type_name -> venuegate.v1.Balance
-	22, // 20: venuegate.v1.WatchAccountResponse.position:type_name -> venuegate.v1.Position
-	32, // 21: venuegate.v1.WatchAccountResponse.heartbeat:type_name -> venuegate.v1.Heartbeat
-	1,  // 22: venuegate.v1.AccountService.ListAccounts:input_type -> venuegate.v1.ListAccountsRequest
-	3,  // 23: venuegate.v1.AccountService.ListBalances:input_type -> venuegate.v1.ListBalancesRequest
-	5,  // 24: venuegate.v1.AccountService.ListPositions:input_type -> venuegate.v1.ListPositionsRequest
-	7,  // 25: venuegate.v1.AccountService.ListLedgerEntries:input_type -> venuegate.v1.ListLedgerEntriesRequest
-	9,  // 26: venuegate.v1.AccountService.GetPortfolio:input_type -> venuegate.v1.GetPortfolioRequest
-	13, // 27: venuegate.v1.AccountService.SetLeverage:input_type -> venuegate.v1.SetLeverageRequest
-	15, // 28: venuegate.v1.AccountService.AdjustMargin:input_type -> venuegate.v1.AdjustMarginRequest
-	17, // 29: venuegate.v1.AccountService.Withdraw:input_type -> venuegate.v1.WithdrawRequest
-	19, // 30: venuegate.v1.AccountService.WatchAccount:input_type -> venuegate.v1.WatchAccountRequest
-	2,  // 31: venuegate.v1.AccountService.ListAccounts:output_type -> venuegate.v1.ListAccountsResponse
-	4,  // 32: venuegate.v1.AccountService.ListBalances:output_type -> venuegate.v1.ListBalancesResponse
-	6,  // 33: venuegate.v1.AccountService.ListPositions:output_type -> venuegate.v1.ListPositionsResponse
-	8,  // 34: venuegate.v1.AccountService.ListLedgerEntries:output_type -> venuegate.v1.ListLedgerEntriesResponse
-	12, // 35: venuegate.v1.AccountService.GetPortfolio:output_type -> venuegate.v1.GetPortfolioResponse
-	14, // 36: venuegate.v1.AccountService.SetLeverage:output_type -> venuegate.v1.SetLeverageResponse
-	16, // 37: venuegate.v1.AccountService.AdjustMargin:output_type -> venuegate.v1.AdjustMarginResponse
-	18, // 38: venuegate.v1.AccountService.Withdraw:output_type -> venuegate.v1.WithdrawResponse
-	20, // 39: venuegate.v1.AccountService.WatchAccount:output_type -> venuegate.v1.WatchAccountResponse
-	31, // [31:40] is the sub-list for method output_type
-	22, // [22:31] is the sub-list for method input_type
-	22, // [22:22] is the sub-list for extension type_name
-	22, // [22:22] is the sub-list for extension extendee
-	0,  // [0:22] is the sub-list for field type_name
+	24, // 5: venuegate.v1.ListLedgerEntriesRequest.type:type_name -> venuegate.v1.LedgerEntryType
+	25, // 6: venuegate.v1.ListLedgerEntriesResponse.entries:type_name -> venuegate.v1.LedgerEntry
+	26, // 7: venuegate.v1.ListLedgerEntriesResponse.gaps:type_name -> venuegate.v1.HistoryGap
+	21, // 8: venuegate.v1.AccountHoldings.balances:type_name -> venuegate.v1.Balance
+	22, // 9: venuegate.v1.AccountHoldings.positions:type_name -> venuegate.v1.Position
+	27, // 10: venuegate.v1.AccountFailure.failure:type_name -> venuegate.v1.Failure
+	10, // 11: venuegate.v1.GetPortfolioResponse.accounts:type_name -> venuegate.v1.AccountHoldings
+	11, // 12: venuegate.v1.GetPortfolioResponse.failures:type_name -> venuegate.v1.AccountFailure
+	21, // 13: venuegate.v1.GetPortfolioResponse.totals:type_name -> venuegate.v1.Balance
+	28, // 14: venuegate.v1.SetLeverageRequest.margin_mode:type_name -> venuegate.v1.MarginMode
+	29, // 15: venuegate.v1.AdjustMarginRequest.position_side:type_name -> venuegate.v1.PositionSide
+	30, // 16: venuegate.v1.AdjustMarginResponse.operation:type_name -> venuegate.v1.Operation
+	30, // 17: venuegate.v1.WithdrawResponse.operation:type_name -> venuegate.v1.Operation
+	31, // 18: venuegate.v1.WatchAccountResponse.snapshot:type_name -> venuegate.v1.AccountSnapshot
+	32, // 19: venuegate.v1.WatchAccountResponse.order:type_name -> venuegate.v1.Order
+	33, // 20: venuegate.v1.WatchAccountResponse.fill:type_name -> venuegate.v1.Fill
+	21, // 21: venuegate.v1.WatchAccountResponse.balance:type_name -> venuegate.v1.Balance
+	22, // 22: venuegate.v1.WatchAccountResponse.position:type_name -> venuegate.v1.Position
+	34, // 23: venuegate.v1.WatchAccountResponse.heartbeat:type_name -> venuegate.v1.Heartbeat
+	1,  // 24: venuegate.v1.AccountService.ListAccounts:input_type -> venuegate.v1.ListAccountsRequest
+	3,  // 25: venuegate.v1.AccountService.ListBalances:input_type -> venuegate.v1.ListBalancesRequest
+	5,  // 26: venuegate.v1.AccountService.ListPositions:input_type -> venuegate.v1.ListPositionsRequest
+	7,  // 27: venuegate.v1.AccountService.ListLedgerEntries:input_type -> venuegate.v1.ListLedgerEntriesRequest
+	9,  // 28: venuegate.v1.AccountService.GetPortfolio:input_type -> venuegate.v1.GetPortfolioRequest
+	13, // 29: venuegate.v1.AccountService.SetLeverage:input_type -> venuegate.v1.SetLeverageRequest
+	15, // 30: venuegate.v1.AccountService.AdjustMargin:input_type -> venuegate.v1.AdjustMarginRequest
+	17, // 31: venuegate.v1.AccountService.Withdraw:input_type -> venuegate.v1.WithdrawRequest
+	19, // 32: venuegate.v1.AccountService.WatchAccount:input_type -> venuegate.v1.WatchAccountRequest
+	2,  // 33: venuegate.v1.AccountService.ListAccounts:output_type -> venuegate.v1.ListAccountsResponse
+	4,  // 34: venuegate.v1.AccountService.ListBalances:output_type -> venuegate.v1.ListBalancesResponse
+	6,  // 35: venuegate.v1.AccountService.ListPositions:output_type -> venuegate.v1.ListPositionsResponse
+	8,  // 36: venuegate.v1.AccountService.ListLedgerEntries:output_type -> venuegate.v1.ListLedgerEntriesResponse
+	12, // 37: venuegate.v1.AccountService.GetPortfolio:output_type -> venuegate.v1.GetPortfolioResponse
+	14, // 38: venuegate.v1.AccountService.SetLeverage:output_type -> venuegate.v1.SetLeverageResponse
+	16, // 39: venuegate.v1.AccountService.AdjustMargin:output_type -> venuegate.v1.AdjustMarginResponse
+	18, // 40: venuegate.v1.AccountService.Withdraw:output_type -> venuegate.v1.WithdrawResponse
+	20, // 41: venuegate.v1.AccountService.WatchAccount:output_type -> venuegate.v1.WatchAccountResponse
+	33, // [33:42] is the sub-list for method output_type
+	24, // [24:33] is the sub-list for method input_type
+	24, // [24:24] is the sub-list for extension type_name
+	24, // [24:24] is the sub-list for extension extendee
+	0,  // [0:24] is the sub-list for field type_name
 }
 
 func init() { file_venuegate_v1_account_proto_init() }

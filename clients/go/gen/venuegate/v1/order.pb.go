@@ -1137,7 +1137,8 @@ func (x *Order) GetReplacedBy() string {
 // One execution of an order.
 type Fill struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
-	// Unique within the account and symbol, and the same wherever the fill is shown.
+	// Unique within the account and symbol. It is the venue's id of the trade. Where both sides of a trade are this
+	// account's and share that id, the side that was recorded second has "<trade id>:<venue order id>".
 	FillId string `protobuf:"bytes,1,opt,name=fill_id,json=fillId,proto3" json:"fill_id,omitempty"`
 	// The venue's id of the order.
 	VenueOrderId string `protobuf:"bytes,2,opt,name=venue_order_id,json=venueOrderId,proto3" json:"venue_order_id,omitempty"`
@@ -1168,7 +1169,9 @@ type Fill struct {
 	// Decimal, in the settlement asset, before fees.
 	RealizedPnl string `protobuf:"bytes,15,opt,name=realized_pnl,json=realizedPnl,proto3" json:"realized_pnl,omitempty"`
 	// The tag of its order.
-	Tag           string `protobuf:"bytes,16,opt,name=tag,proto3" json:"tag,omitempty"`
+	Tag string `protobuf:"bytes,16,opt,name=tag,proto3" json:"tag,omitempty"`
+	// The fees in assets other than `fee_asset`, one for each asset. Most fills have none.
+	OtherFees     []*Fee `protobuf:"bytes,17,rep,name=other_fees,json=otherFees,proto3" json:"other_fees,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1315,6 +1318,132 @@ func (x *Fill) GetTag() string {
 	return ""
 }
 
+func (x *Fill) GetOtherFees() []*Fee {
+	if x != nil {
+		return x.OtherFees
+	}
+	return nil
+}
+
+// A fee in one asset.
+type Fee struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Decimal, in `asset`: positive when paid, negative for a rebate.
+	Amount string `protobuf:"bytes,1,opt,name=amount,proto3" json:"amount,omitempty"`
+	// Such as "USDT".
+	Asset         string `protobuf:"bytes,2,opt,name=asset,proto3" json:"asset,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *Fee) Reset() {
+	*x = Fee{}
+	mi := &file_venuegate_v1_order_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *Fee) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*Fee) ProtoMessage() {}
+
+func (x *Fee) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_order_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use Fee.ProtoReflect.Descriptor instead.
+func (*Fee) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_order_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *Fee) GetAmount() string {
+	if x != nil {
+		return x.Amount
+	}
+	return ""
+}
+
+func (x *Fee) GetAsset() string {
+	if x != nil {
+		return x.Asset
+	}
+	return ""
+}
+
+// A row, a symbol or a stretch of time that could not be read at the venue.
+type HistoryGap struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// What is wrong, for people.
+	Problem string `protobuf:"bytes,1,opt,name=problem,proto3" json:"problem,omitempty"`
+	// Empty if it is not known.
+	Symbol string `protobuf:"bytes,2,opt,name=symbol,proto3" json:"symbol,omitempty"`
+	// When the missing rows are from, by the venue's clock. If that is not known, when the gap was first met.
+	Time          *timestamppb.Timestamp `protobuf:"bytes,3,opt,name=time,proto3" json:"time,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *HistoryGap) Reset() {
+	*x = HistoryGap{}
+	mi := &file_venuegate_v1_order_proto_msgTypes[5]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *HistoryGap) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*HistoryGap) ProtoMessage() {}
+
+func (x *HistoryGap) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_v1_order_proto_msgTypes[5]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use HistoryGap.ProtoReflect.Descriptor instead.
+func (*HistoryGap) Descriptor() ([]byte, []int) {
+	return file_venuegate_v1_order_proto_rawDescGZIP(), []int{5}
+}
+
+func (x *HistoryGap) GetProblem() string {
+	if x != nil {
+		return x.Problem
+	}
+	return ""
+}
+
+func (x *HistoryGap) GetSymbol() string {
+	if x != nil {
+		return x.Symbol
+	}
+	return ""
+}
+
+func (x *HistoryGap) GetTime() *timestamppb.Timestamp {
+	if x != nil {
+		return x.Time
+	}
+	return nil
+}
+
 var File_venuegate_v1_order_proto protoreflect.FileDescriptor
 
 const file_venuegate_v1_order_proto_rawDesc = "" +
@@ -1377,7 +1506,7 @@ const file_venuegate_v1_order_proto_rawDesc = "" +
 	"\x11pending_amendment\x18% \x01(\v2\x17.venuegate.v1.AmendmentR\x10pendingAmendment\x12\x1a\n" +
 	"\breplaces\x18& \x01(\tR\breplaces\x12\x1f\n" +
 	"\vreplaced_by\x18' \x01(\tR\n" +
-	"replacedBy\"\x9b\x04\n" +
+	"replacedBy\"\xcd\x04\n" +
 	"\x04Fill\x12\x17\n" +
 	"\afill_id\x18\x01 \x01(\tR\x06fillId\x12$\n" +
 	"\x0evenue_order_id\x18\x02 \x01(\tR\fvenueOrderId\x12&\n" +
@@ -1395,7 +1524,17 @@ const file_venuegate_v1_order_proto_rawDesc = "" +
 	"\x05venue\x18\r \x01(\tR\x05venue\x12?\n" +
 	"\rposition_side\x18\x0e \x01(\x0e2\x1a.venuegate.v1.PositionSideR\fpositionSide\x12!\n" +
 	"\frealized_pnl\x18\x0f \x01(\tR\vrealizedPnl\x12\x10\n" +
-	"\x03tag\x18\x10 \x01(\tR\x03tag*9\n" +
+	"\x03tag\x18\x10 \x01(\tR\x03tag\x120\n" +
+	"\n" +
+	"other_fees\x18\x11 \x03(\v2\x11.venuegate.v1.FeeR\totherFees\"3\n" +
+	"\x03Fee\x12\x16\n" +
+	"\x06amount\x18\x01 \x01(\tR\x06amount\x12\x14\n" +
+	"\x05asset\x18\x02 \x01(\tR\x05asset\"n\n" +
+	"\n" +
+	"HistoryGap\x12\x18\n" +
+	"\aproblem\x18\x01 \x01(\tR\aproblem\x12\x16\n" +
+	"\x06symbol\x18\x02 \x01(\tR\x06symbol\x12.\n" +
+	"\x04time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\x04time*9\n" +
 	"\x04Side\x12\x14\n" +
 	"\x10SIDE_UNSPECIFIED\x10\x00\x12\f\n" +
 	"\bSIDE_BUY\x10\x01\x12\r\n" +
@@ -1468,7 +1607,7 @@ func file_venuegate_v1_order_proto_rawDescGZIP() []byte {
 }
 
 var file_venuegate_v1_order_proto_enumTypes = make([]protoimpl.EnumInfo, 10)
-var file_venuegate_v1_order_proto_msgTypes = make([]protoimpl.MessageInfo, 4)
+var file_venuegate_v1_order_proto_msgTypes = make([]protoimpl.MessageInfo, 6)
 var file_venuegate_v1_order_proto_goTypes = []any{
 	(Side)(0),                     // 0: venuegate.v1.Side
 	(OrderType)(0),                // 1: venuegate.v1.OrderType
@@ -1484,16 +1623,18 @@ var file_venuegate_v1_order_proto_goTypes = []any{
 	(*Amendment)(nil),             // 11: venuegate.v1.Amendment
 	(*Order)(nil),                 // 12: venuegate.v1.Order
 	(*Fill)(nil),                  // 13: venuegate.v1.Fill
-	(*timestamppb.Timestamp)(nil), // 14: google.protobuf.Timestamp
-	(*Failure)(nil),               // 15: venuegate.v1.Failure
+	(*Fee)(nil),                   // 14: venuegate.v1.Fee
+	(*HistoryGap)(nil),            // 15: venuegate.v1.HistoryGap
+	(*timestamppb.Timestamp)(nil), // 16: google.protobuf.Timestamp
+	(*Failure)(nil),               // 17: venuegate.v1.Failure
 }
 var file_venuegate_v1_order_proto_depIdxs = []int32{
 	6,  // 0: venuegate.v1.AttachedTrigger.trigger_source:type_name -> venuegate.v1.TriggerSource
 	0,  // 1: venuegate.v1.Order.side:type_name -> venuegate.v1.Side
 	1,  // 2: venuegate.v1.Order.type:type_name -> venuegate.v1.OrderType
 	2,  // 3: venuegate.v1.Order.status:type_name -> venuegate.v1.OrderStatus
-	14, // 4: venuegate.v1.Order.create_time:type_name -> google.protobuf.Timestamp
-	14, // 5: venuegate.v1.Order.update_time:type_name -> google.protobuf.Timestamp
+	16, // 4: venuegate.v1.Order.create_time:type_name -> google.protobuf.Timestamp
+	16, // 5: venuegate.v1.Order.update_time:type_name -> google.protobuf.Timestamp
 	6,  // 6: venuegate.v1.Order.trigger_source:type_name -> venuegate.v1.TriggerSource
 	3,  // 7: venuegate.v1.Order.time_in_force:type_name -> venuegate.v1.TimeInForce
 	4,  // 8: venuegate.v1.Order.position_side:type_name -> venuegate.v1.PositionSide
@@ -1502,18 +1643,20 @@ var file_venuegate_v1_order_proto_depIdxs = []int32{
 	10, // 11: venuegate.v1.Order.stop_loss:type_name -> venuegate.v1.AttachedTrigger
 	7,  // 12: venuegate.v1.Order.self_trade_prevention:type_name -> venuegate.v1.SelfTradePrevention
 	8,  // 13: venuegate.v1.Order.price_type:type_name -> venuegate.v1.PriceType
-	15, // 14: venuegate.v1.Order.rejection:type_name -> venuegate.v1.Failure
-	14, // 15: venuegate.v1.Order.expire_time:type_name -> google.protobuf.Timestamp
+	17, // 14: venuegate.v1.Order.rejection:type_name -> venuegate.v1.Failure
+	16, // 15: venuegate.v1.Order.expire_time:type_name -> google.protobuf.Timestamp
 	11, // 16: venuegate.v1.Order.pending_amendment:type_name -> venuegate.v1.Amendment
 	0,  // 17: venuegate.v1.Fill.side:type_name -> venuegate.v1.Side
 	9,  // 18: venuegate.v1.Fill.liquidity:type_name -> venuegate.v1.Liquidity
-	14, // 19: venuegate.v1.Fill.time:type_name -> google.protobuf.Timestamp
+	16, // 19: venuegate.v1.Fill.time:type_name -> google.protobuf.Timestamp
 	4,  // 20: venuegate.v1.Fill.position_side:type_name -> venuegate.v1.PositionSide
-	21, // [21:21] is the sub-list for method output_type
-	21, // [21:21] is the sub-list for method input_type
-	21, // [21:21] is the sub-list for extension type_name
-	21, // [21:21] is the sub-list for extension extendee
-	0,  // [0:21] is the sub-list for field type_name
+	14, // 21: venuegate.v1.Fill.other_fees:type_name -> venuegate.v1.Fee
+	16, // 22: venuegate.v1.HistoryGap.time:type_name -> google.protobuf.Timestamp
+	23, // [23:23] is the sub-list for method output_type
+	23, // [23:23] is the sub-list for method input_type
+	23, // [23:23] is the sub-list for extension type_name
+	23, // [23:23] is the sub-list for extension extendee
+	0,  // [0:23] is the sub-list for field type_name
 }
 
 func init() { file_venuegate_v1_order_proto_init() }
@@ -1528,7 +1671,7 @@ func file_venuegate_v1_order_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_v1_order_proto_rawDesc), len(file_venuegate_v1_order_proto_rawDesc)),
 			NumEnums:      10,
-			NumMessages:   4,
+			NumMessages:   6,
 			NumExtensions: 0,
 			NumServices:   0,
 		},

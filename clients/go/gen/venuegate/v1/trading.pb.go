@@ -1731,6 +1731,8 @@ type ListOrdersResponse struct {
 	Orders []*Order `protobuf:"bytes,1,rep,name=orders,proto3" json:"orders,omitempty"`
 	// Empty on the last page.
 	NextPageToken string `protobuf:"bytes,2,opt,name=next_page_token,json=nextPageToken,proto3" json:"next_page_token,omitempty"`
+	// The parts of the venue's lists that could not be read, the latest 100 at most. Orders in them may be missing.
+	Gaps          []*HistoryGap `protobuf:"bytes,3,rep,name=gaps,proto3" json:"gaps,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -1777,6 +1779,13 @@ func (x *ListOrdersResponse) GetNextPageToken() string {
 		return x.NextPageToken
 	}
 	return ""
+}
+
+func (x *ListOrdersResponse) GetGaps() []*HistoryGap {
+	if x != nil {
+		return x.Gaps
+	}
+	return nil
 }
 
 // Which fills to list.
@@ -1998,70 +2007,6 @@ func (x *ListFillsResponse) GetGaps() []*HistoryGap {
 	return nil
 }
 
-// A row, a symbol or a stretch of time that could not be read at the venue.
-type HistoryGap struct {
-	state protoimpl.MessageState `protogen:"open.v1"`
-	// What is wrong, for people.
-	Problem string `protobuf:"bytes,1,opt,name=problem,proto3" json:"problem,omitempty"`
-	// Empty if it is not known.
-	Symbol string `protobuf:"bytes,2,opt,name=symbol,proto3" json:"symbol,omitempty"`
-	// When the missing rows are from, by the venue's clock. If that is not known, when the gap was first met.
-	Time          *timestamppb.Timestamp `protobuf:"bytes,3,opt,name=time,proto3" json:"time,omitempty"`
-	unknownFields protoimpl.UnknownFields
-	sizeCache     protoimpl.SizeCache
-}
-
-func (x *HistoryGap) Reset() {
-	*x = HistoryGap{}
-	mi := &file_venuegate_v1_trading_proto_msgTypes[25]
-	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-	ms.StoreMessageInfo(mi)
-}
-
-func (x *HistoryGap) String() string {
-	return protoimpl.X.MessageStringOf(x)
-}
-
-func (*HistoryGap) ProtoMessage() {}
-
-func (x *HistoryGap) ProtoReflect() protoreflect.Message {
-	mi := &file_venuegate_v1_trading_proto_msgTypes[25]
-	if x != nil {
-		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
-		if ms.LoadMessageInfo() == nil {
-			ms.StoreMessageInfo(mi)
-		}
-		return ms
-	}
-	return mi.MessageOf(x)
-}
-
-// Deprecated: Use HistoryGap.ProtoReflect.Descriptor instead.
-func (*HistoryGap) Descriptor() ([]byte, []int) {
-	return file_venuegate_v1_trading_proto_rawDescGZIP(), []int{25}
-}
-
-func (x *HistoryGap) GetProblem() string {
-	if x != nil {
-		return x.Problem
-	}
-	return ""
-}
-
-func (x *HistoryGap) GetSymbol() string {
-	if x != nil {
-		return x.Symbol
-	}
-	return ""
-}
-
-func (x *HistoryGap) GetTime() *timestamppb.Timestamp {
-	if x != nil {
-		return x.Time
-	}
-	return nil
-}
-
 var File_venuegate_v1_trading_proto protoreflect.FileDescriptor
 
 const file_venuegate_v1_trading_proto_rawDesc = "" +
@@ -2193,10 +2138,11 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"page_token\x18\x06 \x01(\tR\tpageToken\x12!\n" +
 	"\fjournal_only\x18\a \x01(\bR\vjournalOnly\x121\n" +
 	"\x06status\x18\b \x01(\x0e2\x19.venuegate.v1.OrderStatusR\x06status\x12\x10\n" +
-	"\x03tag\x18\t \x01(\tR\x03tag\"i\n" +
+	"\x03tag\x18\t \x01(\tR\x03tag\"\x97\x01\n" +
 	"\x12ListOrdersResponse\x12+\n" +
 	"\x06orders\x18\x01 \x03(\v2\x13.venuegate.v1.OrderR\x06orders\x12&\n" +
-	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\"\x8b\x03\n" +
+	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x12,\n" +
+	"\x04gaps\x18\x03 \x03(\v2\x18.venuegate.v1.HistoryGapR\x04gaps\"\x8b\x03\n" +
 	"\x10ListFillsRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12\x16\n" +
@@ -2217,12 +2163,7 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\x0fnext_page_token\x18\x02 \x01(\tR\rnextPageToken\x127\n" +
 	"\tsync_time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\bsyncTime\x120\n" +
 	"\x14orders_missing_fills\x18\x04 \x03(\tR\x12ordersMissingFills\x12,\n" +
-	"\x04gaps\x18\x05 \x03(\v2\x18.venuegate.v1.HistoryGapR\x04gaps\"n\n" +
-	"\n" +
-	"HistoryGap\x12\x18\n" +
-	"\aproblem\x18\x01 \x01(\tR\aproblem\x12\x16\n" +
-	"\x06symbol\x18\x02 \x01(\tR\x06symbol\x12.\n" +
-	"\x04time\x18\x03 \x01(\v2\x1a.google.protobuf.TimestampR\x04time2\xb9\t\n" +
+	"\x04gaps\x18\x05 \x03(\v2\x18.venuegate.v1.HistoryGapR\x04gaps2\xb9\t\n" +
 	"\x0eTradingService\x12\\\n" +
 	"\n" +
 	"PlaceOrder\x12\x1f.venuegate.v1.PlaceOrderRequest\x1a .venuegate.v1.PlaceOrderResponse\"\v\xa0\x9f\x19\x02\xb0\x9f\x19\x01\x90\x02\x02\x12n\n" +
@@ -2253,7 +2194,7 @@ func file_venuegate_v1_trading_proto_rawDescGZIP() []byte {
 	return file_venuegate_v1_trading_proto_rawDescData
 }
 
-var file_venuegate_v1_trading_proto_msgTypes = make([]protoimpl.MessageInfo, 26)
+var file_venuegate_v1_trading_proto_msgTypes = make([]protoimpl.MessageInfo, 25)
 var file_venuegate_v1_trading_proto_goTypes = []any{
 	(*PlaceOrderRequest)(nil),         // 0: venuegate.v1.PlaceOrderRequest
 	(*PlaceOrderResponse)(nil),        // 1: venuegate.v1.PlaceOrderResponse
@@ -2280,63 +2221,63 @@ var file_venuegate_v1_trading_proto_goTypes = []any{
 	(*ListOrdersResponse)(nil),        // 22: venuegate.v1.ListOrdersResponse
 	(*ListFillsRequest)(nil),          // 23: venuegate.v1.ListFillsRequest
 	(*ListFillsResponse)(nil),         // 24: venuegate.v1.ListFillsResponse
-	(*HistoryGap)(nil),                // 25: venuegate.v1.HistoryGap
-	(Side)(0),                         // 26: venuegate.v1.Side
-	(OrderType)(0),                    // 27: venuegate.v1.OrderType
-	(TimeInForce)(0),                  // 28: venuegate.v1.TimeInForce
-	(PositionSide)(0),                 // 29: venuegate.v1.PositionSide
-	(MarginMode)(0),                   // 30: venuegate.v1.MarginMode
-	(*AttachedTrigger)(nil),           // 31: venuegate.v1.AttachedTrigger
-	(SelfTradePrevention)(0),          // 32: venuegate.v1.SelfTradePrevention
-	(PriceType)(0),                    // 33: venuegate.v1.PriceType
-	(TriggerSource)(0),                // 34: venuegate.v1.TriggerSource
-	(*timestamppb.Timestamp)(nil),     // 35: google.protobuf.Timestamp
-	(*Order)(nil),                     // 36: venuegate.v1.Order
-	(*Failure)(nil),                   // 37: venuegate.v1.Failure
-	(*Operation)(nil),                 // 38: venuegate.v1.Operation
-	(*durationpb.Duration)(nil),       // 39: google.protobuf.Duration
-	(*AccountStatus)(nil),             // 40: venuegate.v1.AccountStatus
-	(OrderStatus)(0),                  // 41: venuegate.v1.OrderStatus
+	(Side)(0),                         // 25: venuegate.v1.Side
+	(OrderType)(0),                    // 26: venuegate.v1.OrderType
+	(TimeInForce)(0),                  // 27: venuegate.v1.TimeInForce
+	(PositionSide)(0),                 // 28: venuegate.v1.PositionSide
+	(MarginMode)(0),                   // 29: venuegate.v1.MarginMode
+	(*AttachedTrigger)(nil),           // 30: venuegate.v1.AttachedTrigger
+	(SelfTradePrevention)(0),          // 31: venuegate.v1.SelfTradePrevention
+	(PriceType)(0),                    // 32: venuegate.v1.PriceType
+	(TriggerSource)(0),                // 33: venuegate.v1.TriggerSource
+	(*timestamppb.Timestamp)(nil),     // 34: google.protobuf.Timestamp
+	(*Order)(nil),                     // 35: venuegate.v1.Order
+	(*Failure)(nil),                   // 36: venuegate.v1.Failure
+	(*Operation)(nil),                 // 37: venuegate.v1.Operation
+	(*durationpb.Duration)(nil),       // 38: google.protobuf.Duration
+	(*AccountStatus)(nil),             // 39: venuegate.v1.AccountStatus
+	(OrderStatus)(0),                  // 40: venuegate.v1.OrderStatus
+	(*HistoryGap)(nil),                // 41: venuegate.v1.HistoryGap
 	(*Fill)(nil),                      // 42: venuegate.v1.Fill
 }
 var file_venuegate_v1_trading_proto_depIdxs = []int32{
-	26, // 0: venuegate.v1.PlaceOrderRequest.side:type_name -> venuegate.v1.Side
-	27, // 1: venuegate.v1.PlaceOrderRequest.type:type_name -> venuegate.v1.OrderType
-	28, // 2: venuegate.v1.PlaceOrderRequest.time_in_force:type_name -> venuegate.v1.TimeInForce
-	29, // 3: venuegate.v1.PlaceOrderRequest.position_side:type_name -> venuegate.v1.PositionSide
-	30, // 4: venuegate.v1.PlaceOrderRequest.margin_mode:type_name -> venuegate.v1.MarginMode
-	31, // 5: venuegate.v1.PlaceOrderRequest.take_profit:type_name -> venuegate.v1.AttachedTrigger
-	31, // 6: venuegate.v1.PlaceOrderRequest.stop_loss:type_name -> venuegate.v1.AttachedTrigger
-	32, // 7: venuegate.v1.PlaceOrderRequest.self_trade_prevention:type_name -> venuegate.v1.SelfTradePrevention
-	33, // 8: venuegate.v1.PlaceOrderRequest.price_type:type_name -> venuegate.v1.PriceType
-	34, // 9: venuegate.v1.PlaceOrderRequest.trigger_source:type_name -> venuegate.v1.TriggerSource
-	35, // 10: venuegate.v1.PlaceOrderRequest.expire_time:type_name -> google.protobuf.Timestamp
-	36, // 11: venuegate.v1.PlaceOrderResponse.order:type_name -> venuegate.v1.Order
+	25, // 0: venuegate.v1.PlaceOrderRequest.side:type_name -> venuegate.v1.Side
+	26, // 1: venuegate.v1.PlaceOrderRequest.type:type_name -> venuegate.v1.OrderType
+	27, // 2: venuegate.v1.PlaceOrderRequest.time_in_force:type_name -> venuegate.v1.TimeInForce
+	28, // 3: venuegate.v1.PlaceOrderRequest.position_side:type_name -> venuegate.v1.PositionSide
+	29, // 4: venuegate.v1.PlaceOrderRequest.margin_mode:type_name -> venuegate.v1.MarginMode
+	30, // 5: venuegate.v1.PlaceOrderRequest.take_profit:type_name -> venuegate.v1.AttachedTrigger
+	30, // 6: venuegate.v1.PlaceOrderRequest.stop_loss:type_name -> venuegate.v1.AttachedTrigger
+	31, // 7: venuegate.v1.PlaceOrderRequest.self_trade_prevention:type_name -> venuegate.v1.SelfTradePrevention
+	32, // 8: venuegate.v1.PlaceOrderRequest.price_type:type_name -> venuegate.v1.PriceType
+	33, // 9: venuegate.v1.PlaceOrderRequest.trigger_source:type_name -> venuegate.v1.TriggerSource
+	34, // 10: venuegate.v1.PlaceOrderRequest.expire_time:type_name -> google.protobuf.Timestamp
+	35, // 11: venuegate.v1.PlaceOrderResponse.order:type_name -> venuegate.v1.Order
 	0,  // 12: venuegate.v1.BatchPlaceOrdersRequest.orders:type_name -> venuegate.v1.PlaceOrderRequest
-	36, // 13: venuegate.v1.OrderResult.order:type_name -> venuegate.v1.Order
-	37, // 14: venuegate.v1.OrderResult.failure:type_name -> venuegate.v1.Failure
+	35, // 13: venuegate.v1.OrderResult.order:type_name -> venuegate.v1.Order
+	36, // 14: venuegate.v1.OrderResult.failure:type_name -> venuegate.v1.Failure
 	3,  // 15: venuegate.v1.BatchPlaceOrdersResponse.results:type_name -> venuegate.v1.OrderResult
-	36, // 16: venuegate.v1.AmendOrderResponse.order:type_name -> venuegate.v1.Order
-	38, // 17: venuegate.v1.AmendOrderResponse.operation:type_name -> venuegate.v1.Operation
-	36, // 18: venuegate.v1.ReplaceOrderResponse.order:type_name -> venuegate.v1.Order
-	36, // 19: venuegate.v1.ReplaceOrderResponse.replaced:type_name -> venuegate.v1.Order
-	36, // 20: venuegate.v1.CancelOrderResponse.order:type_name -> venuegate.v1.Order
+	35, // 16: venuegate.v1.AmendOrderResponse.order:type_name -> venuegate.v1.Order
+	37, // 17: venuegate.v1.AmendOrderResponse.operation:type_name -> venuegate.v1.Operation
+	35, // 18: venuegate.v1.ReplaceOrderResponse.order:type_name -> venuegate.v1.Order
+	35, // 19: venuegate.v1.ReplaceOrderResponse.replaced:type_name -> venuegate.v1.Order
+	35, // 20: venuegate.v1.CancelOrderResponse.order:type_name -> venuegate.v1.Order
 	9,  // 21: venuegate.v1.BatchCancelOrdersRequest.orders:type_name -> venuegate.v1.CancelOrderRequest
 	3,  // 22: venuegate.v1.BatchCancelOrdersResponse.results:type_name -> venuegate.v1.OrderResult
-	36, // 23: venuegate.v1.CancelAllOrdersResponse.orders:type_name -> venuegate.v1.Order
-	37, // 24: venuegate.v1.CancelAllOrdersResponse.out_of_reach:type_name -> venuegate.v1.Failure
-	39, // 25: venuegate.v1.CancelAllAfterRequest.delay:type_name -> google.protobuf.Duration
-	35, // 26: venuegate.v1.CancelAllAfterResponse.fire_time:type_name -> google.protobuf.Timestamp
-	40, // 27: venuegate.v1.GetAccountStatusResponse.status:type_name -> venuegate.v1.AccountStatus
-	36, // 28: venuegate.v1.GetOrderResponse.order:type_name -> venuegate.v1.Order
-	41, // 29: venuegate.v1.ListOrdersRequest.status:type_name -> venuegate.v1.OrderStatus
-	36, // 30: venuegate.v1.ListOrdersResponse.orders:type_name -> venuegate.v1.Order
-	35, // 31: venuegate.v1.ListFillsRequest.start_time:type_name -> google.protobuf.Timestamp
-	35, // 32: venuegate.v1.ListFillsRequest.end_time:type_name -> google.protobuf.Timestamp
-	42, // 33: venuegate.v1.ListFillsResponse.fills:type_name -> venuegate.v1.Fill
-	35, // 34: venuegate.v1.ListFillsResponse.sync_time:type_name -> google.protobuf.Timestamp
-	25, // 35: venuegate.v1.ListFillsResponse.gaps:type_name -> venuegate.v1.HistoryGap
-	35, // 36: venuegate.v1.HistoryGap.time:type_name -> google.protobuf.Timestamp
+	35, // 23: venuegate.v1.CancelAllOrdersResponse.orders:type_name -> venuegate.v1.Order
+	36, // 24: venuegate.v1.CancelAllOrdersResponse.out_of_reach:type_name -> venuegate.v1.Failure
+	38, // 25: venuegate.v1.CancelAllAfterRequest.delay:type_name -> google.protobuf.Duration
+	34, // 26: venuegate.v1.CancelAllAfterResponse.fire_time:type_name -> google.protobuf.Timestamp
+	39, // 27: venuegate.v1.GetAccountStatusResponse.status:type_name -> venuegate.v1.AccountStatus
+	35, // 28: venuegate.v1.GetOrderResponse.order:type_name -> venuegate.v1.Order
+	40, // 29: venuegate.v1.ListOrdersRequest.status:type_name -> venuegate.v1.OrderStatus
+	35, // 30: venuegate.v1.ListOrdersResponse.orders:type_name -> venuegate.v1.Order
+	41, // 31: venuegate.v1.ListOrdersResponse.gaps:type_name -> venuegate.v1.HistoryGap
+	34, // 32: venuegate.v1.ListFillsRequest.start_time:type_name -> google.protobuf.Timestamp
+	34, // 33: venuegate.v1.ListFillsRequest.end_time:type_name -> google.protobuf.Timestamp
+	42, // 34: venuegate.v1.ListFillsResponse.fills:type_name -> venuegate.v1.Fill
+	34, // 35: venuegate.v1.ListFillsResponse.sync_time:type_name -> google.protobuf.Timestamp
+	41, // 36: venuegate.v1.ListFillsResponse.gaps:type_name -> venuegate.v1.HistoryGap
 	0,  // 37: venuegate.v1.TradingService.PlaceOrder:input_type -> venuegate.v1.PlaceOrderRequest
 	2,  // 38: venuegate.v1.TradingService.BatchPlaceOrders:input_type -> venuegate.v1.BatchPlaceOrdersRequest
 	5,  // 39: venuegate.v1.TradingService.AmendOrder:input_type -> venuegate.v1.AmendOrderRequest
@@ -2388,7 +2329,7 @@ func file_venuegate_v1_trading_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_v1_trading_proto_rawDesc), len(file_venuegate_v1_trading_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   26,
+			NumMessages:   25,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -48,6 +48,7 @@ __all__ = [
     "ErrorReason",
     "Failure",
     "Feature",
+    "Fee",
     "Fill",
     "GetAccountStatusRequest",
     "GetAccountStatusResponse",
@@ -697,6 +698,12 @@ class ListLedgerEntriesRequest:
     """At most this many: 100 if unset, 1000 at most."""
     page_token: str = ""
     """The `next_page_token` of the page before, with the other fields unchanged."""
+    symbol: str = ""
+    """Only entries that name this instrument. Empty for all."""
+    type: LedgerEntryType = LedgerEntryType.UNSPECIFIED
+    """Only entries of this type. Unset for all."""
+    reference_id: str = ""
+    """Only entries with this `reference_id`. Empty for all."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -709,6 +716,8 @@ class ListLedgerEntriesResponse:
     """In the venue's order."""
     next_page_token: str = ""
     """Empty on the last page."""
+    gaps: Sequence[HistoryGap] = ()
+    """The rows that this page leaves out because they could not be read."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -1708,7 +1717,7 @@ class Fill:
     PROTO: typing.ClassVar[typing.Any] = order_pb2.Fill
 
     fill_id: str = ""
-    """Unique within the account and symbol, and the same wherever the fill is shown."""
+    """Unique within the account and symbol. It is the venue's id of the trade. Where both sides of a trade are this account's and share that id, the side that was recorded second has "<trade id>:<venue order id>"."""
     venue_order_id: str = ""
     """The venue's id of the order."""
     client_order_id: str = ""
@@ -1739,6 +1748,34 @@ class Fill:
     """Decimal, in the settlement asset, before fees."""
     tag: str = ""
     """The tag of its order."""
+    other_fees: Sequence[Fee] = ()
+    """The fees in assets other than `fee_asset`, one for each asset. Most fills have none."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class Fee:
+    """A fee in one asset."""
+
+    PROTO: typing.ClassVar[typing.Any] = order_pb2.Fee
+
+    amount: Decimal | None = None
+    """Decimal, in `asset`: positive when paid, negative for a rebate."""
+    asset: str = ""
+    """Such as "USDT"."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class HistoryGap:
+    """A row, a symbol or a stretch of time that could not be read at the venue."""
+
+    PROTO: typing.ClassVar[typing.Any] = order_pb2.HistoryGap
+
+    problem: str = ""
+    """What is wrong, for people."""
+    symbol: str = ""
+    """Empty if it is not known."""
+    time: datetime.datetime | None = None
+    """When the missing rows are from, by the venue's clock. If that is not known, when the gap was first met."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -2181,6 +2218,8 @@ class ListOrdersResponse:
     """The most recently recorded first."""
     next_page_token: str = ""
     """Empty on the last page."""
+    gaps: Sequence[HistoryGap] = ()
+    """The parts of the venue's lists that could not be read, the latest 100 at most. Orders in them may be missing."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -2229,20 +2268,6 @@ class ListFillsResponse:
     """Venue ids of up to 100 orders that have filled more than their fills add up to: the venue has not shown the rest yet, or its history no longer reaches them."""
     gaps: Sequence[HistoryGap] = ()
     """The parts of the venue's history that could not be read, the latest 100 at most. Fills in them may be missing."""
-
-
-@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
-class HistoryGap:
-    """A row, a symbol or a stretch of time that could not be read at the venue."""
-
-    PROTO: typing.ClassVar[typing.Any] = trading_pb2.HistoryGap
-
-    problem: str = ""
-    """What is wrong, for people."""
-    symbol: str = ""
-    """Empty if it is not known."""
-    time: datetime.datetime | None = None
-    """When the missing rows are from, by the venue's clock. If that is not known, when the gap was first met."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -2376,10 +2401,13 @@ class AccountService:
         end_time: datetime.datetime | None = None,
         page_size: int = 0,
         page_token: str = "",
+        symbol: str = "",
+        type: LedgerEntryType = LedgerEntryType.UNSPECIFIED,
+        reference_id: str = "",
         timeout: float | None = None,
     ) -> ListLedgerEntriesResponse:
         """Reads the changes in an account's balances from the venue."""
-        request = ListLedgerEntriesRequest(account=account, venue=venue, asset=asset, start_time=start_time, end_time=end_time, page_size=page_size, page_token=page_token)
+        request = ListLedgerEntriesRequest(account=account, venue=venue, asset=asset, start_time=start_time, end_time=end_time, page_size=page_size, page_token=page_token, symbol=symbol, type=type, reference_id=reference_id)
         return self._client.call(_ACCOUNT_LIST_LEDGER_ENTRIES, request, timeout)
 
     def get_portfolio(
@@ -2504,10 +2532,13 @@ class AsyncAccountService:
         end_time: datetime.datetime | None = None,
         page_size: int = 0,
         page_token: str = "",
+        symbol: str = "",
+        type: LedgerEntryType = LedgerEntryType.UNSPECIFIED,
+        reference_id: str = "",
         timeout: float | None = None,
     ) -> ListLedgerEntriesResponse:
         """Reads the changes in an account's balances from the venue."""
-        request = ListLedgerEntriesRequest(account=account, venue=venue, asset=asset, start_time=start_time, end_time=end_time, page_size=page_size, page_token=page_token)
+        request = ListLedgerEntriesRequest(account=account, venue=venue, asset=asset, start_time=start_time, end_time=end_time, page_size=page_size, page_token=page_token, symbol=symbol, type=type, reference_id=reference_id)
         return await self._client.call(_ACCOUNT_LIST_LEDGER_ENTRIES, request, timeout)
 
     async def get_portfolio(

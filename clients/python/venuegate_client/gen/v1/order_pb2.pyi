@@ -2,10 +2,11 @@ import datetime
 
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from venuegate_client.gen.v1 import errors_pb2 as _errors_pb2
+from google.protobuf.internal import containers as _containers
 from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
-from collections.abc import Mapping as _Mapping
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
 from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 
 DESCRIPTOR: _descriptor.FileDescriptor
@@ -235,7 +236,7 @@ class Order(_message.Message):
     def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., client_order_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., symbol: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., type: _Optional[_Union[OrderType, str]] = ..., status: _Optional[_Union[OrderStatus, str]] = ..., quantity: _Optional[str] = ..., price: _Optional[str] = ..., filled_quantity: _Optional[str] = ..., average_price: _Optional[str] = ..., create_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., update_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., quote_quantity: _Optional[str] = ..., trigger_price: _Optional[str] = ..., trigger_source: _Optional[_Union[TriggerSource, str]] = ..., time_in_force: _Optional[_Union[TimeInForce, str]] = ..., post_only: _Optional[bool] = ..., reduce_only: _Optional[bool] = ..., close_position: _Optional[bool] = ..., position_side: _Optional[_Union[PositionSide, str]] = ..., leverage: _Optional[str] = ..., margin_mode: _Optional[_Union[MarginMode, str]] = ..., take_profit: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., stop_loss: _Optional[_Union[AttachedTrigger, _Mapping]] = ..., self_trade_prevention: _Optional[_Union[SelfTradePrevention, str]] = ..., price_type: _Optional[_Union[PriceType, str]] = ..., venue_client_order_id: _Optional[str] = ..., cancel_requested: _Optional[bool] = ..., rejection: _Optional[_Union[_errors_pb2.Failure, _Mapping]] = ..., stop_order_id: _Optional[str] = ..., tag: _Optional[str] = ..., caller: _Optional[str] = ..., expire_time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., display_quantity: _Optional[str] = ..., pending_amendment: _Optional[_Union[Amendment, _Mapping]] = ..., replaces: _Optional[str] = ..., replaced_by: _Optional[str] = ...) -> None: ...
 
 class Fill(_message.Message):
-    __slots__ = ("fill_id", "venue_order_id", "client_order_id", "symbol", "side", "price", "quantity", "fee", "fee_asset", "liquidity", "time", "account", "venue", "position_side", "realized_pnl", "tag")
+    __slots__ = ("fill_id", "venue_order_id", "client_order_id", "symbol", "side", "price", "quantity", "fee", "fee_asset", "liquidity", "time", "account", "venue", "position_side", "realized_pnl", "tag", "other_fees")
     FILL_ID_FIELD_NUMBER: _ClassVar[int]
     VENUE_ORDER_ID_FIELD_NUMBER: _ClassVar[int]
     CLIENT_ORDER_ID_FIELD_NUMBER: _ClassVar[int]
@@ -252,6 +253,7 @@ class Fill(_message.Message):
     POSITION_SIDE_FIELD_NUMBER: _ClassVar[int]
     REALIZED_PNL_FIELD_NUMBER: _ClassVar[int]
     TAG_FIELD_NUMBER: _ClassVar[int]
+    OTHER_FEES_FIELD_NUMBER: _ClassVar[int]
     fill_id: str
     venue_order_id: str
     client_order_id: str
@@ -268,4 +270,23 @@ class Fill(_message.Message):
     position_side: PositionSide
     realized_pnl: str
     tag: str
-    def __init__(self, fill_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., client_order_id: _Optional[str] = ..., symbol: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., price: _Optional[str] = ..., quantity: _Optional[str] = ..., fee: _Optional[str] = ..., fee_asset: _Optional[str] = ..., liquidity: _Optional[_Union[Liquidity, str]] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., account: _Optional[str] = ..., venue: _Optional[str] = ..., position_side: _Optional[_Union[PositionSide, str]] = ..., realized_pnl: _Optional[str] = ..., tag: _Optional[str] = ...) -> None: ...
+    other_fees: _containers.RepeatedCompositeFieldContainer[Fee]
+    def __init__(self, fill_id: _Optional[str] = ..., venue_order_id: _Optional[str] = ..., client_order_id: _Optional[str] = ..., symbol: _Optional[str] = ..., side: _Optional[_Union[Side, str]] = ..., price: _Optional[str] = ..., quantity: _Optional[str] = ..., fee: _Optional[str] = ..., fee_asset: _Optional[str] = ..., liquidity: _Optional[_Union[Liquidity, str]] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., account: _Optional[str] = ..., venue: _Optional[str] = ..., position_side: _Optional[_Union[PositionSide, str]] = ..., realized_pnl: _Optional[str] = ..., tag: _Optional[str] = ..., other_fees: _Optional[_Iterable[_Union[Fee, _Mapping]]] = ...) -> None: ...
+
+class Fee(_message.Message):
+    __slots__ = ("amount", "asset")
+    AMOUNT_FIELD_NUMBER: _ClassVar[int]
+    ASSET_FIELD_NUMBER: _ClassVar[int]
+    amount: str
+    asset: str
+    def __init__(self, amount: _Optional[str] = ..., asset: _Optional[str] = ...) -> None: ...
+
+class HistoryGap(_message.Message):
+    __slots__ = ("problem", "symbol", "time")
+    PROBLEM_FIELD_NUMBER: _ClassVar[int]
+    SYMBOL_FIELD_NUMBER: _ClassVar[int]
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    problem: str
+    symbol: str
+    time: _timestamp_pb2.Timestamp
+    def __init__(self, problem: _Optional[str] = ..., symbol: _Optional[str] = ..., time: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ...) -> None: ...

@@ -3,6 +3,7 @@ import datetime
 from google.protobuf import duration_pb2 as _duration_pb2
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from venuegate.gen.v1 import access_pb2 as _access_pb2
+from venuegate.gen.v1 import holdings_pb2 as _holdings_pb2
 from venuegate.gen.v1 import market_pb2 as _market_pb2
 from venuegate.gen.v1 import order_pb2 as _order_pb2
 from google.protobuf.internal import containers as _containers
@@ -162,3 +163,37 @@ class SetPositionRiskLimitRequest(_message.Message):
 class SetPositionRiskLimitResponse(_message.Message):
     __slots__ = ()
     def __init__(self) -> None: ...
+
+class PositionDetail(_message.Message):
+    __slots__ = ("position", "closable_quantity", "last_price", "value", "margin_rate", "profit_rate")
+    POSITION_FIELD_NUMBER: _ClassVar[int]
+    CLOSABLE_QUANTITY_FIELD_NUMBER: _ClassVar[int]
+    LAST_PRICE_FIELD_NUMBER: _ClassVar[int]
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    MARGIN_RATE_FIELD_NUMBER: _ClassVar[int]
+    PROFIT_RATE_FIELD_NUMBER: _ClassVar[int]
+    position: _holdings_pb2.Position
+    closable_quantity: str
+    last_price: str
+    value: str
+    margin_rate: str
+    profit_rate: str
+    def __init__(self, position: _Optional[_Union[_holdings_pb2.Position, _Mapping]] = ..., closable_quantity: _Optional[str] = ..., last_price: _Optional[str] = ..., value: _Optional[str] = ..., margin_rate: _Optional[str] = ..., profit_rate: _Optional[str] = ...) -> None: ...
+
+class ListPositionDetailsRequest(_message.Message):
+    __slots__ = ("account", "venue", "symbol", "position_side")
+    ACCOUNT_FIELD_NUMBER: _ClassVar[int]
+    VENUE_FIELD_NUMBER: _ClassVar[int]
+    SYMBOL_FIELD_NUMBER: _ClassVar[int]
+    POSITION_SIDE_FIELD_NUMBER: _ClassVar[int]
+    account: str
+    venue: str
+    symbol: str
+    position_side: _order_pb2.PositionSide
+    def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ..., symbol: _Optional[str] = ..., position_side: _Optional[_Union[_order_pb2.PositionSide, str]] = ...) -> None: ...
+
+class ListPositionDetailsResponse(_message.Message):
+    __slots__ = ("positions",)
+    POSITIONS_FIELD_NUMBER: _ClassVar[int]
+    positions: _containers.RepeatedCompositeFieldContainer[PositionDetail]
+    def __init__(self, positions: _Optional[_Iterable[_Union[PositionDetail, _Mapping]]] = ...) -> None: ...

@@ -24,10 +24,11 @@ _sym_db = _symbol_database.Default()
 
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from venuegate.gen.v1 import access_pb2 as venuegate_dot_v1_dot_access__pb2
+from venuegate.gen.v1 import market_pb2 as venuegate_dot_v1_dot_market__pb2
 from venuegate.gen.v1 import order_pb2 as venuegate_dot_v1_dot_order__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$venuegate/bitasset/v1/bitasset.proto\x12\x15venuegate.bitasset.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x18venuegate/v1/order.proto\"6\n\x14GetServerTimeRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\"A\n\x15GetServerTimeResponse\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\".\n\x08\x43urrency\x12\x13\n\x0b\x63urrency_id\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\"7\n\x15ListCurrenciesRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\"M\n\x16ListCurrenciesResponse\x12\x33\n\ncurrencies\x18\x01 \x03(\x0b\x32\x1f.venuegate.bitasset.v1.Currency\"N\n\x13LookUpOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0fvenue_order_ids\x18\x03 \x03(\t\"\\\n\x14LookUpOrdersResponse\x12#\n\x06orders\x18\x01 \x03(\x0b\x32\x13.venuegate.v1.Order\x12\x1f\n\x17missing_venue_order_ids\x18\x02 \x03(\t\"O\n\x15ListOrderFillsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x03 \x01(\t\";\n\x16ListOrderFillsResponse\x12!\n\x05\x66ills\x18\x01 \x03(\x0b\x32\x12.venuegate.v1.Fill2\xf0\x03\n\x0f\x42itAssetService\x12w\n\rGetServerTime\x12+.venuegate.bitasset.v1.GetServerTimeRequest\x1a,.venuegate.bitasset.v1.GetServerTimeResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12z\n\x0eListCurrencies\x12,.venuegate.bitasset.v1.ListCurrenciesRequest\x1a-.venuegate.bitasset.v1.ListCurrenciesResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12p\n\x0cLookUpOrders\x12*.venuegate.bitasset.v1.LookUpOrdersRequest\x1a+.venuegate.bitasset.v1.LookUpOrdersResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12v\n\x0eListOrderFills\x12,.venuegate.bitasset.v1.ListOrderFillsRequest\x1a-.venuegate.bitasset.v1.ListOrderFillsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x42[\n\x18io.venuegate.bitasset.v1P\x01Z=venuegate.example/client/gen/venuegate/bitasset/v1;bitassetv1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$venuegate/bitasset/v1/bitasset.proto\x12\x15venuegate.bitasset.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x19venuegate/v1/market.proto\x1a\x18venuegate/v1/order.proto\"6\n\x14GetServerTimeRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\"A\n\x15GetServerTimeResponse\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\".\n\x08\x43urrency\x12\x13\n\x0b\x63urrency_id\x18\x01 \x01(\t\x12\r\n\x05\x61sset\x18\x02 \x01(\t\"7\n\x15ListCurrenciesRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\"M\n\x16ListCurrenciesResponse\x12\x33\n\ncurrencies\x18\x01 \x03(\x0b\x32\x1f.venuegate.bitasset.v1.Currency\"N\n\x13LookUpOrdersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x17\n\x0fvenue_order_ids\x18\x03 \x03(\t\"\\\n\x14LookUpOrdersResponse\x12#\n\x06orders\x18\x01 \x03(\x0b\x32\x13.venuegate.v1.Order\x12\x1f\n\x17missing_venue_order_ids\x18\x02 \x03(\t\"O\n\x15ListOrderFillsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x16\n\x0evenue_order_id\x18\x03 \x01(\t\";\n\x16ListOrderFillsResponse\x12!\n\x05\x66ills\x18\x01 \x03(\x0b\x32\x12.venuegate.v1.Fill\"4\n\x12ListTickersRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\"U\n\x13ListTickersResponse\x12%\n\x07tickers\x18\x01 \x03(\x0b\x32\x14.venuegate.v1.Ticker\x12\x17\n\x0fmissing_symbols\x18\x02 \x03(\t2\xe3\x04\n\x0f\x42itAssetService\x12w\n\rGetServerTime\x12+.venuegate.bitasset.v1.GetServerTimeRequest\x1a,.venuegate.bitasset.v1.GetServerTimeResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12z\n\x0eListCurrencies\x12,.venuegate.bitasset.v1.ListCurrenciesRequest\x1a-.venuegate.bitasset.v1.ListCurrenciesResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12p\n\x0cLookUpOrders\x12*.venuegate.bitasset.v1.LookUpOrdersRequest\x1a+.venuegate.bitasset.v1.LookUpOrdersResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12v\n\x0eListOrderFills\x12,.venuegate.bitasset.v1.ListOrderFillsRequest\x1a-.venuegate.bitasset.v1.ListOrderFillsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12q\n\x0bListTickers\x12).venuegate.bitasset.v1.ListTickersRequest\x1a*.venuegate.bitasset.v1.ListTickersResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x42[\n\x18io.venuegate.bitasset.v1P\x01Z=venuegate.example/client/gen/venuegate/bitasset/v1;bitassetv1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -43,24 +44,30 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_BITASSETSERVICE'].methods_by_name['LookUpOrders']._serialized_options = b'\220\002\001\240\237\031\001'
   _globals['_BITASSETSERVICE'].methods_by_name['ListOrderFills']._loaded_options = None
   _globals['_BITASSETSERVICE'].methods_by_name['ListOrderFills']._serialized_options = b'\220\002\001\240\237\031\001'
-  _globals['_GETSERVERTIMEREQUEST']._serialized_start=149
-  _globals['_GETSERVERTIMEREQUEST']._serialized_end=203
-  _globals['_GETSERVERTIMERESPONSE']._serialized_start=205
-  _globals['_GETSERVERTIMERESPONSE']._serialized_end=270
-  _globals['_CURRENCY']._serialized_start=272
-  _globals['_CURRENCY']._serialized_end=318
-  _globals['_LISTCURRENCIESREQUEST']._serialized_start=320
-  _globals['_LISTCURRENCIESREQUEST']._serialized_end=375
-  _globals['_LISTCURRENCIESRESPONSE']._serialized_start=377
-  _globals['_LISTCURRENCIESRESPONSE']._serialized_end=454
-  _globals['_LOOKUPORDERSREQUEST']._serialized_start=456
-  _globals['_LOOKUPORDERSREQUEST']._serialized_end=534
-  _globals['_LOOKUPORDERSRESPONSE']._serialized_start=536
-  _globals['_LOOKUPORDERSRESPONSE']._serialized_end=628
-  _globals['_LISTORDERFILLSREQUEST']._serialized_start=630
-  _globals['_LISTORDERFILLSREQUEST']._serialized_end=709
-  _globals['_LISTORDERFILLSRESPONSE']._serialized_start=711
-  _globals['_LISTORDERFILLSRESPONSE']._serialized_end=770
-  _globals['_BITASSETSERVICE']._serialized_start=773
-  _globals['_BITASSETSERVICE']._serialized_end=1269
+  _globals['_BITASSETSERVICE'].methods_by_name['ListTickers']._loaded_options = None
+  _globals['_BITASSETSERVICE'].methods_by_name['ListTickers']._serialized_options = b'\220\002\001\240\237\031\001\250\237\031\001'
+  _globals['_GETSERVERTIMEREQUEST']._serialized_start=176
+  _globals['_GETSERVERTIMEREQUEST']._serialized_end=230
+  _globals['_GETSERVERTIMERESPONSE']._serialized_start=232
+  _globals['_GETSERVERTIMERESPONSE']._serialized_end=297
+  _globals['_CURRENCY']._serialized_start=299
+  _globals['_CURRENCY']._serialized_end=345
+  _globals['_LISTCURRENCIESREQUEST']._serialized_start=347
+  _globals['_LISTCURRENCIESREQUEST']._serialized_end=402
+  _globals['_LISTCURRENCIESRESPONSE']._serialized_start=404
+  _globals['_LISTCURRENCIESRESPONSE']._serialized_end=481
+  _globals['_LOOKUPORDERSREQUEST']._serialized_start=483
+  _globals['_LOOKUPORDERSREQUEST']._serialized_end=561
+  _globals['_LOOKUPORDERSRESPONSE']._serialized_start=563
+  _globals['_LOOKUPORDERSRESPONSE']._serialized_end=655
+  _globals['_LISTORDERFILLSREQUEST']._serialized_start=657
+  _globals['_LISTORDERFILLSREQUEST']._serialized_end=736
+  _globals['_LISTORDERFILLSRESPONSE']._serialized_start=738
+  _globals['_LISTORDERFILLSRESPONSE']._serialized_end=797
+  _globals['_LISTTICKERSREQUEST']._serialized_start=799
+  _globals['_LISTTICKERSREQUEST']._serialized_end=851
+  _globals['_LISTTICKERSRESPONSE']._serialized_start=853
+  _globals['_LISTTICKERSRESPONSE']._serialized_end=938
+  _globals['_BITASSETSERVICE']._serialized_start=941
+  _globals['_BITASSETSERVICE']._serialized_end=1552
 # @@protoc_insertion_point(module_scope)

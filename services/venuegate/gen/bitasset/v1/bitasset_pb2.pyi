@@ -2,6 +2,7 @@ import datetime
 
 from google.protobuf import timestamp_pb2 as _timestamp_pb2
 from venuegate.gen.v1 import access_pb2 as _access_pb2
+from venuegate.gen.v1 import market_pb2 as _market_pb2
 from venuegate.gen.v1 import order_pb2 as _order_pb2
 from google.protobuf.internal import containers as _containers
 from google.protobuf import descriptor as _descriptor
@@ -80,3 +81,19 @@ class ListOrderFillsResponse(_message.Message):
     FILLS_FIELD_NUMBER: _ClassVar[int]
     fills: _containers.RepeatedCompositeFieldContainer[_order_pb2.Fill]
     def __init__(self, fills: _Optional[_Iterable[_Union[_order_pb2.Fill, _Mapping]]] = ...) -> None: ...
+
+class ListTickersRequest(_message.Message):
+    __slots__ = ("account", "venue")
+    ACCOUNT_FIELD_NUMBER: _ClassVar[int]
+    VENUE_FIELD_NUMBER: _ClassVar[int]
+    account: str
+    venue: str
+    def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ...) -> None: ...
+
+class ListTickersResponse(_message.Message):
+    __slots__ = ("tickers", "missing_symbols")
+    TICKERS_FIELD_NUMBER: _ClassVar[int]
+    MISSING_SYMBOLS_FIELD_NUMBER: _ClassVar[int]
+    tickers: _containers.RepeatedCompositeFieldContainer[_market_pb2.Ticker]
+    missing_symbols: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, tickers: _Optional[_Iterable[_Union[_market_pb2.Ticker, _Mapping]]] = ..., missing_symbols: _Optional[_Iterable[str]] = ...) -> None: ...

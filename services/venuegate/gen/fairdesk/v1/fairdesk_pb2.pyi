@@ -36,3 +36,23 @@ class ListSymbolConfigsResponse(_message.Message):
     CONFIGS_FIELD_NUMBER: _ClassVar[int]
     configs: _containers.RepeatedCompositeFieldContainer[SymbolConfig]
     def __init__(self, configs: _Optional[_Iterable[_Union[SymbolConfig, _Mapping]]] = ...) -> None: ...
+
+class GetAccountTotalsRequest(_message.Message):
+    __slots__ = ("account", "venue")
+    ACCOUNT_FIELD_NUMBER: _ClassVar[int]
+    VENUE_FIELD_NUMBER: _ClassVar[int]
+    account: str
+    venue: str
+    def __init__(self, account: _Optional[str] = ..., venue: _Optional[str] = ...) -> None: ...
+
+class GetAccountTotalsResponse(_message.Message):
+    __slots__ = ("margin_balance_usd", "margin_balance_btc", "balance", "unrealized_pnl")
+    MARGIN_BALANCE_USD_FIELD_NUMBER: _ClassVar[int]
+    MARGIN_BALANCE_BTC_FIELD_NUMBER: _ClassVar[int]
+    BALANCE_FIELD_NUMBER: _ClassVar[int]
+    UNREALIZED_PNL_FIELD_NUMBER: _ClassVar[int]
+    margin_balance_usd: str
+    margin_balance_btc: str
+    balance: str
+    unrealized_pnl: str
+    def __init__(self, margin_balance_usd: _Optional[str] = ..., margin_balance_btc: _Optional[str] = ..., balance: _Optional[str] = ..., unrealized_pnl: _Optional[str] = ...) -> None: ...

@@ -43,4 +43,5 @@ VENUE = Venue(
     logins=_logins,
     simulator=Atnirex,
     config=lambda address, _: {"rest_url": f"http://{address}", "ws_url": f"ws://{address}"},
+    options={"described_by": ("family", "page")},
 )

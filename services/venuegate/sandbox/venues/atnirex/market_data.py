@@ -25,7 +25,8 @@ def delivery_price(exchange: Exchange, market: Market) -> Decimal:
 
 
 class MarketData:
-    def __init__(self, exchange: Exchange) -> None:
+    def __init__(self, exchange: Exchange, only_the_page: bool) -> None:
+        self._only_the_page = only_the_page
         self._exchange = exchange
 
     def time(self, call: Call) -> Json:
@@ -41,7 +42,9 @@ class MarketData:
             "rateLimits": [
                 {"rateLimitType": kind, "interval": interval, "limit": limit.weight} for kind, interval, limit in stated
             ],
-            "contracts": list(map(_contract, self._exchange.rules.markets)) if section in ("", "contracts") else [],
+            "contracts": list(map(self._contract, self._exchange.rules.markets))
+            if section in ("", "contracts")
+            else [],
             **({} if section == "contracts" else {"symbols": [], "options": []}),
         }
 
@@ -135,6 +138,10 @@ class MarketData:
             "nextFundingRate": "0.0001",
             "nextFundingRateTs": funds_next // 1000,
         }
+
+    def _contract(self, market: Market) -> Json:
+        unlisted = ("exchangeId", "symbolName", "marginToken", "marginPrecision") if self._only_the_page else ()
+        return {key: value for key, value in _contract(market).items() if key not in unlisted}
 
 
 def _contract(market: Market) -> Json:

@@ -29,7 +29,8 @@ class Atnirex:
         self._context = context
         self._logins = {login.api_key: login for login in context.logins}
         exchange = context.exchange
-        data, accounts, trading = MarketData(exchange), Accounts(exchange), Trading(exchange)
+        only_the_page = context.options["described_by"] == "page"
+        data, accounts, trading = MarketData(exchange, only_the_page), Accounts(exchange), Trading(exchange)
         self._users = users = UserStream(exchange, context.hub)
         self._markets = MarketStream(exchange, context.hub)
         self.routes = [
@@ -65,6 +66,8 @@ class Atnirex:
             _signed("PUT", "v1/userDataStream", "token", users.renew),
             _signed("DELETE", "v1/userDataStream", "token", users.close),
         ]
+        if only_the_page:
+            self.routes = [route for route in self.routes if route.operation != "time"]
 
     def admit(self, call: Call, route: Route) -> None:
         charges = [(WEIGHT, call.ip, route.weight)]

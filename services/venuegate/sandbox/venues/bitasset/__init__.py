@@ -29,4 +29,10 @@ def _config(address: str, options: Options) -> dict[str, object]:
     return {"rest_url": f"http://{address}{PREFIX}"}
 
 
-VENUE = Venue(rules=_rules, logins=_logins, simulator=BitAsset, config=_config)
+VENUE = Venue(
+    rules=_rules,
+    logins=_logins,
+    simulator=BitAsset,
+    config=_config,
+    options={"ticker_time": ("milliseconds", "microseconds")},
+)

@@ -69,9 +69,13 @@ class Cash:
 class Quotes:
     """`/api/v1`: bare JSON labelled as plain text, and markets go by names such as `btc_usdt`."""
 
-    def __init__(self, exchange: Exchange) -> None:
+    def __init__(self, exchange: Exchange, ticker_scale: int) -> None:
         self._exchange = exchange
-        self._markets = {f"{each.base}_{each.quote}".lower(): each for each in exchange.rules.markets}
+        self._ticker_scale = ticker_scale
+
+    @property
+    def _markets(self) -> dict[str, Market]:
+        return {f"{each.base}_{each.quote}".lower(): each for each in self._exchange.rules.markets}
 
     def exchange_info(self, call: Call) -> Reply:
         return _text(
@@ -90,7 +94,7 @@ class Quotes:
 
     def tickers(self, call: Call) -> Reply:
         rows = [{"symbol": name} | self._ticker(market) for name, market in self._markets.items()]
-        return _text({"ticker": rows, "timestamp": self._exchange.now()})
+        return _text({"ticker": rows, "timestamp": self._exchange.now() * self._ticker_scale})
 
     def depth(self, call: Call) -> Reply:
         book, size = self._exchange.books[self._market(call).symbol], _size(call, 30)

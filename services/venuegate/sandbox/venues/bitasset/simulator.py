@@ -25,7 +25,8 @@ def _route(method: str, path: str, operation: str, handler: Callable[[Call], Rep
 
 class BitAsset:
     def __init__(self, context: Context) -> None:
-        cash, quotes, trading = Cash(context.exchange), Quotes(context.exchange), Trading(context.exchange)
+        quotes = Quotes(context.exchange, 1000 if context.options["ticker_time"] == "microseconds" else 1)
+        cash, trading = Cash(context.exchange), Trading(context.exchange)
         self._limiter = context.limiter
         self._auth = Auth(context)
         self.routes = [

@@ -3,6 +3,8 @@
 import base64
 from decimal import Decimal
 
+from msgspec.structs import replace
+
 from venuegate.sandbox.engine.markets import CONTRACT_FUNDS, Fees, standard_markets
 from venuegate.sandbox.engine.rules import Rules
 from venuegate.sandbox.simulator import Login, Options, Venue
@@ -19,6 +21,12 @@ _RULES = Rules(
 )
 
 
+def _rules(options: Options) -> Rules:
+    if options["trade_ids"] == "shared":
+        return replace(_RULES, fill_id=lambda fill: str(30_000_000 + fill.trade_id))
+    return _RULES
+
+
 def _logins(suffix: str) -> list[Login]:
     # The question marks encode to characters that only the URL-safe alphabet has.
     secret = base64.urlsafe_b64encode(f"sandbox-only??????{suffix}".encode()).decode()
@@ -26,14 +34,22 @@ def _logins(suffix: str) -> list[Login]:
 
 
 def _config(address: str, options: Options) -> dict[str, object]:
-    shared = {key: value for key, value in options.items() if value != "both"}
+    shared = {key: options[key] for key in ("edition", "secret_encoding") if options.get(key, "both") != "both"}
     return {"rest_url": f"http://{address}", "ws_url": f"ws://{address}/ws", **shared}
 
 
 VENUE = Venue(
-    rules=lambda _: _RULES,
+    rules=_rules,
     logins=_logins,
     simulator=Fairdesk,
     config=_config,
-    options={"edition": ("page", "later", "both"), "secret_encoding": ("base64url", "raw")},
+    options={
+        "edition": ("page", "later", "both"),
+        "secret_encoding": ("base64url", "raw"),
+        "market_routes": ("served", "absent"),
+        "public_cache": ("none", "stale"),
+        "trade_ids": ("by_side", "shared"),
+        "time_ranges": ("inclusive", "exclusive"),
+        "ticker_frames": ("first_edition", "page"),
+    },
 )

@@ -20,8 +20,9 @@ _ENTRY_TYPES = ("Transfer", "RealizedPnl", "FundingFee", "Commission", "Insuranc
 
 
 class Accounts:
-    def __init__(self, exchange: Exchange) -> None:
+    def __init__(self, exchange: Exchange, inclusive: bool) -> None:
         self._exchange = exchange
+        self._inclusive = inclusive
 
     def balance(self, call: Call) -> Json:
         account, clearing = call.account, self._exchange.clearing
@@ -76,7 +77,7 @@ class Accounts:
     def order_history(self, call: Call) -> Json:
         """Finished orders only."""
         params, account = call.params, call.account
-        orders = account.finished_orders(shapes.symbol_filter(self._exchange, params), **_range(params))
+        orders = account.finished_orders(shapes.symbol_filter(self._exchange, params), **self._range(params))
         if "orderId" in params:
             found = account.find(str(params.integer("orderId")))
             orders = Selection.of([found] if found and not found.live else [])
@@ -88,15 +89,16 @@ class Accounts:
 
     def fills(self, call: Call) -> Json:
         params, account = call.params, call.account
-        fills = account.fills(shapes.symbol_filter(self._exchange, params), **_range(params))
+        fills = account.fills(shapes.symbol_filter(self._exchange, params), **self._range(params))
         if "orderId" in params:
             order = account.find(str(params.integer("orderId")))
             fills = account.fills_of(order) if order else Selection.of([])
-        return _page(params, fills, lambda fill: shapes.trade(fill) | {"userId": shapes.user_id(account)})
+        user, fill_id = shapes.user_id(account), self._exchange.rules.fill_id
+        return _page(params, fills, lambda fill: shapes.trade(fill) | {"tradeId": int(fill_id(fill)), "userId": user})
 
     def ledger(self, call: Call) -> Json:
         params, user = call.params, shapes.user_id(call.account)
-        entries = call.account.ledger.select(**_range(params))
+        entries = call.account.ledger.select(**self._range(params))
         if symbol := shapes.symbol_filter(self._exchange, params):
             entries = entries.where(lambda entry: bool(entry.market and entry.market.symbol == symbol))
         if kind := params.choice("type", _ENTRY_TYPES, ""):
@@ -154,9 +156,11 @@ class Accounts:
         self._exchange.remember(account.name, "position_mode", mode)
         return ok(None)
 
-
-def _range(params: Fields) -> Range:
-    return {"start": params.optional_integer("startTime"), "end": params.optional_integer("endTime")}
+    def _range(self, params: Fields) -> Range:
+        start, end = params.optional_integer("startTime"), params.optional_integer("endTime")
+        if self._inclusive:
+            return {"start": start, "end": end}
+        return {"start": None if start is None else start + 1, "end": None if end is None else end - 1}
 
 
 def _page(params: Fields, rows: Selection[T], shape: Callable[[T], Json]) -> Json:

@@ -19,7 +19,13 @@ STATUSES = {
     "canceled": "CANCELED",
     "expired": "EXPIRED",
 }
-ENTRY_TYPES = {"deposit": "Transfer", "pnl": "RealizedPnl", "fee": "Commission", "funding": "FundingFee"}
+ENTRY_TYPES = {
+    "deposit": "Transfer",
+    "pnl": "RealizedPnl",
+    "fee": "Commission",
+    "funding": "FundingFee",
+    "insurance": "InsuranceClear",
+}
 INTERVALS = ("1m", "3m", "5m", "15m", "30m", "1h", "2h", "4h", "6h", "8h", "12h", "1d", "3d", "1w", "1M")
 FUNDING_RATE = Decimal("0.0001")
 _FUNDING_PERIOD = 8 * 3_600_000

@@ -3,6 +3,7 @@
 import base64
 import hmac
 from collections.abc import Callable
+from email.utils import formatdate
 
 from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.limits import Limit
@@ -19,6 +20,7 @@ _PRIVATE = Limit("private", 200, 60)
 _PUBLIC = Limit("public", 600, 60)  # Assumed: the venue published no figure.
 _LONGEST_EXPIRY = 65_000
 _MICROSECONDS = 10**15
+_CACHED_SECONDS = 30
 
 
 def _route(method: str, path: str, operation: str, handler: Callable[[Call], object], weight: int = 1) -> Route:
@@ -32,11 +34,11 @@ class Fairdesk:
         exchange, edition = context.exchange, context.options["edition"]
         data, accounts, trading = (
             MarketData(exchange),
-            Accounts(exchange),
+            Accounts(exchange, context.options["time_ranges"] == "inclusive"),
             Trading(exchange, edition != "page"),
         )
         self._tokens = tokens = Tokens(exchange)
-        self._streams = Streams(exchange, context.hub, tokens)
+        self._streams = Streams(exchange, context.hub, tokens, context.options["ticker_frames"] == "page")
         self.routes = [
             Route("GET", "/ws", "socket", self._streams.connect, 0),
             Route("GET", "/ws/", "socket", self._streams.connect, 0),
@@ -79,6 +81,8 @@ class Fairdesk:
                 _route("GET", "private/account/account", "position_mode", accounts.position_mode),
                 _route("PUT", switch, "position_mode", accounts.set_position_mode),
             ]
+        if context.options["market_routes"] == "absent":
+            self.routes = [route for route in self.routes if "/public/md/" not in route.path]
         if edition == "both":
             # As pyfairdesk sends it.
             self.routes.append(_route("POST", "private/token/delete", "token", self._delete_token))
@@ -90,6 +94,9 @@ class Fairdesk:
             self._context.limiter.charge((_PRIVATE, login.name, route.weight))
         else:
             self._context.limiter.charge((_PUBLIC, call.ip, route.weight))
+            if self._context.options["public_cache"] == "stale":
+                made = formatdate(self._context.clock.now() // 1000 - _CACHED_SECONDS, usegmt=True)
+                call.reply_headers |= {"Date": made, "Age": str(_CACHED_SECONDS)}
 
     def refused(self, refusal: Refusal, call: Call) -> Reply:
         return errors.refused(refusal)

@@ -1,5 +1,6 @@
 """Fairdesk's one socket, for market and account streams alike."""
 
+from decimal import Decimal
 from functools import partial
 
 from venuegate.sandbox.engine.account import Account
@@ -27,7 +28,8 @@ _TRADES = ("trade", "aggTrade")
 class Streams:
     """A market topic is the stream's own name. An account's is `account:<name>`."""
 
-    def __init__(self, exchange: Exchange, hub: Hub, tokens: Tokens) -> None:
+    def __init__(self, exchange: Exchange, hub: Hub, tokens: Tokens, tickers_as_candles: bool) -> None:
+        self._tickers_as_candles = tickers_as_candles
         self._exchange = exchange
         self._hub = hub
         self._tokens = tokens
@@ -99,6 +101,11 @@ class Streams:
     def _current(self, topic: str) -> Json:
         name, _, kind = topic.partition("@")
         market, now = self._exchange.market(name), self._exchange.now()
+        if kind in ("ticker", "markPrice") and self._tickers_as_candles:
+            candle = self._exchange.tapes[market.symbol].candle("1m", now)
+            return self._kline(
+                market, "1m", candle, self._exchange.books[market.symbol].mark if kind != "ticker" else None
+            )
         if kind == "ticker":
             return self._ticker(market, now)
         if kind == "markPrice":
@@ -135,9 +142,10 @@ class Streams:
             "F": day.first_id,
         }
 
-    def _kline(self, market: Market, interval: str, candle: Candle) -> Json:
+    def _kline(self, market: Market, interval: str, candle: Candle, mark: Decimal | None = None) -> Json:
         body = {
             **_prices(candle),
+            **({} if mark is None else dict.fromkeys("ohlc", plain(mark))),
             "t": candle.start,
             "T": candle.end - 1,
             "i": interval,

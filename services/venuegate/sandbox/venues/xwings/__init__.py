@@ -27,7 +27,14 @@ def _logins(suffix: str) -> list[Login]:
 
 def _config(address: str, options: Options) -> dict[str, object]:
     path = "/ws" if options.get("edition") == "later" else "/"
-    return {"rest_url": f"http://{address}", "ws_url": f"ws://{address}{path}", **options}
+    edition = {"edition": options["edition"]} if "edition" in options else {}
+    return {"rest_url": f"http://{address}", "ws_url": f"ws://{address}{path}", **edition}
 
 
-VENUE = Venue(rules=_rules, logins=_logins, simulator=Xwings, config=_config, options={"edition": ("page", "later")})
+VENUE = Venue(
+    rules=_rules,
+    logins=_logins,
+    simulator=Xwings,
+    config=_config,
+    options={"edition": ("page", "later"), "largest_page": ("1000", "50")},
+)

@@ -18,7 +18,11 @@ _PRIVATE = Limit("private", 5, 1)
 class Xwings:
     def __init__(self, context: Context) -> None:
         exchange, later = context.exchange, context.options["edition"] == "later"
-        data, trading, pnl = MarketData(exchange, later), Trading(exchange, later), Pnl(exchange)
+        data, trading, pnl = (
+            MarketData(exchange, later),
+            Trading(exchange, later, int(context.options["largest_page"])),
+            Pnl(exchange),
+        )
         self._limiter = context.limiter
         self._auth = Auth(context, later)
         self._streams = Streams(exchange, context.hub, self._auth, pnl, later)

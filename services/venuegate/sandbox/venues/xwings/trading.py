@@ -22,7 +22,8 @@ _CANCELLED_KEPT = 2 * 86_400_000
 
 
 class Trading:
-    def __init__(self, exchange: Exchange, later: bool) -> None:
+    def __init__(self, exchange: Exchange, later: bool, largest_page: int) -> None:
+        self._largest_page = largest_page
         self._exchange = exchange
         self._later = later
 
@@ -70,7 +71,7 @@ class Trading:
         return {"orderIds": [order.id for order in self._exchange.cancel_all(orders)]}
 
     def open_orders(self, call: Call) -> Json:
-        return _page(call.params, call.account.open_orders(self._symbol(call.params)), shapes.order)
+        return self._page(call.params, call.account.open_orders(self._symbol(call.params)), shapes.order)
 
     def all_orders(self, call: Call) -> Json:
         params = call.params
@@ -83,10 +84,10 @@ class Trading:
         cutoff = self._exchange.now() - _CANCELLED_KEPT
         if (oldest := next(orders.oldest_first(), None)) and oldest.updated < cutoff:
             orders = orders.where(lambda order: order.status != "canceled" or order.updated >= cutoff)
-        return _page(params, orders, shapes.order)
+        return self._page(params, orders, shapes.order)
 
     def fills(self, call: Call) -> Json:
-        return _page(call.params, call.account.fills(self._symbol(call.params)), shapes.fill)
+        return self._page(call.params, call.account.fills(self._symbol(call.params)), shapes.fill)
 
     def balances(self, call: Call) -> list[Json]:
         return shapes.balances(call.account)
@@ -100,7 +101,7 @@ class Trading:
         entries = call.account.ledger.select(asset)
         if wanted := params.text("referenceId", ""):
             entries = entries.where(lambda entry: shapes.reference(entry, self._later) == wanted)
-        page = _page(params, entries, lambda entry: shapes.transaction(entry, self._later))
+        page = self._page(params, entries, lambda entry: shapes.transaction(entry, self._later))
         return page if self._later else page["records"]
 
     def withdraw(self, call: Call) -> Json:
@@ -109,6 +110,13 @@ class Trading:
             raise Refusal("missing", "address")
         entry = self._exchange.withdraw(call.account.name, body.text("asset"), body.amount("amount", quoted=True))
         return {"withdrawId": shapes.reference(entry, self._later), "timestamp": entry.time}
+
+    def _page(self, params: Fields, rows: Selection[T], shape: Callable[[T], Json]) -> Json:
+        """A page is cut to the largest size without notice, and still starts where the size asked for puts it."""
+        number = params.integer("pageNumber", 1, low=1, high=2**31)
+        page = rows.page(number, params.integer("pageSize", 100, low=1, high=1000))
+        records = [shape(row) for row in page][: self._largest_page]
+        return {"records": records, "count": len(records), "totalCount": rows.count()}
 
     def _symbol(self, fields: Fields) -> str | None:
         return self._exchange.market(fields.text("instrumentId")).symbol if "instrumentId" in fields else None
@@ -131,9 +139,3 @@ def _body(call: Call) -> Fields:
 
 def _ack(order: Order) -> Json:
     return {"orderId": order.id, "clientOrderId": order.request.client_id, "timestamp": order.updated}
-
-
-def _page(params: Fields, rows: Selection[T], shape: Callable[[T], Json]) -> Json:
-    number = params.integer("pageNumber", 1, low=1, high=2**31)
-    records = [shape(row) for row in rows.page(number, params.integer("pageSize", 100, low=1, high=1000))]
-    return {"records": records, "count": len(records), "totalCount": rows.count()}

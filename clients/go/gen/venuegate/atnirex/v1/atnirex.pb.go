@@ -1003,11 +1003,221 @@ func (*SetPositionRiskLimitResponse) Descriptor() ([]byte, []int) {
 	return file_venuegate_atnirex_v1_atnirex_proto_rawDescGZIP(), []int{15}
 }
 
+// A position, with all that the venue says of it.
+type PositionDetail struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// As `ListPositions` gives it.
+	Position *v1.Position `protobuf:"bytes,1,opt,name=position,proto3" json:"position,omitempty"`
+	// Decimal, in the instrument's `quantity_unit`: the part that no closing order has claimed.
+	ClosableQuantity string `protobuf:"bytes,2,opt,name=closable_quantity,json=closableQuantity,proto3" json:"closable_quantity,omitempty"`
+	// Decimal, in the quote asset: the contract's last trade.
+	LastPrice string `protobuf:"bytes,3,opt,name=last_price,json=lastPrice,proto3" json:"last_price,omitempty"`
+	// Decimal, in the settlement asset: what the position is worth now.
+	Value string `protobuf:"bytes,4,opt,name=value,proto3" json:"value,omitempty"`
+	// Decimal fraction: the position's margin rate.
+	MarginRate string `protobuf:"bytes,5,opt,name=margin_rate,json=marginRate,proto3" json:"margin_rate,omitempty"`
+	// Decimal fraction: the position's rate of return.
+	ProfitRate    string `protobuf:"bytes,6,opt,name=profit_rate,json=profitRate,proto3" json:"profit_rate,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *PositionDetail) Reset() {
+	*x = PositionDetail{}
+	mi := &file_venuegate_atnirex_v1_atnirex_proto_msgTypes[16]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *PositionDetail) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*PositionDetail) ProtoMessage() {}
+
+func (x *PositionDetail) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_atnirex_v1_atnirex_proto_msgTypes[16]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use PositionDetail.ProtoReflect.Descriptor instead.
+func (*PositionDetail) Descriptor() ([]byte, []int) {
+	return file_venuegate_atnirex_v1_atnirex_proto_rawDescGZIP(), []int{16}
+}
+
+func (x *PositionDetail) GetPosition() *v1.Position {
+	if x != nil {
+		return x.Position
+	}
+	return nil
+}
+
+func (x *PositionDetail) GetClosableQuantity() string {
+	if x != nil {
+		return x.ClosableQuantity
+	}
+	return ""
+}
+
+func (x *PositionDetail) GetLastPrice() string {
+	if x != nil {
+		return x.LastPrice
+	}
+	return ""
+}
+
+func (x *PositionDetail) GetValue() string {
+	if x != nil {
+		return x.Value
+	}
+	return ""
+}
+
+func (x *PositionDetail) GetMarginRate() string {
+	if x != nil {
+		return x.MarginRate
+	}
+	return ""
+}
+
+func (x *PositionDetail) GetProfitRate() string {
+	if x != nil {
+		return x.ProfitRate
+	}
+	return ""
+}
+
+// Whose positions to read.
+type ListPositionDetailsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The configured account. Optional when the caller has only one on ATNirex.
+	Account string `protobuf:"bytes,1,opt,name=account,proto3" json:"account,omitempty"`
+	// The configured venue. Optional.
+	Venue string `protobuf:"bytes,2,opt,name=venue,proto3" json:"venue,omitempty"`
+	// Only this instrument. Empty for all.
+	Symbol string `protobuf:"bytes,3,opt,name=symbol,proto3" json:"symbol,omitempty"`
+	// Only this side. Unset for both.
+	PositionSide  v1.PositionSide `protobuf:"varint,4,opt,name=position_side,json=positionSide,proto3,enum=venuegate.v1.PositionSide" json:"position_side,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListPositionDetailsRequest) Reset() {
+	*x = ListPositionDetailsRequest{}
+	mi := &file_venuegate_atnirex_v1_atnirex_proto_msgTypes[17]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListPositionDetailsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListPositionDetailsRequest) ProtoMessage() {}
+
+func (x *ListPositionDetailsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_atnirex_v1_atnirex_proto_msgTypes[17]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListPositionDetailsRequest.ProtoReflect.Descriptor instead.
+func (*ListPositionDetailsRequest) Descriptor() ([]byte, []int) {
+	return file_venuegate_atnirex_v1_atnirex_proto_rawDescGZIP(), []int{17}
+}
+
+func (x *ListPositionDetailsRequest) GetAccount() string {
+	if x != nil {
+		return x.Account
+	}
+	return ""
+}
+
+func (x *ListPositionDetailsRequest) GetVenue() string {
+	if x != nil {
+		return x.Venue
+	}
+	return ""
+}
+
+func (x *ListPositionDetailsRequest) GetSymbol() string {
+	if x != nil {
+		return x.Symbol
+	}
+	return ""
+}
+
+func (x *ListPositionDetailsRequest) GetPositionSide() v1.PositionSide {
+	if x != nil {
+		return x.PositionSide
+	}
+	return v1.PositionSide(0)
+}
+
+// An account's open positions.
+type ListPositionDetailsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// By symbol and side.
+	Positions     []*PositionDetail `protobuf:"bytes,1,rep,name=positions,proto3" json:"positions,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListPositionDetailsResponse) Reset() {
+	*x = ListPositionDetailsResponse{}
+	mi := &file_venuegate_atnirex_v1_atnirex_proto_msgTypes[18]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListPositionDetailsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListPositionDetailsResponse) ProtoMessage() {}
+
+func (x *ListPositionDetailsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_atnirex_v1_atnirex_proto_msgTypes[18]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListPositionDetailsResponse.ProtoReflect.Descriptor instead.
+func (*ListPositionDetailsResponse) Descriptor() ([]byte, []int) {
+	return file_venuegate_atnirex_v1_atnirex_proto_rawDescGZIP(), []int{18}
+}
+
+func (x *ListPositionDetailsResponse) GetPositions() []*PositionDetail {
+	if x != nil {
+		return x.Positions
+	}
+	return nil
+}
+
 var File_venuegate_atnirex_v1_atnirex_proto protoreflect.FileDescriptor
 
 const file_venuegate_atnirex_v1_atnirex_proto_rawDesc = "" +
 	"\n" +
-	"\"venuegate/atnirex/v1/atnirex.proto\x12\x14venuegate.atnirex.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x19venuegate/v1/market.proto\x1a\x18venuegate/v1/order.proto\"h\n" +
+	"\"venuegate/atnirex/v1/atnirex.proto\x12\x14venuegate.atnirex.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x1bvenuegate/v1/holdings.proto\x1a\x19venuegate/v1/market.proto\x1a\x18venuegate/v1/order.proto\"h\n" +
 	"\tRateLimit\x12\x12\n" +
 	"\x04kind\x18\x01 \x01(\tR\x04kind\x12\x14\n" +
 	"\x05limit\x18\x02 \x01(\x03R\x05limit\x121\n" +
@@ -1072,14 +1282,32 @@ const file_venuegate_atnirex_v1_atnirex_proto_rawDesc = "" +
 	"\x06symbol\x18\x03 \x01(\tR\x06symbol\x12?\n" +
 	"\rposition_side\x18\x04 \x01(\x0e2\x1a.venuegate.v1.PositionSideR\fpositionSide\x12\"\n" +
 	"\rrisk_limit_id\x18\x05 \x01(\tR\vriskLimitId\"\x1e\n" +
-	"\x1cSetPositionRiskLimitResponse2\xb3\x06\n" +
+	"\x1cSetPositionRiskLimitResponse\"\xe8\x01\n" +
+	"\x0ePositionDetail\x122\n" +
+	"\bposition\x18\x01 \x01(\v2\x16.venuegate.v1.PositionR\bposition\x12+\n" +
+	"\x11closable_quantity\x18\x02 \x01(\tR\x10closableQuantity\x12\x1d\n" +
+	"\n" +
+	"last_price\x18\x03 \x01(\tR\tlastPrice\x12\x14\n" +
+	"\x05value\x18\x04 \x01(\tR\x05value\x12\x1f\n" +
+	"\vmargin_rate\x18\x05 \x01(\tR\n" +
+	"marginRate\x12\x1f\n" +
+	"\vprofit_rate\x18\x06 \x01(\tR\n" +
+	"profitRate\"\xa5\x01\n" +
+	"\x1aListPositionDetailsRequest\x12\x18\n" +
+	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
+	"\x05venue\x18\x02 \x01(\tR\x05venue\x12\x16\n" +
+	"\x06symbol\x18\x03 \x01(\tR\x06symbol\x12?\n" +
+	"\rposition_side\x18\x04 \x01(\x0e2\x1a.venuegate.v1.PositionSideR\fpositionSide\"a\n" +
+	"\x1bListPositionDetailsResponse\x12B\n" +
+	"\tpositions\x18\x01 \x03(\v2$.venuegate.atnirex.v1.PositionDetailR\tpositions2\xb9\a\n" +
 	"\x0eAtnirexService\x12u\n" +
 	"\rGetBrokerInfo\x12*.venuegate.atnirex.v1.GetBrokerInfoRequest\x1a+.venuegate.atnirex.v1.GetBrokerInfoResponse\"\v\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x90\x02\x01\x12\x8d\x01\n" +
 	"\x15ListContractSummaries\x122.venuegate.atnirex.v1.ListContractSummariesRequest\x1a3.venuegate.atnirex.v1.ListContractSummariesResponse\"\v\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x90\x02\x01\x12{\n" +
 	"\x0fListIndexPrices\x12,.venuegate.atnirex.v1.ListIndexPricesRequest\x1a-.venuegate.atnirex.v1.ListIndexPricesResponse\"\v\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x90\x02\x01\x12\x84\x01\n" +
 	"\x12GetMergedOrderBook\x12/.venuegate.atnirex.v1.GetMergedOrderBookRequest\x1a0.venuegate.atnirex.v1.GetMergedOrderBookResponse\"\v\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x90\x02\x01\x12\x8c\x01\n" +
 	"\x16ListPositionRiskLimits\x123.venuegate.atnirex.v1.ListPositionRiskLimitsRequest\x1a4.venuegate.atnirex.v1.ListPositionRiskLimitsResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01\x12\x86\x01\n" +
-	"\x14SetPositionRiskLimit\x121.venuegate.atnirex.v1.SetPositionRiskLimitRequest\x1a2.venuegate.atnirex.v1.SetPositionRiskLimitResponse\"\a\xa0\x9f\x19\x02\x90\x02\x02BX\n" +
+	"\x14SetPositionRiskLimit\x121.venuegate.atnirex.v1.SetPositionRiskLimitRequest\x1a2.venuegate.atnirex.v1.SetPositionRiskLimitResponse\"\a\xa0\x9f\x19\x02\x90\x02\x02\x12\x83\x01\n" +
+	"\x13ListPositionDetails\x120.venuegate.atnirex.v1.ListPositionDetailsRequest\x1a1.venuegate.atnirex.v1.ListPositionDetailsResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01BX\n" +
 	"\x17io.venuegate.atnirex.v1P\x01Z;venuegate.example/client/gen/venuegate/atnirex/v1;atnirexv1b\x06proto3"
 
 var (
@@ -1094,7 +1322,7 @@ func file_venuegate_atnirex_v1_atnirex_proto_rawDescGZIP() []byte {
 	return file_venuegate_atnirex_v1_atnirex_proto_rawDescData
 }
 
-var file_venuegate_atnirex_v1_atnirex_proto_msgTypes = make([]protoimpl.MessageInfo, 16)
+var file_venuegate_atnirex_v1_atnirex_proto_msgTypes = make([]protoimpl.MessageInfo, 19)
 var file_venuegate_atnirex_v1_atnirex_proto_goTypes = []any{
 	(*RateLimit)(nil),                      // 0: venuegate.atnirex.v1.RateLimit
 	(*RiskLimit)(nil),                      // 1: venuegate.atnirex.v1.RiskLimit
@@ -1112,42 +1340,51 @@ var file_venuegate_atnirex_v1_atnirex_proto_goTypes = []any{
 	(*ListPositionRiskLimitsResponse)(nil), // 13: venuegate.atnirex.v1.ListPositionRiskLimitsResponse
 	(*SetPositionRiskLimitRequest)(nil),    // 14: venuegate.atnirex.v1.SetPositionRiskLimitRequest
 	(*SetPositionRiskLimitResponse)(nil),   // 15: venuegate.atnirex.v1.SetPositionRiskLimitResponse
-	(*durationpb.Duration)(nil),            // 16: google.protobuf.Duration
-	(v1.PositionSide)(0),                   // 17: venuegate.v1.PositionSide
-	(*v1.Ticker)(nil),                      // 18: venuegate.v1.Ticker
-	(*timestamppb.Timestamp)(nil),          // 19: google.protobuf.Timestamp
-	(*v1.OrderBook)(nil),                   // 20: venuegate.v1.OrderBook
+	(*PositionDetail)(nil),                 // 16: venuegate.atnirex.v1.PositionDetail
+	(*ListPositionDetailsRequest)(nil),     // 17: venuegate.atnirex.v1.ListPositionDetailsRequest
+	(*ListPositionDetailsResponse)(nil),    // 18: venuegate.atnirex.v1.ListPositionDetailsResponse
+	(*durationpb.Duration)(nil),            // 19: google.protobuf.Duration
+	(v1.PositionSide)(0),                   // 20: venuegate.v1.PositionSide
+	(*v1.Ticker)(nil),                      // 21: venuegate.v1.Ticker
+	(*timestamppb.Timestamp)(nil),          // 22: google.protobuf.Timestamp
+	(*v1.OrderBook)(nil),                   // 23: venuegate.v1.OrderBook
+	(*v1.Position)(nil),                    // 24: venuegate.v1.Position
 }
 var file_venuegate_atnirex_v1_atnirex_proto_depIdxs = []int32{
-	16, // 0: venuegate.atnirex.v1.RateLimit.window:type_name -> google.protobuf.Duration
-	17, // 1: venuegate.atnirex.v1.RiskLimit.position_side:type_name -> venuegate.v1.PositionSide
-	18, // 2: venuegate.atnirex.v1.ContractSummary.ticker:type_name -> venuegate.v1.Ticker
-	19, // 3: venuegate.atnirex.v1.ContractSummary.next_funding_time:type_name -> google.protobuf.Timestamp
-	19, // 4: venuegate.atnirex.v1.GetBrokerInfoResponse.time:type_name -> google.protobuf.Timestamp
+	19, // 0: venuegate.atnirex.v1.RateLimit.window:type_name -> google.protobuf.Duration
+	20, // 1: venuegate.atnirex.v1.RiskLimit.position_side:type_name -> venuegate.v1.PositionSide
+	21, // 2: venuegate.atnirex.v1.ContractSummary.ticker:type_name -> venuegate.v1.Ticker
+	22, // 3: venuegate.atnirex.v1.ContractSummary.next_funding_time:type_name -> google.protobuf.Timestamp
+	22, // 4: venuegate.atnirex.v1.GetBrokerInfoResponse.time:type_name -> google.protobuf.Timestamp
 	0,  // 5: venuegate.atnirex.v1.GetBrokerInfoResponse.rate_limits:type_name -> venuegate.atnirex.v1.RateLimit
 	1,  // 6: venuegate.atnirex.v1.GetBrokerInfoResponse.risk_limits:type_name -> venuegate.atnirex.v1.RiskLimit
 	2,  // 7: venuegate.atnirex.v1.ListContractSummariesResponse.summaries:type_name -> venuegate.atnirex.v1.ContractSummary
 	3,  // 8: venuegate.atnirex.v1.ListIndexPricesResponse.prices:type_name -> venuegate.atnirex.v1.IndexPrice
-	20, // 9: venuegate.atnirex.v1.GetMergedOrderBookResponse.order_book:type_name -> venuegate.v1.OrderBook
+	23, // 9: venuegate.atnirex.v1.GetMergedOrderBookResponse.order_book:type_name -> venuegate.v1.OrderBook
 	1,  // 10: venuegate.atnirex.v1.ListPositionRiskLimitsResponse.risk_limits:type_name -> venuegate.atnirex.v1.RiskLimit
-	17, // 11: venuegate.atnirex.v1.SetPositionRiskLimitRequest.position_side:type_name -> venuegate.v1.PositionSide
-	4,  // 12: venuegate.atnirex.v1.AtnirexService.GetBrokerInfo:input_type -> venuegate.atnirex.v1.GetBrokerInfoRequest
-	6,  // 13: venuegate.atnirex.v1.AtnirexService.ListContractSummaries:input_type -> venuegate.atnirex.v1.ListContractSummariesRequest
-	8,  // 14: venuegate.atnirex.v1.AtnirexService.ListIndexPrices:input_type -> venuegate.atnirex.v1.ListIndexPricesRequest
-	10, // 15: venuegate.atnirex.v1.AtnirexService.GetMergedOrderBook:input_type -> venuegate.atnirex.v1.GetMergedOrderBookRequest
-	12, // 16: venuegate.atnirex.v1.AtnirexService.ListPositionRiskLimits:input_type -> venuegate.atnirex.v1.ListPositionRiskLimitsRequest
-	14, // 17: venuegate.atnirex.v1.AtnirexService.SetPositionRiskLimit:input_type -> venuegate.atnirex.v1.SetPositionRiskLimitRequest
-	5,  // 18: venuegate.atnirex.v1.AtnirexService.GetBrokerInfo:output_type -> venuegate.atnirex.v1.GetBrokerInfoResponse
-	7,  // 19: venuegate.atnirex.v1.AtnirexService.ListContractSummaries:output_type -> venuegate.atnirex.v1.ListContractSummariesResponse
-	9,  // 20: venuegate.atnirex.v1.AtnirexService.ListIndexPrices:output_type -> venuegate.atnirex.v1.ListIndexPricesResponse
-	11, // 21: venuegate.atnirex.v1.AtnirexService.GetMergedOrderBook:output_type -> venuegate.atnirex.v1.GetMergedOrderBookResponse
-	13, // 22: venuegate.atnirex.v1.AtnirexService.ListPositionRiskLimits:output_type -> venuegate.atnirex.v1.ListPositionRiskLimitsResponse
-	15, // 23: venuegate.atnirex.v1.AtnirexService.SetPositionRiskLimit:output_type -> venuegate.atnirex.v1.SetPositionRiskLimitResponse
-	18, // [18:24] is the sub-list for method output_type
-	12, // [12:18] is the sub-list for method input_type
-	12, // [12:12] is the sub-list for extension type_name
-	12, // [12:12] is the sub-list for extension extendee
-	0,  // [0:12] is the sub-list for field type_name
+	20, // 11: venuegate.atnirex.v1.SetPositionRiskLimitRequest.position_side:type_name -> venuegate.v1.PositionSide
+	24, // 12: venuegate.atnirex.v1.PositionDetail.position:type_name -> venuegate.v1.Position
+	20, // 13: venuegate.atnirex.v1.ListPositionDetailsRequest.position_side:type_name -> venuegate.v1.PositionSide
+	16, // 14: venuegate.atnirex.v1.ListPositionDetailsResponse.positions:type_name -> venuegate.atnirex.v1.PositionDetail
+	4,  // 15: venuegate.atnirex.v1.AtnirexService.GetBrokerInfo:input_type -> venuegate.atnirex.v1.GetBrokerInfoRequest
+	6,  // 16: venuegate.atnirex.v1.AtnirexService.ListContractSummaries:input_type -> venuegate.atnirex.v1.ListContractSummariesRequest
+	8,  // 17: venuegate.atnirex.v1.AtnirexService.ListIndexPrices:input_type -> venuegate.atnirex.v1.ListIndexPricesRequest
+	10, // 18: venuegate.atnirex.v1.AtnirexService.GetMergedOrderBook:input_type -> venuegate.atnirex.v1.GetMergedOrderBookRequest
+	12, // 19: venuegate.atnirex.v1.AtnirexService.ListPositionRiskLimits:input_type -> venuegate.atnirex.v1.ListPositionRiskLimitsRequest
+	14, // 20: venuegate.atnirex.v1.AtnirexService.SetPositionRiskLimit:input_type -> venuegate.atnirex.v1.SetPositionRiskLimitRequest
+	17, // 21: venuegate.atnirex.v1.AtnirexService.ListPositionDetails:input_type -> venuegate.atnirex.v1.ListPositionDetailsRequest
+	5,  // 22: venuegate.atnirex.v1.AtnirexService.GetBrokerInfo:output_type -> venuegate.atnirex.v1.GetBrokerInfoResponse
+	7,  // 23: venuegate.atnirex.v1.AtnirexService.ListContractSummaries:output_type -> venuegate.atnirex.v1.ListContractSummariesResponse
+	9,  // 24: venuegate.atnirex.v1.AtnirexService.ListIndexPrices:output_type -> venuegate.atnirex.v1.ListIndexPricesResponse
+	11, // 25: venuegate.atnirex.v1.AtnirexService.GetMergedOrderBook:output_type -> venuegate.atnirex.v1.GetMergedOrderBookResponse
+	13, // 26: venuegate.atnirex.v1.AtnirexService.ListPositionRiskLimits:output_type -> venuegate.atnirex.v1.ListPositionRiskLimitsResponse
+	15, // 27: venuegate.atnirex.v1.AtnirexService.SetPositionRiskLimit:output_type -> venuegate.atnirex.v1.SetPositionRiskLimitResponse
+	18, // 28: venuegate.atnirex.v1.AtnirexService.ListPositionDetails:output_type -> venuegate.atnirex.v1.ListPositionDetailsResponse
+	22, // [22:29] is the sub-list for method output_type
+	15, // [15:22] is the sub-list for method input_type
+	15, // [15:15] is the sub-list for extension type_name
+	15, // [15:15] is the sub-list for extension extendee
+	0,  // [0:15] is the sub-list for field type_name
 }
 
 func init() { file_venuegate_atnirex_v1_atnirex_proto_init() }
@@ -1161,7 +1398,7 @@ func file_venuegate_atnirex_v1_atnirex_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_atnirex_v1_atnirex_proto_rawDesc), len(file_venuegate_atnirex_v1_atnirex_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   16,
+			NumMessages:   19,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

@@ -25,6 +25,7 @@ const (
 	AtnirexService_GetMergedOrderBook_FullMethodName     = "/venuegate.atnirex.v1.AtnirexService/GetMergedOrderBook"
 	AtnirexService_ListPositionRiskLimits_FullMethodName = "/venuegate.atnirex.v1.AtnirexService/ListPositionRiskLimits"
 	AtnirexService_SetPositionRiskLimit_FullMethodName   = "/venuegate.atnirex.v1.AtnirexService/SetPositionRiskLimit"
+	AtnirexService_ListPositionDetails_FullMethodName    = "/venuegate.atnirex.v1.AtnirexService/ListPositionDetails"
 )
 
 // AtnirexServiceClient is the client API for AtnirexService service.
@@ -45,6 +46,8 @@ type AtnirexServiceClient interface {
 	ListPositionRiskLimits(ctx context.Context, in *ListPositionRiskLimitsRequest, opts ...grpc.CallOption) (*ListPositionRiskLimitsResponse, error)
 	// Chooses the risk limit of one side of a contract.
 	SetPositionRiskLimit(ctx context.Context, in *SetPositionRiskLimitRequest, opts ...grpc.CallOption) (*SetPositionRiskLimitResponse, error)
+	// Reads an account's positions, with the figures that `ListPositions` has no field for.
+	ListPositionDetails(ctx context.Context, in *ListPositionDetailsRequest, opts ...grpc.CallOption) (*ListPositionDetailsResponse, error)
 }
 
 type atnirexServiceClient struct {
@@ -115,6 +118,16 @@ func (c *atnirexServiceClient) SetPositionRiskLimit(ctx context.Context, in *Set
 	return out, nil
 }
 
+func (c *atnirexServiceClient) ListPositionDetails(ctx context.Context, in *ListPositionDetailsRequest, opts ...grpc.CallOption) (*ListPositionDetailsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListPositionDetailsResponse)
+	err := c.cc.Invoke(ctx, AtnirexService_ListPositionDetails_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // AtnirexServiceServer is the server API for AtnirexService service.
 // All implementations must embed UnimplementedAtnirexServiceServer
 // for forward compatibility.
@@ -133,6 +146,8 @@ type AtnirexServiceServer interface {
 	ListPositionRiskLimits(context.Context, *ListPositionRiskLimitsRequest) (*ListPositionRiskLimitsResponse, error)
 	// Chooses the risk limit of one side of a contract.
 	SetPositionRiskLimit(context.Context, *SetPositionRiskLimitRequest) (*SetPositionRiskLimitResponse, error)
+	// Reads an account's positions, with the figures that `ListPositions` has no field for.
+	ListPositionDetails(context.Context, *ListPositionDetailsRequest) (*ListPositionDetailsResponse, error)
 	mustEmbedUnimplementedAtnirexServiceServer()
 }
 
@@ -160,6 +175,9 @@ func (UnimplementedAtnirexServiceServer) ListPositionRiskLimits(context.Context,
 }
 func (UnimplementedAtnirexServiceServer) SetPositionRiskLimit(context.Context, *SetPositionRiskLimitRequest) (*SetPositionRiskLimitResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method SetPositionRiskLimit not implemented")
+}
+func (UnimplementedAtnirexServiceServer) ListPositionDetails(context.Context, *ListPositionDetailsRequest) (*ListPositionDetailsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListPositionDetails not implemented")
 }
 func (UnimplementedAtnirexServiceServer) mustEmbedUnimplementedAtnirexServiceServer() {}
 func (UnimplementedAtnirexServiceServer) testEmbeddedByValue()                        {}
@@ -290,6 +308,24 @@ func _AtnirexService_SetPositionRiskLimit_Handler(srv interface{}, ctx context.C
 	return interceptor(ctx, in, info, handler)
 }
 
+func _AtnirexService_ListPositionDetails_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListPositionDetailsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(AtnirexServiceServer).ListPositionDetails(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: AtnirexService_ListPositionDetails_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(AtnirexServiceServer).ListPositionDetails(ctx, req.(*ListPositionDetailsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // AtnirexService_ServiceDesc is the grpc.ServiceDesc for AtnirexService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -320,6 +356,10 @@ var AtnirexService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "SetPositionRiskLimit",
 			Handler:    _AtnirexService_SetPositionRiskLimit_Handler,
+		},
+		{
+			MethodName: "ListPositionDetails",
+			Handler:    _AtnirexService_ListPositionDetails_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

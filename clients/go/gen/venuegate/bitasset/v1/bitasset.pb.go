@@ -509,11 +509,121 @@ func (x *ListOrderFillsResponse) GetFills() []*v1.Fill {
 	return nil
 }
 
+// Whose tickers to read.
+type ListTickersRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// A configured account, as a way to name its venue. Optional.
+	Account string `protobuf:"bytes,1,opt,name=account,proto3" json:"account,omitempty"`
+	// The configured venue. Optional when only one speaks BitAsset.
+	Venue         string `protobuf:"bytes,2,opt,name=venue,proto3" json:"venue,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *ListTickersRequest) Reset() {
+	*x = ListTickersRequest{}
+	mi := &file_venuegate_bitasset_v1_bitasset_proto_msgTypes[9]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListTickersRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListTickersRequest) ProtoMessage() {}
+
+func (x *ListTickersRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_bitasset_v1_bitasset_proto_msgTypes[9]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListTickersRequest.ProtoReflect.Descriptor instead.
+func (*ListTickersRequest) Descriptor() ([]byte, []int) {
+	return file_venuegate_bitasset_v1_bitasset_proto_rawDescGZIP(), []int{9}
+}
+
+func (x *ListTickersRequest) GetAccount() string {
+	if x != nil {
+		return x.Account
+	}
+	return ""
+}
+
+func (x *ListTickersRequest) GetVenue() string {
+	if x != nil {
+		return x.Venue
+	}
+	return ""
+}
+
+// The tickers of the listed instruments.
+type ListTickersResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// By symbol.
+	Tickers []*v1.Ticker `protobuf:"bytes,1,rep,name=tickers,proto3" json:"tickers,omitempty"`
+	// The active instruments for which the venue gave no ticker that can be read.
+	MissingSymbols []string `protobuf:"bytes,2,rep,name=missing_symbols,json=missingSymbols,proto3" json:"missing_symbols,omitempty"`
+	unknownFields  protoimpl.UnknownFields
+	sizeCache      protoimpl.SizeCache
+}
+
+func (x *ListTickersResponse) Reset() {
+	*x = ListTickersResponse{}
+	mi := &file_venuegate_bitasset_v1_bitasset_proto_msgTypes[10]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *ListTickersResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*ListTickersResponse) ProtoMessage() {}
+
+func (x *ListTickersResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_bitasset_v1_bitasset_proto_msgTypes[10]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use ListTickersResponse.ProtoReflect.Descriptor instead.
+func (*ListTickersResponse) Descriptor() ([]byte, []int) {
+	return file_venuegate_bitasset_v1_bitasset_proto_rawDescGZIP(), []int{10}
+}
+
+func (x *ListTickersResponse) GetTickers() []*v1.Ticker {
+	if x != nil {
+		return x.Tickers
+	}
+	return nil
+}
+
+func (x *ListTickersResponse) GetMissingSymbols() []string {
+	if x != nil {
+		return x.MissingSymbols
+	}
+	return nil
+}
+
 var File_venuegate_bitasset_v1_bitasset_proto protoreflect.FileDescriptor
 
 const file_venuegate_bitasset_v1_bitasset_proto_rawDesc = "" +
 	"\n" +
-	"$venuegate/bitasset/v1/bitasset.proto\x12\x15venuegate.bitasset.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x18venuegate/v1/order.proto\"F\n" +
+	"$venuegate/bitasset/v1/bitasset.proto\x12\x15venuegate.bitasset.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x19venuegate/v1/market.proto\x1a\x18venuegate/v1/order.proto\"F\n" +
 	"\x14GetServerTimeRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\"G\n" +
@@ -542,12 +652,19 @@ const file_venuegate_bitasset_v1_bitasset_proto_rawDesc = "" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12$\n" +
 	"\x0evenue_order_id\x18\x03 \x01(\tR\fvenueOrderId\"B\n" +
 	"\x16ListOrderFillsResponse\x12(\n" +
-	"\x05fills\x18\x01 \x03(\v2\x12.venuegate.v1.FillR\x05fills2\xf0\x03\n" +
+	"\x05fills\x18\x01 \x03(\v2\x12.venuegate.v1.FillR\x05fills\"D\n" +
+	"\x12ListTickersRequest\x12\x18\n" +
+	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
+	"\x05venue\x18\x02 \x01(\tR\x05venue\"n\n" +
+	"\x13ListTickersResponse\x12.\n" +
+	"\atickers\x18\x01 \x03(\v2\x14.venuegate.v1.TickerR\atickers\x12'\n" +
+	"\x0fmissing_symbols\x18\x02 \x03(\tR\x0emissingSymbols2\xe3\x04\n" +
 	"\x0fBitAssetService\x12w\n" +
 	"\rGetServerTime\x12+.venuegate.bitasset.v1.GetServerTimeRequest\x1a,.venuegate.bitasset.v1.GetServerTimeResponse\"\v\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x90\x02\x01\x12z\n" +
 	"\x0eListCurrencies\x12,.venuegate.bitasset.v1.ListCurrenciesRequest\x1a-.venuegate.bitasset.v1.ListCurrenciesResponse\"\v\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x90\x02\x01\x12p\n" +
 	"\fLookUpOrders\x12*.venuegate.bitasset.v1.LookUpOrdersRequest\x1a+.venuegate.bitasset.v1.LookUpOrdersResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01\x12v\n" +
-	"\x0eListOrderFills\x12,.venuegate.bitasset.v1.ListOrderFillsRequest\x1a-.venuegate.bitasset.v1.ListOrderFillsResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01B[\n" +
+	"\x0eListOrderFills\x12,.venuegate.bitasset.v1.ListOrderFillsRequest\x1a-.venuegate.bitasset.v1.ListOrderFillsResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01\x12q\n" +
+	"\vListTickers\x12).venuegate.bitasset.v1.ListTickersRequest\x1a*.venuegate.bitasset.v1.ListTickersResponse\"\v\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x90\x02\x01B[\n" +
 	"\x18io.venuegate.bitasset.v1P\x01Z=venuegate.example/client/gen/venuegate/bitasset/v1;bitassetv1b\x06proto3"
 
 var (
@@ -562,7 +679,7 @@ func file_venuegate_bitasset_v1_bitasset_proto_rawDescGZIP() []byte {
 	return file_venuegate_bitasset_v1_bitasset_proto_rawDescData
 }
 
-var file_venuegate_bitasset_v1_bitasset_proto_msgTypes = make([]protoimpl.MessageInfo, 9)
+var file_venuegate_bitasset_v1_bitasset_proto_msgTypes = make([]protoimpl.MessageInfo, 11)
 var file_venuegate_bitasset_v1_bitasset_proto_goTypes = []any{
 	(*GetServerTimeRequest)(nil),   // 0: venuegate.bitasset.v1.GetServerTimeRequest
 	(*GetServerTimeResponse)(nil),  // 1: venuegate.bitasset.v1.GetServerTimeResponse
@@ -573,28 +690,34 @@ var file_venuegate_bitasset_v1_bitasset_proto_goTypes = []any{
 	(*LookUpOrdersResponse)(nil),   // 6: venuegate.bitasset.v1.LookUpOrdersResponse
 	(*ListOrderFillsRequest)(nil),  // 7: venuegate.bitasset.v1.ListOrderFillsRequest
 	(*ListOrderFillsResponse)(nil), // 8: venuegate.bitasset.v1.ListOrderFillsResponse
-	(*timestamppb.Timestamp)(nil),  // 9: google.protobuf.Timestamp
-	(*v1.Order)(nil),               // 10: venuegate.v1.Order
-	(*v1.Fill)(nil),                // 11: venuegate.v1.Fill
+	(*ListTickersRequest)(nil),     // 9: venuegate.bitasset.v1.ListTickersRequest
+	(*ListTickersResponse)(nil),    // 10: venuegate.bitasset.v1.ListTickersResponse
+	(*timestamppb.Timestamp)(nil),  // 11: google.protobuf.Timestamp
+	(*v1.Order)(nil),               // 12: venuegate.v1.Order
+	(*v1.Fill)(nil),                // 13: venuegate.v1.Fill
+	(*v1.Ticker)(nil),              // 14: venuegate.v1.Ticker
 }
 var file_venuegate_bitasset_v1_bitasset_proto_depIdxs = []int32{
-	9,  // 0: venuegate.bitasset.v1.GetServerTimeResponse.time:type_name -> google.protobuf.Timestamp
+	11, // 0: venuegate.bitasset.v1.GetServerTimeResponse.time:type_name -> google.protobuf.Timestamp
 	2,  // 1: venuegate.bitasset.v1.ListCurrenciesResponse.currencies:type_name -> venuegate.bitasset.v1.Currency
-	10, // 2: venuegate.bitasset.v1.LookUpOrdersResponse.orders:type_name -> venuegate.v1.Order
-	11, // 3: venuegate.bitasset.v1.ListOrderFillsResponse.fills:type_name -> venuegate.v1.Fill
-	0,  // 4: venuegate.bitasset.v1.BitAssetService.GetServerTime:input_type -> venuegate.bitasset.v1.GetServerTimeRequest
-	3,  // 5: venuegate.bitasset.v1.BitAssetService.ListCurrencies:input_type -> venuegate.bitasset.v1.ListCurrenciesRequest
-	5,  // 6: venuegate.bitasset.v1.BitAssetService.LookUpOrders:input_type -> venuegate.bitasset.v1.LookUpOrdersRequest
-	7,  // 7: venuegate.bitasset.v1.BitAssetService.ListOrderFills:input_type -> venuegate.bitasset.v1.ListOrderFillsRequest
-	1,  // 8: venuegate.bitasset.v1.BitAssetService.GetServerTime:output_type -> venuegate.bitasset.v1.GetServerTimeResponse
-	4,  // 9: venuegate.bitasset.v1.BitAssetService.ListCurrencies:output_type -> venuegate.bitasset.v1.ListCurrenciesResponse
-	6,  // 10: venuegate.bitasset.v1.BitAssetService.LookUpOrders:output_type -> venuegate.bitasset.v1.LookUpOrdersResponse
-	8,  // 11: venuegate.bitasset.v1.BitAssetService.ListOrderFills:output_type -> venuegate.bitasset.v1.ListOrderFillsResponse
-	8,  // [8:12] is the sub-list for method output_type
-	4,  // [4:8] is the sub-list for method input_type
-	4,  // [4:4] is the sub-list for extension type_name
-	4,  // [4:4] is the sub-list for extension extendee
-	0,  // [0:4] is the sub-list for field type_name
+	12, // 2: venuegate.bitasset.v1.LookUpOrdersResponse.orders:type_name -> venuegate.v1.Order
+	13, // 3: venuegate.bitasset.v1.ListOrderFillsResponse.fills:type_name -> venuegate.v1.Fill
+	14, // 4: venuegate.bitasset.v1.ListTickersResponse.tickers:type_name -> venuegate.v1.Ticker
+	0,  // 5: venuegate.bitasset.v1.BitAssetService.GetServerTime:input_type -> venuegate.bitasset.v1.GetServerTimeRequest
+	3,  // 6: venuegate.bitasset.v1.BitAssetService.ListCurrencies:input_type -> venuegate.bitasset.v1.ListCurrenciesRequest
+	5,  // 7: venuegate.bitasset.v1.BitAssetService.LookUpOrders:input_type -> venuegate.bitasset.v1.LookUpOrdersRequest
+	7,  // 8: venuegate.bitasset.v1.BitAssetService.ListOrderFills:input_type -> venuegate.bitasset.v1.ListOrderFillsRequest
+	9,  // 9: venuegate.bitasset.v1.BitAssetService.ListTickers:input_type -> venuegate.bitasset.v1.ListTickersRequest
+	1,  // 10: venuegate.bitasset.v1.BitAssetService.GetServerTime:output_type -> venuegate.bitasset.v1.GetServerTimeResponse
+	4,  // 11: venuegate.bitasset.v1.BitAssetService.ListCurrencies:output_type -> venuegate.bitasset.v1.ListCurrenciesResponse
+	6,  // 12: venuegate.bitasset.v1.BitAssetService.LookUpOrders:output_type -> venuegate.bitasset.v1.LookUpOrdersResponse
+	8,  // 13: venuegate.bitasset.v1.BitAssetService.ListOrderFills:output_type -> venuegate.bitasset.v1.ListOrderFillsResponse
+	10, // 14: venuegate.bitasset.v1.BitAssetService.ListTickers:output_type -> venuegate.bitasset.v1.ListTickersResponse
+	10, // [10:15] is the sub-list for method output_type
+	5,  // [5:10] is the sub-list for method input_type
+	5,  // [5:5] is the sub-list for extension type_name
+	5,  // [5:5] is the sub-list for extension extendee
+	0,  // [0:5] is the sub-list for field type_name
 }
 
 func init() { file_venuegate_bitasset_v1_bitasset_proto_init() }
@@ -608,7 +731,7 @@ func file_venuegate_bitasset_v1_bitasset_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_bitasset_v1_bitasset_proto_rawDesc), len(file_venuegate_bitasset_v1_bitasset_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   9,
+			NumMessages:   11,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

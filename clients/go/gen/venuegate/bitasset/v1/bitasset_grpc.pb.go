@@ -23,6 +23,7 @@ const (
 	BitAssetService_ListCurrencies_FullMethodName = "/venuegate.bitasset.v1.BitAssetService/ListCurrencies"
 	BitAssetService_LookUpOrders_FullMethodName   = "/venuegate.bitasset.v1.BitAssetService/LookUpOrders"
 	BitAssetService_ListOrderFills_FullMethodName = "/venuegate.bitasset.v1.BitAssetService/ListOrderFills"
+	BitAssetService_ListTickers_FullMethodName    = "/venuegate.bitasset.v1.BitAssetService/ListTickers"
 )
 
 // BitAssetServiceClient is the client API for BitAssetService service.
@@ -39,6 +40,8 @@ type BitAssetServiceClient interface {
 	LookUpOrders(ctx context.Context, in *LookUpOrdersRequest, opts ...grpc.CallOption) (*LookUpOrdersResponse, error)
 	// Reads one order's fills from the venue, however old, without the journal.
 	ListOrderFills(ctx context.Context, in *ListOrderFillsRequest, opts ...grpc.CallOption) (*ListOrderFillsResponse, error)
+	// Reads every pair's ticker, with one request to the venue.
+	ListTickers(ctx context.Context, in *ListTickersRequest, opts ...grpc.CallOption) (*ListTickersResponse, error)
 }
 
 type bitAssetServiceClient struct {
@@ -89,6 +92,16 @@ func (c *bitAssetServiceClient) ListOrderFills(ctx context.Context, in *ListOrde
 	return out, nil
 }
 
+func (c *bitAssetServiceClient) ListTickers(ctx context.Context, in *ListTickersRequest, opts ...grpc.CallOption) (*ListTickersResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(ListTickersResponse)
+	err := c.cc.Invoke(ctx, BitAssetService_ListTickers_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // BitAssetServiceServer is the server API for BitAssetService service.
 // All implementations must embed UnimplementedBitAssetServiceServer
 // for forward compatibility.
@@ -103,6 +116,8 @@ type BitAssetServiceServer interface {
 	LookUpOrders(context.Context, *LookUpOrdersRequest) (*LookUpOrdersResponse, error)
 	// Reads one order's fills from the venue, however old, without the journal.
 	ListOrderFills(context.Context, *ListOrderFillsRequest) (*ListOrderFillsResponse, error)
+	// Reads every pair's ticker, with one request to the venue.
+	ListTickers(context.Context, *ListTickersRequest) (*ListTickersResponse, error)
 	mustEmbedUnimplementedBitAssetServiceServer()
 }
 
@@ -124,6 +139,9 @@ func (UnimplementedBitAssetServiceServer) LookUpOrders(context.Context, *LookUpO
 }
 func (UnimplementedBitAssetServiceServer) ListOrderFills(context.Context, *ListOrderFillsRequest) (*ListOrderFillsResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListOrderFills not implemented")
+}
+func (UnimplementedBitAssetServiceServer) ListTickers(context.Context, *ListTickersRequest) (*ListTickersResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method ListTickers not implemented")
 }
 func (UnimplementedBitAssetServiceServer) mustEmbedUnimplementedBitAssetServiceServer() {}
 func (UnimplementedBitAssetServiceServer) testEmbeddedByValue()                         {}
@@ -218,6 +236,24 @@ func _BitAssetService_ListOrderFills_Handler(srv interface{}, ctx context.Contex
 	return interceptor(ctx, in, info, handler)
 }
 
+func _BitAssetService_ListTickers_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(ListTickersRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(BitAssetServiceServer).ListTickers(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: BitAssetService_ListTickers_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(BitAssetServiceServer).ListTickers(ctx, req.(*ListTickersRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // BitAssetService_ServiceDesc is the grpc.ServiceDesc for BitAssetService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -240,6 +276,10 @@ var BitAssetService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ListOrderFills",
 			Handler:    _BitAssetService_ListOrderFills_Handler,
+		},
+		{
+			MethodName: "ListTickers",
+			Handler:    _BitAssetService_ListTickers_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

@@ -214,6 +214,134 @@ func (x *ListSymbolConfigsResponse) GetConfigs() []*SymbolConfig {
 	return nil
 }
 
+// Whose totals to read.
+type GetAccountTotalsRequest struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// The configured account. Optional when the caller has only one on Fairdesk.
+	Account string `protobuf:"bytes,1,opt,name=account,proto3" json:"account,omitempty"`
+	// The configured venue. Optional.
+	Venue         string `protobuf:"bytes,2,opt,name=venue,proto3" json:"venue,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetAccountTotalsRequest) Reset() {
+	*x = GetAccountTotalsRequest{}
+	mi := &file_venuegate_fairdesk_v1_fairdesk_proto_msgTypes[3]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetAccountTotalsRequest) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetAccountTotalsRequest) ProtoMessage() {}
+
+func (x *GetAccountTotalsRequest) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_fairdesk_v1_fairdesk_proto_msgTypes[3]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetAccountTotalsRequest.ProtoReflect.Descriptor instead.
+func (*GetAccountTotalsRequest) Descriptor() ([]byte, []int) {
+	return file_venuegate_fairdesk_v1_fairdesk_proto_rawDescGZIP(), []int{3}
+}
+
+func (x *GetAccountTotalsRequest) GetAccount() string {
+	if x != nil {
+		return x.Account
+	}
+	return ""
+}
+
+func (x *GetAccountTotalsRequest) GetVenue() string {
+	if x != nil {
+		return x.Venue
+	}
+	return ""
+}
+
+// An account's totals, as the venue states them. One that it leaves out is empty.
+type GetAccountTotalsResponse struct {
+	state protoimpl.MessageState `protogen:"open.v1"`
+	// Decimal, in US dollars: `balance` plus `unrealized_pnl`.
+	MarginBalanceUsd string `protobuf:"bytes,1,opt,name=margin_balance_usd,json=marginBalanceUsd,proto3" json:"margin_balance_usd,omitempty"`
+	// Decimal, in BTC: the same worth.
+	MarginBalanceBtc string `protobuf:"bytes,2,opt,name=margin_balance_btc,json=marginBalanceBtc,proto3" json:"margin_balance_btc,omitempty"`
+	// Decimal, in US dollars: the sum of the wallets.
+	Balance string `protobuf:"bytes,3,opt,name=balance,proto3" json:"balance,omitempty"`
+	// Decimal, in US dollars: the profit or loss of all open positions.
+	UnrealizedPnl string `protobuf:"bytes,4,opt,name=unrealized_pnl,json=unrealizedPnl,proto3" json:"unrealized_pnl,omitempty"`
+	unknownFields protoimpl.UnknownFields
+	sizeCache     protoimpl.SizeCache
+}
+
+func (x *GetAccountTotalsResponse) Reset() {
+	*x = GetAccountTotalsResponse{}
+	mi := &file_venuegate_fairdesk_v1_fairdesk_proto_msgTypes[4]
+	ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+	ms.StoreMessageInfo(mi)
+}
+
+func (x *GetAccountTotalsResponse) String() string {
+	return protoimpl.X.MessageStringOf(x)
+}
+
+func (*GetAccountTotalsResponse) ProtoMessage() {}
+
+func (x *GetAccountTotalsResponse) ProtoReflect() protoreflect.Message {
+	mi := &file_venuegate_fairdesk_v1_fairdesk_proto_msgTypes[4]
+	if x != nil {
+		ms := protoimpl.X.MessageStateOf(protoimpl.Pointer(x))
+		if ms.LoadMessageInfo() == nil {
+			ms.StoreMessageInfo(mi)
+		}
+		return ms
+	}
+	return mi.MessageOf(x)
+}
+
+// Deprecated: Use GetAccountTotalsResponse.ProtoReflect.Descriptor instead.
+func (*GetAccountTotalsResponse) Descriptor() ([]byte, []int) {
+	return file_venuegate_fairdesk_v1_fairdesk_proto_rawDescGZIP(), []int{4}
+}
+
+func (x *GetAccountTotalsResponse) GetMarginBalanceUsd() string {
+	if x != nil {
+		return x.MarginBalanceUsd
+	}
+	return ""
+}
+
+func (x *GetAccountTotalsResponse) GetMarginBalanceBtc() string {
+	if x != nil {
+		return x.MarginBalanceBtc
+	}
+	return ""
+}
+
+func (x *GetAccountTotalsResponse) GetBalance() string {
+	if x != nil {
+		return x.Balance
+	}
+	return ""
+}
+
+func (x *GetAccountTotalsResponse) GetUnrealizedPnl() string {
+	if x != nil {
+		return x.UnrealizedPnl
+	}
+	return ""
+}
+
 var File_venuegate_fairdesk_v1_fairdesk_proto protoreflect.FileDescriptor
 
 const file_venuegate_fairdesk_v1_fairdesk_proto_rawDesc = "" +
@@ -230,9 +358,18 @@ const file_venuegate_fairdesk_v1_fairdesk_proto_rawDesc = "" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12\x16\n" +
 	"\x06symbol\x18\x03 \x01(\tR\x06symbol\"Z\n" +
 	"\x19ListSymbolConfigsResponse\x12=\n" +
-	"\aconfigs\x18\x01 \x03(\v2#.venuegate.fairdesk.v1.SymbolConfigR\aconfigs2\x92\x01\n" +
+	"\aconfigs\x18\x01 \x03(\v2#.venuegate.fairdesk.v1.SymbolConfigR\aconfigs\"I\n" +
+	"\x17GetAccountTotalsRequest\x12\x18\n" +
+	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
+	"\x05venue\x18\x02 \x01(\tR\x05venue\"\xb7\x01\n" +
+	"\x18GetAccountTotalsResponse\x12,\n" +
+	"\x12margin_balance_usd\x18\x01 \x01(\tR\x10marginBalanceUsd\x12,\n" +
+	"\x12margin_balance_btc\x18\x02 \x01(\tR\x10marginBalanceBtc\x12\x18\n" +
+	"\abalance\x18\x03 \x01(\tR\abalance\x12%\n" +
+	"\x0eunrealized_pnl\x18\x04 \x01(\tR\runrealizedPnl2\x90\x02\n" +
 	"\x0fFairdeskService\x12\x7f\n" +
-	"\x11ListSymbolConfigs\x12/.venuegate.fairdesk.v1.ListSymbolConfigsRequest\x1a0.venuegate.fairdesk.v1.ListSymbolConfigsResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01B[\n" +
+	"\x11ListSymbolConfigs\x12/.venuegate.fairdesk.v1.ListSymbolConfigsRequest\x1a0.venuegate.fairdesk.v1.ListSymbolConfigsResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01\x12|\n" +
+	"\x10GetAccountTotals\x12..venuegate.fairdesk.v1.GetAccountTotalsRequest\x1a/.venuegate.fairdesk.v1.GetAccountTotalsResponse\"\a\xa0\x9f\x19\x01\x90\x02\x01B[\n" +
 	"\x18io.venuegate.fairdesk.v1P\x01Z=venuegate.example/client/gen/venuegate/fairdesk/v1;fairdeskv1b\x06proto3"
 
 var (
@@ -247,18 +384,22 @@ func file_venuegate_fairdesk_v1_fairdesk_proto_rawDescGZIP() []byte {
 	return file_venuegate_fairdesk_v1_fairdesk_proto_rawDescData
 }
 
-var file_venuegate_fairdesk_v1_fairdesk_proto_msgTypes = make([]protoimpl.MessageInfo, 3)
+var file_venuegate_fairdesk_v1_fairdesk_proto_msgTypes = make([]protoimpl.MessageInfo, 5)
 var file_venuegate_fairdesk_v1_fairdesk_proto_goTypes = []any{
 	(*SymbolConfig)(nil),              // 0: venuegate.fairdesk.v1.SymbolConfig
 	(*ListSymbolConfigsRequest)(nil),  // 1: venuegate.fairdesk.v1.ListSymbolConfigsRequest
 	(*ListSymbolConfigsResponse)(nil), // 2: venuegate.fairdesk.v1.ListSymbolConfigsResponse
+	(*GetAccountTotalsRequest)(nil),   // 3: venuegate.fairdesk.v1.GetAccountTotalsRequest
+	(*GetAccountTotalsResponse)(nil),  // 4: venuegate.fairdesk.v1.GetAccountTotalsResponse
 }
 var file_venuegate_fairdesk_v1_fairdesk_proto_depIdxs = []int32{
 	0, // 0: venuegate.fairdesk.v1.ListSymbolConfigsResponse.configs:type_name -> venuegate.fairdesk.v1.SymbolConfig
 	1, // 1: venuegate.fairdesk.v1.FairdeskService.ListSymbolConfigs:input_type -> venuegate.fairdesk.v1.ListSymbolConfigsRequest
-	2, // 2: venuegate.fairdesk.v1.FairdeskService.ListSymbolConfigs:output_type -> venuegate.fairdesk.v1.ListSymbolConfigsResponse
-	2, // [2:3] is the sub-list for method output_type
-	1, // [1:2] is the sub-list for method input_type
+	3, // 2: venuegate.fairdesk.v1.FairdeskService.GetAccountTotals:input_type -> venuegate.fairdesk.v1.GetAccountTotalsRequest
+	2, // 3: venuegate.fairdesk.v1.FairdeskService.ListSymbolConfigs:output_type -> venuegate.fairdesk.v1.ListSymbolConfigsResponse
+	4, // 4: venuegate.fairdesk.v1.FairdeskService.GetAccountTotals:output_type -> venuegate.fairdesk.v1.GetAccountTotalsResponse
+	3, // [3:5] is the sub-list for method output_type
+	1, // [1:3] is the sub-list for method input_type
 	1, // [1:1] is the sub-list for extension type_name
 	1, // [1:1] is the sub-list for extension extendee
 	0, // [0:1] is the sub-list for field type_name
@@ -275,7 +416,7 @@ func file_venuegate_fairdesk_v1_fairdesk_proto_init() {
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_fairdesk_v1_fairdesk_proto_rawDesc), len(file_venuegate_fairdesk_v1_fairdesk_proto_rawDesc)),
 			NumEnums:      0,
-			NumMessages:   3,
+			NumMessages:   5,
 			NumExtensions: 0,
 			NumServices:   1,
 		},

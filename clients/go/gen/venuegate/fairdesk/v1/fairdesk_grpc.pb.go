@@ -20,6 +20,7 @@ const _ = grpc.SupportPackageIsVersion9
 
 const (
 	FairdeskService_ListSymbolConfigs_FullMethodName = "/venuegate.fairdesk.v1.FairdeskService/ListSymbolConfigs"
+	FairdeskService_GetAccountTotals_FullMethodName  = "/venuegate.fairdesk.v1.FairdeskService/GetAccountTotals"
 )
 
 // FairdeskServiceClient is the client API for FairdeskService service.
@@ -30,6 +31,8 @@ const (
 type FairdeskServiceClient interface {
 	// Reads an account's leverage and fee rates for each instrument.
 	ListSymbolConfigs(ctx context.Context, in *ListSymbolConfigsRequest, opts ...grpc.CallOption) (*ListSymbolConfigsResponse, error)
+	// Reads what an account is worth, over all of its currencies.
+	GetAccountTotals(ctx context.Context, in *GetAccountTotalsRequest, opts ...grpc.CallOption) (*GetAccountTotalsResponse, error)
 }
 
 type fairdeskServiceClient struct {
@@ -50,6 +53,16 @@ func (c *fairdeskServiceClient) ListSymbolConfigs(ctx context.Context, in *ListS
 	return out, nil
 }
 
+func (c *fairdeskServiceClient) GetAccountTotals(ctx context.Context, in *GetAccountTotalsRequest, opts ...grpc.CallOption) (*GetAccountTotalsResponse, error) {
+	cOpts := append([]grpc.CallOption{grpc.StaticMethod()}, opts...)
+	out := new(GetAccountTotalsResponse)
+	err := c.cc.Invoke(ctx, FairdeskService_GetAccountTotals_FullMethodName, in, out, cOpts...)
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
+}
+
 // FairdeskServiceServer is the server API for FairdeskService service.
 // All implementations must embed UnimplementedFairdeskServiceServer
 // for forward compatibility.
@@ -58,6 +71,8 @@ func (c *fairdeskServiceClient) ListSymbolConfigs(ctx context.Context, in *ListS
 type FairdeskServiceServer interface {
 	// Reads an account's leverage and fee rates for each instrument.
 	ListSymbolConfigs(context.Context, *ListSymbolConfigsRequest) (*ListSymbolConfigsResponse, error)
+	// Reads what an account is worth, over all of its currencies.
+	GetAccountTotals(context.Context, *GetAccountTotalsRequest) (*GetAccountTotalsResponse, error)
 	mustEmbedUnimplementedFairdeskServiceServer()
 }
 
@@ -70,6 +85,9 @@ type UnimplementedFairdeskServiceServer struct{}
 
 func (UnimplementedFairdeskServiceServer) ListSymbolConfigs(context.Context, *ListSymbolConfigsRequest) (*ListSymbolConfigsResponse, error) {
 	return nil, status.Error(codes.Unimplemented, "method ListSymbolConfigs not implemented")
+}
+func (UnimplementedFairdeskServiceServer) GetAccountTotals(context.Context, *GetAccountTotalsRequest) (*GetAccountTotalsResponse, error) {
+	return nil, status.Error(codes.Unimplemented, "method GetAccountTotals not implemented")
 }
 func (UnimplementedFairdeskServiceServer) mustEmbedUnimplementedFairdeskServiceServer() {}
 func (UnimplementedFairdeskServiceServer) testEmbeddedByValue()                         {}
@@ -110,6 +128,24 @@ func _FairdeskService_ListSymbolConfigs_Handler(srv interface{}, ctx context.Con
 	return interceptor(ctx, in, info, handler)
 }
 
+func _FairdeskService_GetAccountTotals_Handler(srv interface{}, ctx context.Context, dec func(interface{}) error, interceptor grpc.UnaryServerInterceptor) (interface{}, error) {
+	in := new(GetAccountTotalsRequest)
+	if err := dec(in); err != nil {
+		return nil, err
+	}
+	if interceptor == nil {
+		return srv.(FairdeskServiceServer).GetAccountTotals(ctx, in)
+	}
+	info := &grpc.UnaryServerInfo{
+		Server:     srv,
+		FullMethod: FairdeskService_GetAccountTotals_FullMethodName,
+	}
+	handler := func(ctx context.Context, req interface{}) (interface{}, error) {
+		return srv.(FairdeskServiceServer).GetAccountTotals(ctx, req.(*GetAccountTotalsRequest))
+	}
+	return interceptor(ctx, in, info, handler)
+}
+
 // FairdeskService_ServiceDesc is the grpc.ServiceDesc for FairdeskService service.
 // It's only intended for direct use with grpc.RegisterService,
 // and not to be introspected or modified (even as a copy)
@@ -120,6 +156,10 @@ var FairdeskService_ServiceDesc = grpc.ServiceDesc{
 		{
 			MethodName: "ListSymbolConfigs",
 			Handler:    _FairdeskService_ListSymbolConfigs_Handler,
+		},
+		{
+			MethodName: "GetAccountTotals",
+			Handler:    _FairdeskService_GetAccountTotals_Handler,
 		},
 	},
 	Streams:  []grpc.StreamDesc{},

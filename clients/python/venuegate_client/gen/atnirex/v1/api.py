@@ -25,8 +25,11 @@ __all__ = [
     "ListContractSummariesResponse",
     "ListIndexPricesRequest",
     "ListIndexPricesResponse",
+    "ListPositionDetailsRequest",
+    "ListPositionDetailsResponse",
     "ListPositionRiskLimitsRequest",
     "ListPositionRiskLimitsResponse",
+    "PositionDetail",
     "RateLimit",
     "RiskLimit",
     "SetPositionRiskLimitRequest",
@@ -248,12 +251,59 @@ class SetPositionRiskLimitResponse:
 
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class PositionDetail:
+    """A position, with all that the venue says of it."""
+
+    PROTO: typing.ClassVar[typing.Any] = atnirex_pb2.PositionDetail
+
+    position: v1.Position | None = None
+    """As `ListPositions` gives it."""
+    closable_quantity: Decimal | None = None
+    """Decimal, in the instrument's `quantity_unit`: the part that no closing order has claimed."""
+    last_price: Decimal | None = None
+    """Decimal, in the quote asset: the contract's last trade."""
+    value: Decimal | None = None
+    """Decimal, in the settlement asset: what the position is worth now."""
+    margin_rate: Decimal | None = None
+    """Decimal fraction: the position's margin rate."""
+    profit_rate: Decimal | None = None
+    """Decimal fraction: the position's rate of return."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class ListPositionDetailsRequest:
+    """Whose positions to read."""
+
+    PROTO: typing.ClassVar[typing.Any] = atnirex_pb2.ListPositionDetailsRequest
+
+    account: str = ""
+    """The configured account. Optional when the caller has only one on ATNirex."""
+    venue: str = ""
+    """The configured venue. Optional."""
+    symbol: str = ""
+    """Only this instrument. Empty for all."""
+    position_side: v1.PositionSide = v1.PositionSide.UNSPECIFIED
+    """Only this side. Unset for both."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class ListPositionDetailsResponse:
+    """An account's open positions."""
+
+    PROTO: typing.ClassVar[typing.Any] = atnirex_pb2.ListPositionDetailsResponse
+
+    positions: Sequence[PositionDetail] = ()
+    """By symbol and side."""
+
+
 _ATNIREX_GET_BROKER_INFO = rpc.Rpc("/venuegate.atnirex.v1.AtnirexService/GetBrokerInfo", GetBrokerInfoResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _ATNIREX_LIST_CONTRACT_SUMMARIES = rpc.Rpc("/venuegate.atnirex.v1.AtnirexService/ListContractSummaries", ListContractSummariesResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _ATNIREX_LIST_INDEX_PRICES = rpc.Rpc("/venuegate.atnirex.v1.AtnirexService/ListIndexPrices", ListIndexPricesResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _ATNIREX_GET_MERGED_ORDER_BOOK = rpc.Rpc("/venuegate.atnirex.v1.AtnirexService/GetMergedOrderBook", GetMergedOrderBookResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _ATNIREX_LIST_POSITION_RISK_LIMITS = rpc.Rpc("/venuegate.atnirex.v1.AtnirexService/ListPositionRiskLimits", ListPositionRiskLimitsResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _ATNIREX_SET_POSITION_RISK_LIMIT = rpc.Rpc("/venuegate.atnirex.v1.AtnirexService/SetPositionRiskLimit", SetPositionRiskLimitResponse, rpc.Idempotency.IDEMPOTENT)
+_ATNIREX_LIST_POSITION_DETAILS = rpc.Rpc("/venuegate.atnirex.v1.AtnirexService/ListPositionDetails", ListPositionDetailsResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 
 
 class AtnirexService:
@@ -336,6 +386,19 @@ class AtnirexService:
         request = SetPositionRiskLimitRequest(account=account, venue=venue, symbol=symbol, position_side=position_side, risk_limit_id=risk_limit_id)
         return self._client.call(_ATNIREX_SET_POSITION_RISK_LIMIT, request, timeout)
 
+    def list_position_details(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        symbol: str = "",
+        position_side: v1.PositionSide = v1.PositionSide.UNSPECIFIED,
+        timeout: float | None = None,
+    ) -> ListPositionDetailsResponse:
+        """Reads an account's positions, with the figures that `ListPositions` has no field for."""
+        request = ListPositionDetailsRequest(account=account, venue=venue, symbol=symbol, position_side=position_side)
+        return self._client.call(_ATNIREX_LIST_POSITION_DETAILS, request, timeout)
+
 
 class AsyncAtnirexService:
     """What only ATNirex offers."""
@@ -416,3 +479,16 @@ class AsyncAtnirexService:
         """Chooses the risk limit of one side of a contract."""
         request = SetPositionRiskLimitRequest(account=account, venue=venue, symbol=symbol, position_side=position_side, risk_limit_id=risk_limit_id)
         return await self._client.call(_ATNIREX_SET_POSITION_RISK_LIMIT, request, timeout)
+
+    async def list_position_details(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        symbol: str = "",
+        position_side: v1.PositionSide = v1.PositionSide.UNSPECIFIED,
+        timeout: float | None = None,
+    ) -> ListPositionDetailsResponse:
+        """Reads an account's positions, with the figures that `ListPositions` has no field for."""
+        request = ListPositionDetailsRequest(account=account, venue=venue, symbol=symbol, position_side=position_side)
+        return await self._client.call(_ATNIREX_LIST_POSITION_DETAILS, request, timeout)

@@ -25,11 +25,12 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 from venuegate_client.gen.v1 import access_pb2 as venuegate_dot_v1_dot_access__pb2
+from venuegate_client.gen.v1 import holdings_pb2 as venuegate_dot_v1_dot_holdings__pb2
 from venuegate_client.gen.v1 import market_pb2 as venuegate_dot_v1_dot_market__pb2
 from venuegate_client.gen.v1 import order_pb2 as venuegate_dot_v1_dot_order__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"venuegate/atnirex/v1/atnirex.proto\x12\x14venuegate.atnirex.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x19venuegate/v1/market.proto\x1a\x18venuegate/v1/order.proto\"S\n\tRateLimit\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\r\n\x05limit\x18\x02 \x01(\x03\x12)\n\x06window\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Duration\"\xb9\x01\n\tRiskLimit\x12\x0e\n\x06symbol\x18\x01 \x01(\t\x12\x15\n\rrisk_limit_id\x18\x02 \x01(\t\x12\x14\n\x0cmax_quantity\x18\x03 \x01(\t\x12\x1b\n\x13initial_margin_rate\x18\x04 \x01(\t\x12\x1f\n\x17maintenance_margin_rate\x18\x05 \x01(\t\x12\x31\n\rposition_side\x18\x06 \x01(\x0e\x32\x1a.venuegate.v1.PositionSide\"\x9f\x01\n\x0f\x43ontractSummary\x12$\n\x06ticker\x18\x01 \x01(\x0b\x32\x14.venuegate.v1.Ticker\x12\x14\n\x0cindex_symbol\x18\x02 \x01(\t\x12\x19\n\x11last_funding_rate\x18\x03 \x01(\t\x12\x35\n\x11next_funding_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"Y\n\nIndexPrice\x12\x14\n\x0cindex_symbol\x18\x01 \x01(\t\x12\x13\n\x0bindex_price\x18\x02 \x01(\t\x12 \n\x18\x65stimated_delivery_price\x18\x03 \x01(\t\"6\n\x14GetBrokerInfoRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\"\xad\x01\n\x15GetBrokerInfoResponse\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x34\n\x0brate_limits\x18\x02 \x03(\x0b\x32\x1f.venuegate.atnirex.v1.RateLimit\x12\x34\n\x0brisk_limits\x18\x03 \x03(\x0b\x32\x1f.venuegate.atnirex.v1.RiskLimit\"N\n\x1cListContractSummariesRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\"Y\n\x1dListContractSummariesResponse\x12\x38\n\tsummaries\x18\x01 \x03(\x0b\x32%.venuegate.atnirex.v1.ContractSummary\"H\n\x16ListIndexPricesRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\"K\n\x17ListIndexPricesResponse\x12\x30\n\x06prices\x18\x01 \x03(\x0b\x32 .venuegate.atnirex.v1.IndexPrice\"Z\n\x19GetMergedOrderBookRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\r\n\x05\x64\x65pth\x18\x04 \x01(\x05\"I\n\x1aGetMergedOrderBookResponse\x12+\n\norder_book\x18\x01 \x01(\x0b\x32\x17.venuegate.v1.OrderBook\"P\n\x1dListPositionRiskLimitsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0f\n\x07symbols\x18\x03 \x03(\t\"V\n\x1eListPositionRiskLimitsResponse\x12\x34\n\x0brisk_limits\x18\x01 \x03(\x0b\x32\x1f.venuegate.atnirex.v1.RiskLimit\"\x97\x01\n\x1bSetPositionRiskLimitRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\x31\n\rposition_side\x18\x04 \x01(\x0e\x32\x1a.venuegate.v1.PositionSide\x12\x15\n\rrisk_limit_id\x18\x05 \x01(\t\"\x1e\n\x1cSetPositionRiskLimitResponse2\xb3\x06\n\x0e\x41tnirexService\x12u\n\rGetBrokerInfo\x12*.venuegate.atnirex.v1.GetBrokerInfoRequest\x1a+.venuegate.atnirex.v1.GetBrokerInfoResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12\x8d\x01\n\x15ListContractSummaries\x12\x32.venuegate.atnirex.v1.ListContractSummariesRequest\x1a\x33.venuegate.atnirex.v1.ListContractSummariesResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12{\n\x0fListIndexPrices\x12,.venuegate.atnirex.v1.ListIndexPricesRequest\x1a-.venuegate.atnirex.v1.ListIndexPricesResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12\x84\x01\n\x12GetMergedOrderBook\x12/.venuegate.atnirex.v1.GetMergedOrderBookRequest\x1a\x30.venuegate.atnirex.v1.GetMergedOrderBookResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12\x8c\x01\n\x16ListPositionRiskLimits\x12\x33.venuegate.atnirex.v1.ListPositionRiskLimitsRequest\x1a\x34.venuegate.atnirex.v1.ListPositionRiskLimitsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12\x86\x01\n\x14SetPositionRiskLimit\x12\x31.venuegate.atnirex.v1.SetPositionRiskLimitRequest\x1a\x32.venuegate.atnirex.v1.SetPositionRiskLimitResponse\"\x07\x90\x02\x02\xa0\x9f\x19\x02\x42X\n\x17io.venuegate.atnirex.v1P\x01Z;venuegate.example/client/gen/venuegate/atnirex/v1;atnirexv1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\"venuegate/atnirex/v1/atnirex.proto\x12\x14venuegate.atnirex.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19venuegate/v1/access.proto\x1a\x1bvenuegate/v1/holdings.proto\x1a\x19venuegate/v1/market.proto\x1a\x18venuegate/v1/order.proto\"S\n\tRateLimit\x12\x0c\n\x04kind\x18\x01 \x01(\t\x12\r\n\x05limit\x18\x02 \x01(\x03\x12)\n\x06window\x18\x03 \x01(\x0b\x32\x19.google.protobuf.Duration\"\xb9\x01\n\tRiskLimit\x12\x0e\n\x06symbol\x18\x01 \x01(\t\x12\x15\n\rrisk_limit_id\x18\x02 \x01(\t\x12\x14\n\x0cmax_quantity\x18\x03 \x01(\t\x12\x1b\n\x13initial_margin_rate\x18\x04 \x01(\t\x12\x1f\n\x17maintenance_margin_rate\x18\x05 \x01(\t\x12\x31\n\rposition_side\x18\x06 \x01(\x0e\x32\x1a.venuegate.v1.PositionSide\"\x9f\x01\n\x0f\x43ontractSummary\x12$\n\x06ticker\x18\x01 \x01(\x0b\x32\x14.venuegate.v1.Ticker\x12\x14\n\x0cindex_symbol\x18\x02 \x01(\t\x12\x19\n\x11last_funding_rate\x18\x03 \x01(\t\x12\x35\n\x11next_funding_time\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\"Y\n\nIndexPrice\x12\x14\n\x0cindex_symbol\x18\x01 \x01(\t\x12\x13\n\x0bindex_price\x18\x02 \x01(\t\x12 \n\x18\x65stimated_delivery_price\x18\x03 \x01(\t\"6\n\x14GetBrokerInfoRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\"\xad\x01\n\x15GetBrokerInfoResponse\x12(\n\x04time\x18\x01 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x34\n\x0brate_limits\x18\x02 \x03(\x0b\x32\x1f.venuegate.atnirex.v1.RateLimit\x12\x34\n\x0brisk_limits\x18\x03 \x03(\x0b\x32\x1f.venuegate.atnirex.v1.RiskLimit\"N\n\x1cListContractSummariesRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\"Y\n\x1dListContractSummariesResponse\x12\x38\n\tsummaries\x18\x01 \x03(\x0b\x32%.venuegate.atnirex.v1.ContractSummary\"H\n\x16ListIndexPricesRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\"K\n\x17ListIndexPricesResponse\x12\x30\n\x06prices\x18\x01 \x03(\x0b\x32 .venuegate.atnirex.v1.IndexPrice\"Z\n\x19GetMergedOrderBookRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\r\n\x05\x64\x65pth\x18\x04 \x01(\x05\"I\n\x1aGetMergedOrderBookResponse\x12+\n\norder_book\x18\x01 \x01(\x0b\x32\x17.venuegate.v1.OrderBook\"P\n\x1dListPositionRiskLimitsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0f\n\x07symbols\x18\x03 \x03(\t\"V\n\x1eListPositionRiskLimitsResponse\x12\x34\n\x0brisk_limits\x18\x01 \x03(\x0b\x32\x1f.venuegate.atnirex.v1.RiskLimit\"\x97\x01\n\x1bSetPositionRiskLimitRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\x31\n\rposition_side\x18\x04 \x01(\x0e\x32\x1a.venuegate.v1.PositionSide\x12\x15\n\rrisk_limit_id\x18\x05 \x01(\t\"\x1e\n\x1cSetPositionRiskLimitResponse\"\xa2\x01\n\x0ePositionDetail\x12(\n\x08position\x18\x01 \x01(\x0b\x32\x16.venuegate.v1.Position\x12\x19\n\x11\x63losable_quantity\x18\x02 \x01(\t\x12\x12\n\nlast_price\x18\x03 \x01(\t\x12\r\n\x05value\x18\x04 \x01(\t\x12\x13\n\x0bmargin_rate\x18\x05 \x01(\t\x12\x13\n\x0bprofit_rate\x18\x06 \x01(\t\"\x7f\n\x1aListPositionDetailsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\x12\x31\n\rposition_side\x18\x04 \x01(\x0e\x32\x1a.venuegate.v1.PositionSide\"V\n\x1bListPositionDetailsResponse\x12\x37\n\tpositions\x18\x01 \x03(\x0b\x32$.venuegate.atnirex.v1.PositionDetail2\xb9\x07\n\x0e\x41tnirexService\x12u\n\rGetBrokerInfo\x12*.venuegate.atnirex.v1.GetBrokerInfoRequest\x1a+.venuegate.atnirex.v1.GetBrokerInfoResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12\x8d\x01\n\x15ListContractSummaries\x12\x32.venuegate.atnirex.v1.ListContractSummariesRequest\x1a\x33.venuegate.atnirex.v1.ListContractSummariesResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12{\n\x0fListIndexPrices\x12,.venuegate.atnirex.v1.ListIndexPricesRequest\x1a-.venuegate.atnirex.v1.ListIndexPricesResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12\x84\x01\n\x12GetMergedOrderBook\x12/.venuegate.atnirex.v1.GetMergedOrderBookRequest\x1a\x30.venuegate.atnirex.v1.GetMergedOrderBookResponse\"\x0b\x90\x02\x01\xa0\x9f\x19\x01\xa8\x9f\x19\x01\x12\x8c\x01\n\x16ListPositionRiskLimits\x12\x33.venuegate.atnirex.v1.ListPositionRiskLimitsRequest\x1a\x34.venuegate.atnirex.v1.ListPositionRiskLimitsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12\x86\x01\n\x14SetPositionRiskLimit\x12\x31.venuegate.atnirex.v1.SetPositionRiskLimitRequest\x1a\x32.venuegate.atnirex.v1.SetPositionRiskLimitResponse\"\x07\x90\x02\x02\xa0\x9f\x19\x02\x12\x83\x01\n\x13ListPositionDetails\x12\x30.venuegate.atnirex.v1.ListPositionDetailsRequest\x1a\x31.venuegate.atnirex.v1.ListPositionDetailsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x42X\n\x17io.venuegate.atnirex.v1P\x01Z;venuegate.example/client/gen/venuegate/atnirex/v1;atnirexv1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -49,38 +50,46 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_ATNIREXSERVICE'].methods_by_name['ListPositionRiskLimits']._serialized_options = b'\220\002\001\240\237\031\001'
   _globals['_ATNIREXSERVICE'].methods_by_name['SetPositionRiskLimit']._loaded_options = None
   _globals['_ATNIREXSERVICE'].methods_by_name['SetPositionRiskLimit']._serialized_options = b'\220\002\002\240\237\031\002'
-  _globals['_RATELIMIT']._serialized_start=205
-  _globals['_RATELIMIT']._serialized_end=288
-  _globals['_RISKLIMIT']._serialized_start=291
-  _globals['_RISKLIMIT']._serialized_end=476
-  _globals['_CONTRACTSUMMARY']._serialized_start=479
-  _globals['_CONTRACTSUMMARY']._serialized_end=638
-  _globals['_INDEXPRICE']._serialized_start=640
-  _globals['_INDEXPRICE']._serialized_end=729
-  _globals['_GETBROKERINFOREQUEST']._serialized_start=731
-  _globals['_GETBROKERINFOREQUEST']._serialized_end=785
-  _globals['_GETBROKERINFORESPONSE']._serialized_start=788
-  _globals['_GETBROKERINFORESPONSE']._serialized_end=961
-  _globals['_LISTCONTRACTSUMMARIESREQUEST']._serialized_start=963
-  _globals['_LISTCONTRACTSUMMARIESREQUEST']._serialized_end=1041
-  _globals['_LISTCONTRACTSUMMARIESRESPONSE']._serialized_start=1043
-  _globals['_LISTCONTRACTSUMMARIESRESPONSE']._serialized_end=1132
-  _globals['_LISTINDEXPRICESREQUEST']._serialized_start=1134
-  _globals['_LISTINDEXPRICESREQUEST']._serialized_end=1206
-  _globals['_LISTINDEXPRICESRESPONSE']._serialized_start=1208
-  _globals['_LISTINDEXPRICESRESPONSE']._serialized_end=1283
-  _globals['_GETMERGEDORDERBOOKREQUEST']._serialized_start=1285
-  _globals['_GETMERGEDORDERBOOKREQUEST']._serialized_end=1375
-  _globals['_GETMERGEDORDERBOOKRESPONSE']._serialized_start=1377
-  _globals['_GETMERGEDORDERBOOKRESPONSE']._serialized_end=1450
-  _globals['_LISTPOSITIONRISKLIMITSREQUEST']._serialized_start=1452
-  _globals['_LISTPOSITIONRISKLIMITSREQUEST']._serialized_end=1532
-  _globals['_LISTPOSITIONRISKLIMITSRESPONSE']._serialized_start=1534
-  _globals['_LISTPOSITIONRISKLIMITSRESPONSE']._serialized_end=1620
-  _globals['_SETPOSITIONRISKLIMITREQUEST']._serialized_start=1623
-  _globals['_SETPOSITIONRISKLIMITREQUEST']._serialized_end=1774
-  _globals['_SETPOSITIONRISKLIMITRESPONSE']._serialized_start=1776
-  _globals['_SETPOSITIONRISKLIMITRESPONSE']._serialized_end=1806
-  _globals['_ATNIREXSERVICE']._serialized_start=1809
-  _globals['_ATNIREXSERVICE']._serialized_end=2628
+  _globals['_ATNIREXSERVICE'].methods_by_name['ListPositionDetails']._loaded_options = None
+  _globals['_ATNIREXSERVICE'].methods_by_name['ListPositionDetails']._serialized_options = b'\220\002\001\240\237\031\001'
+  _globals['_RATELIMIT']._serialized_start=234
+  _globals['_RATELIMIT']._serialized_end=317
+  _globals['_RISKLIMIT']._serialized_start=320
+  _globals['_RISKLIMIT']._serialized_end=505
+  _globals['_CONTRACTSUMMARY']._serialized_start=508
+  _globals['_CONTRACTSUMMARY']._serialized_end=667
+  _globals['_INDEXPRICE']._serialized_start=669
+  _globals['_INDEXPRICE']._serialized_end=758
+  _globals['_GETBROKERINFOREQUEST']._serialized_start=760
+  _globals['_GETBROKERINFOREQUEST']._serialized_end=814
+  _globals['_GETBROKERINFORESPONSE']._serialized_start=817
+  _globals['_GETBROKERINFORESPONSE']._serialized_end=990
+  _globals['_LISTCONTRACTSUMMARIESREQUEST']._serialized_start=992
+  _globals['_LISTCONTRACTSUMMARIESREQUEST']._serialized_end=1070
+  _globals['_LISTCONTRACTSUMMARIESRESPONSE']._serialized_start=1072
+  _globals['_LISTCONTRACTSUMMARIESRESPONSE']._serialized_end=1161
+  _globals['_LISTINDEXPRICESREQUEST']._serialized_start=1163
+  _globals['_LISTINDEXPRICESREQUEST']._serialized_end=1235
+  _globals['_LISTINDEXPRICESRESPONSE']._serialized_start=1237
+  _globals['_LISTINDEXPRICESRESPONSE']._serialized_end=1312
+  _globals['_GETMERGEDORDERBOOKREQUEST']._serialized_start=1314
+  _globals['_GETMERGEDORDERBOOKREQUEST']._serialized_end=1404
+  _globals['_GETMERGEDORDERBOOKRESPONSE']._serialized_start=1406
+  _globals['_GETMERGEDORDERBOOKRESPONSE']._serialized_end=1479
+  _globals['_LISTPOSITIONRISKLIMITSREQUEST']._serialized_start=1481
+  _globals['_LISTPOSITIONRISKLIMITSREQUEST']._serialized_end=1561
+  _globals['_LISTPOSITIONRISKLIMITSRESPONSE']._serialized_start=1563
+  _globals['_LISTPOSITIONRISKLIMITSRESPONSE']._serialized_end=1649
+  _globals['_SETPOSITIONRISKLIMITREQUEST']._serialized_start=1652
+  _globals['_SETPOSITIONRISKLIMITREQUEST']._serialized_end=1803
+  _globals['_SETPOSITIONRISKLIMITRESPONSE']._serialized_start=1805
+  _globals['_SETPOSITIONRISKLIMITRESPONSE']._serialized_end=1835
+  _globals['_POSITIONDETAIL']._serialized_start=1838
+  _globals['_POSITIONDETAIL']._serialized_end=2000
+  _globals['_LISTPOSITIONDETAILSREQUEST']._serialized_start=2002
+  _globals['_LISTPOSITIONDETAILSREQUEST']._serialized_end=2129
+  _globals['_LISTPOSITIONDETAILSRESPONSE']._serialized_start=2131
+  _globals['_LISTPOSITIONDETAILSRESPONSE']._serialized_end=2217
+  _globals['_ATNIREXSERVICE']._serialized_start=2220
+  _globals['_ATNIREXSERVICE']._serialized_end=3173
 # @@protoc_insertion_point(module_scope)

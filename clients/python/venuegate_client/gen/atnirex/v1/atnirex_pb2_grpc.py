@@ -65,6 +65,11 @@ class AtnirexServiceStub:
                 request_serializer=venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.SetPositionRiskLimitRequest.SerializeToString,
                 response_deserializer=venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.SetPositionRiskLimitResponse.FromString,
                 _registered_method=True)
+        self.ListPositionDetails = channel.unary_unary(
+                '/venuegate.atnirex.v1.AtnirexService/ListPositionDetails',
+                request_serializer=venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.ListPositionDetailsRequest.SerializeToString,
+                response_deserializer=venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.ListPositionDetailsResponse.FromString,
+                _registered_method=True)
 
 
 class AtnirexServiceServicer:
@@ -113,6 +118,13 @@ class AtnirexServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListPositionDetails(self, request, context):
+        """Reads an account's positions, with the figures that `ListPositions` has no field for.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_AtnirexServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -145,6 +157,11 @@ def add_AtnirexServiceServicer_to_server(servicer, server):
                     servicer.SetPositionRiskLimit,
                     request_deserializer=venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.SetPositionRiskLimitRequest.FromString,
                     response_serializer=venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.SetPositionRiskLimitResponse.SerializeToString,
+            ),
+            'ListPositionDetails': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListPositionDetails,
+                    request_deserializer=venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.ListPositionDetailsRequest.FromString,
+                    response_serializer=venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.ListPositionDetailsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -310,6 +327,33 @@ class AtnirexService:
             '/venuegate.atnirex.v1.AtnirexService/SetPositionRiskLimit',
             venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.SetPositionRiskLimitRequest.SerializeToString,
             venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.SetPositionRiskLimitResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListPositionDetails(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/venuegate.atnirex.v1.AtnirexService/ListPositionDetails',
+            venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.ListPositionDetailsRequest.SerializeToString,
+            venuegate_dot_atnirex_dot_v1_dot_atnirex__pb2.ListPositionDetailsResponse.FromString,
             options,
             channel_credentials,
             insecure,

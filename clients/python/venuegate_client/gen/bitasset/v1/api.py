@@ -22,6 +22,8 @@ __all__ = [
     "ListCurrenciesResponse",
     "ListOrderFillsRequest",
     "ListOrderFillsResponse",
+    "ListTickersRequest",
+    "ListTickersResponse",
     "LookUpOrdersRequest",
     "LookUpOrdersResponse",
 ]
@@ -133,10 +135,35 @@ class ListOrderFillsResponse:
     """Oldest first. The venue knows no `client_order_id`, so that is empty."""
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class ListTickersRequest:
+    """Whose tickers to read."""
+
+    PROTO: typing.ClassVar[typing.Any] = bitasset_pb2.ListTickersRequest
+
+    account: str = ""
+    """A configured account, as a way to name its venue. Optional."""
+    venue: str = ""
+    """The configured venue. Optional when only one speaks BitAsset."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class ListTickersResponse:
+    """The tickers of the listed instruments."""
+
+    PROTO: typing.ClassVar[typing.Any] = bitasset_pb2.ListTickersResponse
+
+    tickers: Sequence[v1.Ticker] = ()
+    """By symbol."""
+    missing_symbols: Sequence[str] = ()
+    """The active instruments for which the venue gave no ticker that can be read."""
+
+
 _BIT_ASSET_GET_SERVER_TIME = rpc.Rpc("/venuegate.bitasset.v1.BitAssetService/GetServerTime", GetServerTimeResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _BIT_ASSET_LIST_CURRENCIES = rpc.Rpc("/venuegate.bitasset.v1.BitAssetService/ListCurrencies", ListCurrenciesResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _BIT_ASSET_LOOK_UP_ORDERS = rpc.Rpc("/venuegate.bitasset.v1.BitAssetService/LookUpOrders", LookUpOrdersResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 _BIT_ASSET_LIST_ORDER_FILLS = rpc.Rpc("/venuegate.bitasset.v1.BitAssetService/ListOrderFills", ListOrderFillsResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
+_BIT_ASSET_LIST_TICKERS = rpc.Rpc("/venuegate.bitasset.v1.BitAssetService/ListTickers", ListTickersResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 
 
 class BitAssetService:
@@ -191,6 +218,17 @@ class BitAssetService:
         request = ListOrderFillsRequest(account=account, venue=venue, venue_order_id=venue_order_id)
         return self._client.call(_BIT_ASSET_LIST_ORDER_FILLS, request, timeout)
 
+    def list_tickers(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        timeout: float | None = None,
+    ) -> ListTickersResponse:
+        """Reads every pair's ticker, with one request to the venue."""
+        request = ListTickersRequest(account=account, venue=venue)
+        return self._client.call(_BIT_ASSET_LIST_TICKERS, request, timeout)
+
 
 class AsyncBitAssetService:
     """What only BitAsset offers."""
@@ -243,3 +281,14 @@ class AsyncBitAssetService:
         """Reads one order's fills from the venue, however old, without the journal."""
         request = ListOrderFillsRequest(account=account, venue=venue, venue_order_id=venue_order_id)
         return await self._client.call(_BIT_ASSET_LIST_ORDER_FILLS, request, timeout)
+
+    async def list_tickers(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        timeout: float | None = None,
+    ) -> ListTickersResponse:
+        """Reads every pair's ticker, with one request to the venue."""
+        request = ListTickersRequest(account=account, venue=venue)
+        return await self._client.call(_BIT_ASSET_LIST_TICKERS, request, timeout)

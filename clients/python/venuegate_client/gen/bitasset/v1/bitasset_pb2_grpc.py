@@ -55,6 +55,11 @@ class BitAssetServiceStub:
                 request_serializer=venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListOrderFillsRequest.SerializeToString,
                 response_deserializer=venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListOrderFillsResponse.FromString,
                 _registered_method=True)
+        self.ListTickers = channel.unary_unary(
+                '/venuegate.bitasset.v1.BitAssetService/ListTickers',
+                request_serializer=venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListTickersRequest.SerializeToString,
+                response_deserializer=venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListTickersResponse.FromString,
+                _registered_method=True)
 
 
 class BitAssetServiceServicer:
@@ -89,6 +94,13 @@ class BitAssetServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def ListTickers(self, request, context):
+        """Reads every pair's ticker, with one request to the venue.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_BitAssetServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -111,6 +123,11 @@ def add_BitAssetServiceServicer_to_server(servicer, server):
                     servicer.ListOrderFills,
                     request_deserializer=venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListOrderFillsRequest.FromString,
                     response_serializer=venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListOrderFillsResponse.SerializeToString,
+            ),
+            'ListTickers': grpc.unary_unary_rpc_method_handler(
+                    servicer.ListTickers,
+                    request_deserializer=venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListTickersRequest.FromString,
+                    response_serializer=venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListTickersResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -222,6 +239,33 @@ class BitAssetService:
             '/venuegate.bitasset.v1.BitAssetService/ListOrderFills',
             venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListOrderFillsRequest.SerializeToString,
             venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListOrderFillsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def ListTickers(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/venuegate.bitasset.v1.BitAssetService/ListTickers',
+            venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListTickersRequest.SerializeToString,
+            venuegate_dot_bitasset_dot_v1_dot_bitasset__pb2.ListTickersResponse.FromString,
             options,
             channel_credentials,
             insecure,

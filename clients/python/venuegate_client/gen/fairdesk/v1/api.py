@@ -15,6 +15,8 @@ from venuegate_client.gen.v1 import api as v1
 __all__ = [
     "AsyncFairdeskService",
     "FairdeskService",
+    "GetAccountTotalsRequest",
+    "GetAccountTotalsResponse",
     "ListSymbolConfigsRequest",
     "ListSymbolConfigsResponse",
     "SymbolConfig",
@@ -63,7 +65,36 @@ class ListSymbolConfigsResponse:
     """By symbol."""
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class GetAccountTotalsRequest:
+    """Whose totals to read."""
+
+    PROTO: typing.ClassVar[typing.Any] = fairdesk_pb2.GetAccountTotalsRequest
+
+    account: str = ""
+    """The configured account. Optional when the caller has only one on Fairdesk."""
+    venue: str = ""
+    """The configured venue. Optional."""
+
+
+@dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
+class GetAccountTotalsResponse:
+    """An account's totals, as the venue states them. One that it leaves out is empty."""
+
+    PROTO: typing.ClassVar[typing.Any] = fairdesk_pb2.GetAccountTotalsResponse
+
+    margin_balance_usd: Decimal | None = None
+    """Decimal, in US dollars: `balance` plus `unrealized_pnl`."""
+    margin_balance_btc: Decimal | None = None
+    """Decimal, in BTC: the same worth."""
+    balance: Decimal | None = None
+    """Decimal, in US dollars: the sum of the wallets."""
+    unrealized_pnl: Decimal | None = None
+    """Decimal, in US dollars: the profit or loss of all open positions."""
+
+
 _FAIRDESK_LIST_SYMBOL_CONFIGS = rpc.Rpc("/venuegate.fairdesk.v1.FairdeskService/ListSymbolConfigs", ListSymbolConfigsResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
+_FAIRDESK_GET_ACCOUNT_TOTALS = rpc.Rpc("/venuegate.fairdesk.v1.FairdeskService/GetAccountTotals", GetAccountTotalsResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
 
 
 class FairdeskService:
@@ -84,6 +115,17 @@ class FairdeskService:
         request = ListSymbolConfigsRequest(account=account, venue=venue, symbol=symbol)
         return self._client.call(_FAIRDESK_LIST_SYMBOL_CONFIGS, request, timeout)
 
+    def get_account_totals(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        timeout: float | None = None,
+    ) -> GetAccountTotalsResponse:
+        """Reads what an account is worth, over all of its currencies."""
+        request = GetAccountTotalsRequest(account=account, venue=venue)
+        return self._client.call(_FAIRDESK_GET_ACCOUNT_TOTALS, request, timeout)
+
 
 class AsyncFairdeskService:
     """What only Fairdesk offers."""
@@ -102,3 +144,14 @@ class AsyncFairdeskService:
         """Reads an account's leverage and fee rates for each instrument."""
         request = ListSymbolConfigsRequest(account=account, venue=venue, symbol=symbol)
         return await self._client.call(_FAIRDESK_LIST_SYMBOL_CONFIGS, request, timeout)
+
+    async def get_account_totals(
+        self,
+        *,
+        account: str = "",
+        venue: str = "",
+        timeout: float | None = None,
+    ) -> GetAccountTotalsResponse:
+        """Reads what an account is worth, over all of its currencies."""
+        request = GetAccountTotalsRequest(account=account, venue=venue)
+        return await self._client.call(_FAIRDESK_GET_ACCOUNT_TOTALS, request, timeout)

@@ -25,7 +25,7 @@ _sym_db = _symbol_database.Default()
 from venuegate_client.gen.v1 import access_pb2 as venuegate_dot_v1_dot_access__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$venuegate/fairdesk/v1/fairdesk.proto\x12\x15venuegate.fairdesk.v1\x1a\x19venuegate/v1/access.proto\"\x81\x01\n\x0cSymbolConfig\x12\x0e\n\x06symbol\x18\x01 \x01(\t\x12\x16\n\x0e\x63ross_leverage\x18\x02 \x01(\t\x12\x19\n\x11isolated_leverage\x18\x03 \x01(\t\x12\x16\n\x0emaker_fee_rate\x18\x04 \x01(\t\x12\x16\n\x0etaker_fee_rate\x18\x05 \x01(\t\"J\n\x18ListSymbolConfigsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\"Q\n\x19ListSymbolConfigsResponse\x12\x34\n\x07\x63onfigs\x18\x01 \x03(\x0b\x32#.venuegate.fairdesk.v1.SymbolConfig2\x92\x01\n\x0f\x46\x61irdeskService\x12\x7f\n\x11ListSymbolConfigs\x12/.venuegate.fairdesk.v1.ListSymbolConfigsRequest\x1a\x30.venuegate.fairdesk.v1.ListSymbolConfigsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x42[\n\x18io.venuegate.fairdesk.v1P\x01Z=venuegate.example/client/gen/venuegate/fairdesk/v1;fairdeskv1b\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n$venuegate/fairdesk/v1/fairdesk.proto\x12\x15venuegate.fairdesk.v1\x1a\x19venuegate/v1/access.proto\"\x81\x01\n\x0cSymbolConfig\x12\x0e\n\x06symbol\x18\x01 \x01(\t\x12\x16\n\x0e\x63ross_leverage\x18\x02 \x01(\t\x12\x19\n\x11isolated_leverage\x18\x03 \x01(\t\x12\x16\n\x0emaker_fee_rate\x18\x04 \x01(\t\x12\x16\n\x0etaker_fee_rate\x18\x05 \x01(\t\"J\n\x18ListSymbolConfigsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\x12\x0e\n\x06symbol\x18\x03 \x01(\t\"Q\n\x19ListSymbolConfigsResponse\x12\x34\n\x07\x63onfigs\x18\x01 \x03(\x0b\x32#.venuegate.fairdesk.v1.SymbolConfig\"9\n\x17GetAccountTotalsRequest\x12\x0f\n\x07\x61\x63\x63ount\x18\x01 \x01(\t\x12\r\n\x05venue\x18\x02 \x01(\t\"{\n\x18GetAccountTotalsResponse\x12\x1a\n\x12margin_balance_usd\x18\x01 \x01(\t\x12\x1a\n\x12margin_balance_btc\x18\x02 \x01(\t\x12\x0f\n\x07\x62\x61lance\x18\x03 \x01(\t\x12\x16\n\x0eunrealized_pnl\x18\x04 \x01(\t2\x90\x02\n\x0f\x46\x61irdeskService\x12\x7f\n\x11ListSymbolConfigs\x12/.venuegate.fairdesk.v1.ListSymbolConfigsRequest\x1a\x30.venuegate.fairdesk.v1.ListSymbolConfigsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x12|\n\x10GetAccountTotals\x12..venuegate.fairdesk.v1.GetAccountTotalsRequest\x1a/.venuegate.fairdesk.v1.GetAccountTotalsResponse\"\x07\x90\x02\x01\xa0\x9f\x19\x01\x42[\n\x18io.venuegate.fairdesk.v1P\x01Z=venuegate.example/client/gen/venuegate/fairdesk/v1;fairdeskv1b\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -35,12 +35,18 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._serialized_options = b'\n\030io.venuegate.fairdesk.v1P\001Z=venuegate.example/client/gen/venuegate/fairdesk/v1;fairdeskv1'
   _globals['_FAIRDESKSERVICE'].methods_by_name['ListSymbolConfigs']._loaded_options = None
   _globals['_FAIRDESKSERVICE'].methods_by_name['ListSymbolConfigs']._serialized_options = b'\220\002\001\240\237\031\001'
+  _globals['_FAIRDESKSERVICE'].methods_by_name['GetAccountTotals']._loaded_options = None
+  _globals['_FAIRDESKSERVICE'].methods_by_name['GetAccountTotals']._serialized_options = b'\220\002\001\240\237\031\001'
   _globals['_SYMBOLCONFIG']._serialized_start=91
   _globals['_SYMBOLCONFIG']._serialized_end=220
   _globals['_LISTSYMBOLCONFIGSREQUEST']._serialized_start=222
   _globals['_LISTSYMBOLCONFIGSREQUEST']._serialized_end=296
   _globals['_LISTSYMBOLCONFIGSRESPONSE']._serialized_start=298
   _globals['_LISTSYMBOLCONFIGSRESPONSE']._serialized_end=379
-  _globals['_FAIRDESKSERVICE']._serialized_start=382
-  _globals['_FAIRDESKSERVICE']._serialized_end=528
+  _globals['_GETACCOUNTTOTALSREQUEST']._serialized_start=381
+  _globals['_GETACCOUNTTOTALSREQUEST']._serialized_end=438
+  _globals['_GETACCOUNTTOTALSRESPONSE']._serialized_start=440
+  _globals['_GETACCOUNTTOTALSRESPONSE']._serialized_end=563
+  _globals['_FAIRDESKSERVICE']._serialized_start=566
+  _globals['_FAIRDESKSERVICE']._serialized_end=838
 # @@protoc_insertion_point(module_scope)

@@ -40,6 +40,11 @@ class FairdeskServiceStub:
                 request_serializer=venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.ListSymbolConfigsRequest.SerializeToString,
                 response_deserializer=venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.ListSymbolConfigsResponse.FromString,
                 _registered_method=True)
+        self.GetAccountTotals = channel.unary_unary(
+                '/venuegate.fairdesk.v1.FairdeskService/GetAccountTotals',
+                request_serializer=venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.GetAccountTotalsRequest.SerializeToString,
+                response_deserializer=venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.GetAccountTotalsResponse.FromString,
+                _registered_method=True)
 
 
 class FairdeskServiceServicer:
@@ -53,6 +58,13 @@ class FairdeskServiceServicer:
         context.set_details('Method not implemented!')
         raise NotImplementedError('Method not implemented!')
 
+    def GetAccountTotals(self, request, context):
+        """Reads what an account is worth, over all of its currencies.
+        """
+        context.set_code(grpc.StatusCode.UNIMPLEMENTED)
+        context.set_details('Method not implemented!')
+        raise NotImplementedError('Method not implemented!')
+
 
 def add_FairdeskServiceServicer_to_server(servicer, server):
     rpc_method_handlers = {
@@ -60,6 +72,11 @@ def add_FairdeskServiceServicer_to_server(servicer, server):
                     servicer.ListSymbolConfigs,
                     request_deserializer=venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.ListSymbolConfigsRequest.FromString,
                     response_serializer=venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.ListSymbolConfigsResponse.SerializeToString,
+            ),
+            'GetAccountTotals': grpc.unary_unary_rpc_method_handler(
+                    servicer.GetAccountTotals,
+                    request_deserializer=venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.GetAccountTotalsRequest.FromString,
+                    response_serializer=venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.GetAccountTotalsResponse.SerializeToString,
             ),
     }
     generic_handler = grpc.method_handlers_generic_handler(
@@ -90,6 +107,33 @@ class FairdeskService:
             '/venuegate.fairdesk.v1.FairdeskService/ListSymbolConfigs',
             venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.ListSymbolConfigsRequest.SerializeToString,
             venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.ListSymbolConfigsResponse.FromString,
+            options,
+            channel_credentials,
+            insecure,
+            call_credentials,
+            compression,
+            wait_for_ready,
+            timeout,
+            metadata,
+            _registered_method=True)
+
+    @staticmethod
+    def GetAccountTotals(request,
+            target,
+            options=(),
+            channel_credentials=None,
+            call_credentials=None,
+            insecure=False,
+            compression=None,
+            wait_for_ready=None,
+            timeout=None,
+            metadata=None):
+        return grpc.experimental.unary_unary(
+            request,
+            target,
+            '/venuegate.fairdesk.v1.FairdeskService/GetAccountTotals',
+            venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.GetAccountTotalsRequest.SerializeToString,
+            venuegate_dot_fairdesk_dot_v1_dot_fairdesk__pb2.GetAccountTotalsResponse.FromString,
             options,
             channel_credentials,
             insecure,

@@ -7,6 +7,8 @@ import { fileDesc, messageDesc, serviceDesc } from "@bufbuild/protobuf/codegenv2
 import type { Duration, Timestamp } from "@bufbuild/protobuf/wkt";
 import { file_google_protobuf_duration, file_google_protobuf_timestamp } from "@bufbuild/protobuf/wkt";
 import { file_venuegate_v1_access } from "../../v1/access_pb.js";
+import type { Position } from "../../v1/holdings_pb.js";
+import { file_venuegate_v1_holdings } from "../../v1/holdings_pb.js";
 import type { OrderBook, Ticker } from "../../v1/market_pb.js";
 import { file_venuegate_v1_market } from "../../v1/market_pb.js";
 import type { PositionSide } from "../../v1/order_pb.js";
@@ -17,7 +19,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file venuegate/atnirex/v1/atnirex.proto.
  */
 export const file_venuegate_atnirex_v1_atnirex: GenFile = /*@__PURE__*/
-  fileDesc("CiJ2ZW51ZWdhdGUvYXRuaXJleC92MS9hdG5pcmV4LnByb3RvEhR2ZW51ZWdhdGUuYXRuaXJleC52MSJTCglSYXRlTGltaXQSDAoEa2luZBgBIAEoCRINCgVsaW1pdBgCIAEoAxIpCgZ3aW5kb3cYAyABKAsyGS5nb29nbGUucHJvdG9idWYuRHVyYXRpb24iuQEKCVJpc2tMaW1pdBIOCgZzeW1ib2wYASABKAkSFQoNcmlza19saW1pdF9pZBgCIAEoCRIUCgxtYXhfcXVhbnRpdHkYAyABKAkSGwoTaW5pdGlhbF9tYXJnaW5fcmF0ZRgEIAEoCRIfChdtYWludGVuYW5jZV9tYXJnaW5fcmF0ZRgFIAEoCRIxCg1wb3NpdGlvbl9zaWRlGAYgASgOMhoudmVudWVnYXRlLnYxLlBvc2l0aW9uU2lkZSKfAQoPQ29udHJhY3RTdW1tYXJ5EiQKBnRpY2tlchgBIAEoCzIULnZlbnVlZ2F0ZS52MS5UaWNrZXISFAoMaW5kZXhfc3ltYm9sGAIgASgJEhkKEWxhc3RfZnVuZGluZ19yYXRlGAMgASgJEjUKEW5leHRfZnVuZGluZ190aW1lGAQgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcCJZCgpJbmRleFByaWNlEhQKDGluZGV4X3N5bWJvbBgBIAEoCRITCgtpbmRleF9wcmljZRgCIAEoCRIgChhlc3RpbWF0ZWRfZGVsaXZlcnlfcHJpY2UYAyABKAkiNgoUR2V0QnJva2VySW5mb1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCSKtAQoVR2V0QnJva2VySW5mb1Jlc3BvbnNlEigKBHRpbWUYASABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEjQKC3JhdGVfbGltaXRzGAIgAygLMh8udmVudWVnYXRlLmF0bmlyZXgudjEuUmF0ZUxpbWl0EjQKC3Jpc2tfbGltaXRzGAMgAygLMh8udmVudWVnYXRlLmF0bmlyZXgudjEuUmlza0xpbWl0Ik4KHExpc3RDb250cmFjdFN1bW1hcmllc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkiWQodTGlzdENvbnRyYWN0U3VtbWFyaWVzUmVzcG9uc2USOAoJc3VtbWFyaWVzGAEgAygLMiUudmVudWVnYXRlLmF0bmlyZXgudjEuQ29udHJhY3RTdW1tYXJ5IkgKFkxpc3RJbmRleFByaWNlc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkiSwoXTGlzdEluZGV4UHJpY2VzUmVzcG9uc2USMAoGcHJpY2VzGAEgAygLMiAudmVudWVnYXRlLmF0bmlyZXgudjEuSW5kZXhQcmljZSJaChlHZXRNZXJnZWRPcmRlckJvb2tSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSDgoGc3ltYm9sGAMgASgJEg0KBWRlcHRoGAQgASgFIkkKGkdldE1lcmdlZE9yZGVyQm9va1Jlc3BvbnNlEisKCm9yZGVyX2Jvb2sYASABKAsyFy52ZW51ZWdhdGUudjEuT3JkZXJCb29rIlAKHUxpc3RQb3NpdGlvblJpc2tMaW1pdHNSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSDwoHc3ltYm9scxgDIAMoCSJWCh5MaXN0UG9zaXRpb25SaXNrTGltaXRzUmVzcG9uc2USNAoLcmlza19saW1pdHMYASADKAsyHy52ZW51ZWdhdGUuYXRuaXJleC52MS5SaXNrTGltaXQilwEKG1NldFBvc2l0aW9uUmlza0xpbWl0UmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEg4KBnN5bWJvbBgDIAEoCRIxCg1wb3NpdGlvbl9zaWRlGAQgASgOMhoudmVudWVnYXRlLnYxLlBvc2l0aW9uU2lkZRIVCg1yaXNrX2xpbWl0X2lkGAUgASgJIh4KHFNldFBvc2l0aW9uUmlza0xpbWl0UmVzcG9uc2UyswYKDkF0bmlyZXhTZXJ2aWNlEnUKDUdldEJyb2tlckluZm8SKi52ZW51ZWdhdGUuYXRuaXJleC52MS5HZXRCcm9rZXJJbmZvUmVxdWVzdBorLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLkdldEJyb2tlckluZm9SZXNwb25zZSILkAIBoJ8ZAaifGQESjQEKFUxpc3RDb250cmFjdFN1bW1hcmllcxIyLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLkxpc3RDb250cmFjdFN1bW1hcmllc1JlcXVlc3QaMy52ZW51ZWdhdGUuYXRuaXJleC52MS5MaXN0Q29udHJhY3RTdW1tYXJpZXNSZXNwb25zZSILkAIBoJ8ZAaifGQESewoPTGlzdEluZGV4UHJpY2VzEiwudmVudWVnYXRlLmF0bmlyZXgudjEuTGlzdEluZGV4UHJpY2VzUmVxdWVzdBotLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLkxpc3RJbmRleFByaWNlc1Jlc3BvbnNlIguQAgGgnxkBqJ8ZARKEAQoSR2V0TWVyZ2VkT3JkZXJCb29rEi8udmVudWVnYXRlLmF0bmlyZXgudjEuR2V0TWVyZ2VkT3JkZXJCb29rUmVxdWVzdBowLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLkdldE1lcmdlZE9yZGVyQm9va1Jlc3BvbnNlIguQAgGgnxkBqJ8ZARKMAQoWTGlzdFBvc2l0aW9uUmlza0xpbWl0cxIzLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLkxpc3RQb3NpdGlvblJpc2tMaW1pdHNSZXF1ZXN0GjQudmVudWVnYXRlLmF0bmlyZXgudjEuTGlzdFBvc2l0aW9uUmlza0xpbWl0c1Jlc3BvbnNlIgeQAgGgnxkBEoYBChRTZXRQb3NpdGlvblJpc2tMaW1pdBIxLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLlNldFBvc2l0aW9uUmlza0xpbWl0UmVxdWVzdBoyLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLlNldFBvc2l0aW9uUmlza0xpbWl0UmVzcG9uc2UiB5ACAqCfGQJCWAoXaW8udmVudWVnYXRlLmF0bmlyZXgudjFQAVo7dmVudWVnYXRlLmV4YW1wbGUvY2xpZW50L2dlbi92ZW51ZWdhdGUvYXRuaXJleC92MTthdG5pcmV4djFiBnByb3RvMw", [file_google_protobuf_duration, file_google_protobuf_timestamp, file_venuegate_v1_access, file_venuegate_v1_market, file_venuegate_v1_order]);
+  fileDesc("CiJ2ZW51ZWdhdGUvYXRuaXJleC92MS9hdG5pcmV4LnByb3RvEhR2ZW51ZWdhdGUuYXRuaXJleC52MSJTCglSYXRlTGltaXQSDAoEa2luZBgBIAEoCRINCgVsaW1pdBgCIAEoAxIpCgZ3aW5kb3cYAyABKAsyGS5nb29nbGUucHJvdG9idWYuRHVyYXRpb24iuQEKCVJpc2tMaW1pdBIOCgZzeW1ib2wYASABKAkSFQoNcmlza19saW1pdF9pZBgCIAEoCRIUCgxtYXhfcXVhbnRpdHkYAyABKAkSGwoTaW5pdGlhbF9tYXJnaW5fcmF0ZRgEIAEoCRIfChdtYWludGVuYW5jZV9tYXJnaW5fcmF0ZRgFIAEoCRIxCg1wb3NpdGlvbl9zaWRlGAYgASgOMhoudmVudWVnYXRlLnYxLlBvc2l0aW9uU2lkZSKfAQoPQ29udHJhY3RTdW1tYXJ5EiQKBnRpY2tlchgBIAEoCzIULnZlbnVlZ2F0ZS52MS5UaWNrZXISFAoMaW5kZXhfc3ltYm9sGAIgASgJEhkKEWxhc3RfZnVuZGluZ19yYXRlGAMgASgJEjUKEW5leHRfZnVuZGluZ190aW1lGAQgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcCJZCgpJbmRleFByaWNlEhQKDGluZGV4X3N5bWJvbBgBIAEoCRITCgtpbmRleF9wcmljZRgCIAEoCRIgChhlc3RpbWF0ZWRfZGVsaXZlcnlfcHJpY2UYAyABKAkiNgoUR2V0QnJva2VySW5mb1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCSKtAQoVR2V0QnJva2VySW5mb1Jlc3BvbnNlEigKBHRpbWUYASABKAsyGi5nb29nbGUucHJvdG9idWYuVGltZXN0YW1wEjQKC3JhdGVfbGltaXRzGAIgAygLMh8udmVudWVnYXRlLmF0bmlyZXgudjEuUmF0ZUxpbWl0EjQKC3Jpc2tfbGltaXRzGAMgAygLMh8udmVudWVnYXRlLmF0bmlyZXgudjEuUmlza0xpbWl0Ik4KHExpc3RDb250cmFjdFN1bW1hcmllc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkiWQodTGlzdENvbnRyYWN0U3VtbWFyaWVzUmVzcG9uc2USOAoJc3VtbWFyaWVzGAEgAygLMiUudmVudWVnYXRlLmF0bmlyZXgudjEuQ29udHJhY3RTdW1tYXJ5IkgKFkxpc3RJbmRleFByaWNlc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkiSwoXTGlzdEluZGV4UHJpY2VzUmVzcG9uc2USMAoGcHJpY2VzGAEgAygLMiAudmVudWVnYXRlLmF0bmlyZXgudjEuSW5kZXhQcmljZSJaChlHZXRNZXJnZWRPcmRlckJvb2tSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSDgoGc3ltYm9sGAMgASgJEg0KBWRlcHRoGAQgASgFIkkKGkdldE1lcmdlZE9yZGVyQm9va1Jlc3BvbnNlEisKCm9yZGVyX2Jvb2sYASABKAsyFy52ZW51ZWdhdGUudjEuT3JkZXJCb29rIlAKHUxpc3RQb3NpdGlvblJpc2tMaW1pdHNSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSDwoHc3ltYm9scxgDIAMoCSJWCh5MaXN0UG9zaXRpb25SaXNrTGltaXRzUmVzcG9uc2USNAoLcmlza19saW1pdHMYASADKAsyHy52ZW51ZWdhdGUuYXRuaXJleC52MS5SaXNrTGltaXQilwEKG1NldFBvc2l0aW9uUmlza0xpbWl0UmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEg4KBnN5bWJvbBgDIAEoCRIxCg1wb3NpdGlvbl9zaWRlGAQgASgOMhoudmVudWVnYXRlLnYxLlBvc2l0aW9uU2lkZRIVCg1yaXNrX2xpbWl0X2lkGAUgASgJIh4KHFNldFBvc2l0aW9uUmlza0xpbWl0UmVzcG9uc2UiogEKDlBvc2l0aW9uRGV0YWlsEigKCHBvc2l0aW9uGAEgASgLMhYudmVudWVnYXRlLnYxLlBvc2l0aW9uEhkKEWNsb3NhYmxlX3F1YW50aXR5GAIgASgJEhIKCmxhc3RfcHJpY2UYAyABKAkSDQoFdmFsdWUYBCABKAkSEwoLbWFyZ2luX3JhdGUYBSABKAkSEwoLcHJvZml0X3JhdGUYBiABKAkifwoaTGlzdFBvc2l0aW9uRGV0YWlsc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkSMQoNcG9zaXRpb25fc2lkZRgEIAEoDjIaLnZlbnVlZ2F0ZS52MS5Qb3NpdGlvblNpZGUiVgobTGlzdFBvc2l0aW9uRGV0YWlsc1Jlc3BvbnNlEjcKCXBvc2l0aW9ucxgBIAMoCzIkLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLlBvc2l0aW9uRGV0YWlsMrkHCg5BdG5pcmV4U2VydmljZRJ1Cg1HZXRCcm9rZXJJbmZvEioudmVudWVnYXRlLmF0bmlyZXgudjEuR2V0QnJva2VySW5mb1JlcXVlc3QaKy52ZW51ZWdhdGUuYXRuaXJleC52MS5HZXRCcm9rZXJJbmZvUmVzcG9uc2UiC5ACAaCfGQGonxkBEo0BChVMaXN0Q29udHJhY3RTdW1tYXJpZXMSMi52ZW51ZWdhdGUuYXRuaXJleC52MS5MaXN0Q29udHJhY3RTdW1tYXJpZXNSZXF1ZXN0GjMudmVudWVnYXRlLmF0bmlyZXgudjEuTGlzdENvbnRyYWN0U3VtbWFyaWVzUmVzcG9uc2UiC5ACAaCfGQGonxkBEnsKD0xpc3RJbmRleFByaWNlcxIsLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLkxpc3RJbmRleFByaWNlc1JlcXVlc3QaLS52ZW51ZWdhdGUuYXRuaXJleC52MS5MaXN0SW5kZXhQcmljZXNSZXNwb25zZSILkAIBoJ8ZAaifGQEShAEKEkdldE1lcmdlZE9yZGVyQm9vaxIvLnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLkdldE1lcmdlZE9yZGVyQm9va1JlcXVlc3QaMC52ZW51ZWdhdGUuYXRuaXJleC52MS5HZXRNZXJnZWRPcmRlckJvb2tSZXNwb25zZSILkAIBoJ8ZAaifGQESjAEKFkxpc3RQb3NpdGlvblJpc2tMaW1pdHMSMy52ZW51ZWdhdGUuYXRuaXJleC52MS5MaXN0UG9zaXRpb25SaXNrTGltaXRzUmVxdWVzdBo0LnZlbnVlZ2F0ZS5hdG5pcmV4LnYxLkxpc3RQb3NpdGlvblJpc2tMaW1pdHNSZXNwb25zZSIHkAIBoJ8ZARKGAQoUU2V0UG9zaXRpb25SaXNrTGltaXQSMS52ZW51ZWdhdGUuYXRuaXJleC52MS5TZXRQb3NpdGlvblJpc2tMaW1pdFJlcXVlc3QaMi52ZW51ZWdhdGUuYXRuaXJleC52MS5TZXRQb3NpdGlvblJpc2tMaW1pdFJlc3BvbnNlIgeQAgKgnxkCEoMBChNMaXN0UG9zaXRpb25EZXRhaWxzEjAudmVudWVnYXRlLmF0bmlyZXgudjEuTGlzdFBvc2l0aW9uRGV0YWlsc1JlcXVlc3QaMS52ZW51ZWdhdGUuYXRuaXJleC52MS5MaXN0UG9zaXRpb25EZXRhaWxzUmVzcG9uc2UiB5ACAaCfGQFCWAoXaW8udmVudWVnYXRlLmF0bmlyZXgudjFQAVo7dmVudWVnYXRlLmV4YW1wbGUvY2xpZW50L2dlbi92ZW51ZWdhdGUvYXRuaXJleC92MTthdG5pcmV4djFiBnByb3RvMw", [file_google_protobuf_duration, file_google_protobuf_timestamp, file_venuegate_v1_access, file_venuegate_v1_holdings, file_venuegate_v1_market, file_venuegate_v1_order]);
 
 /**
  * A rate limit as the venue states it.
@@ -546,6 +548,125 @@ export const SetPositionRiskLimitResponseSchema: GenMessage<SetPositionRiskLimit
   messageDesc(file_venuegate_atnirex_v1_atnirex, 15);
 
 /**
+ * A position, with all that the venue says of it.
+ *
+ * @generated from message venuegate.atnirex.v1.PositionDetail
+ */
+export type PositionDetail = Message<"venuegate.atnirex.v1.PositionDetail"> & {
+  /**
+   * As `ListPositions` gives it.
+   *
+   * @generated from field: venuegate.v1.Position position = 1;
+   */
+  position?: Position | undefined;
+
+  /**
+   * Decimal, in the instrument's `quantity_unit`: the part that no closing order has claimed.
+   *
+   * @generated from field: string closable_quantity = 2;
+   */
+  closableQuantity: string;
+
+  /**
+   * Decimal, in the quote asset: the contract's last trade.
+   *
+   * @generated from field: string last_price = 3;
+   */
+  lastPrice: string;
+
+  /**
+   * Decimal, in the settlement asset: what the position is worth now.
+   *
+   * @generated from field: string value = 4;
+   */
+  value: string;
+
+  /**
+   * Decimal fraction: the position's margin rate.
+   *
+   * @generated from field: string margin_rate = 5;
+   */
+  marginRate: string;
+
+  /**
+   * Decimal fraction: the position's rate of return.
+   *
+   * @generated from field: string profit_rate = 6;
+   */
+  profitRate: string;
+};
+
+/**
+ * Describes the message venuegate.atnirex.v1.PositionDetail.
+ * Use `create(PositionDetailSchema)` to create a new message.
+ */
+export const PositionDetailSchema: GenMessage<PositionDetail> = /*@__PURE__*/
+  messageDesc(file_venuegate_atnirex_v1_atnirex, 16);
+
+/**
+ * Whose positions to read.
+ *
+ * @generated from message venuegate.atnirex.v1.ListPositionDetailsRequest
+ */
+export type ListPositionDetailsRequest = Message<"venuegate.atnirex.v1.ListPositionDetailsRequest"> & {
+  /**
+   * The configured account. Optional when the caller has only one on ATNirex.
+   *
+   * @generated from field: string account = 1;
+   */
+  account: string;
+
+  /**
+   * The configured venue. Optional.
+   *
+   * @generated from field: string venue = 2;
+   */
+  venue: string;
+
+  /**
+   * Only this instrument. Empty for all.
+   *
+   * @generated from field: string symbol = 3;
+   */
+  symbol: string;
+
+  /**
+   * Only this side. Unset for both.
+   *
+   * @generated from field: venuegate.v1.PositionSide position_side = 4;
+   */
+  positionSide: PositionSide;
+};
+
+/**
+ * Describes the message venuegate.atnirex.v1.ListPositionDetailsRequest.
+ * Use `create(ListPositionDetailsRequestSchema)` to create a new message.
+ */
+export const ListPositionDetailsRequestSchema: GenMessage<ListPositionDetailsRequest> = /*@__PURE__*/
+  messageDesc(file_venuegate_atnirex_v1_atnirex, 17);
+
+/**
+ * An account's open positions.
+ *
+ * @generated from message venuegate.atnirex.v1.ListPositionDetailsResponse
+ */
+export type ListPositionDetailsResponse = Message<"venuegate.atnirex.v1.ListPositionDetailsResponse"> & {
+  /**
+   * By symbol and side.
+   *
+   * @generated from field: repeated venuegate.atnirex.v1.PositionDetail positions = 1;
+   */
+  positions: PositionDetail[];
+};
+
+/**
+ * Describes the message venuegate.atnirex.v1.ListPositionDetailsResponse.
+ * Use `create(ListPositionDetailsResponseSchema)` to create a new message.
+ */
+export const ListPositionDetailsResponseSchema: GenMessage<ListPositionDetailsResponse> = /*@__PURE__*/
+  messageDesc(file_venuegate_atnirex_v1_atnirex, 18);
+
+/**
  * What only ATNirex offers.
  *
  * @generated from service venuegate.atnirex.v1.AtnirexService
@@ -610,6 +731,16 @@ export const AtnirexService: GenService<{
     methodKind: "unary";
     input: typeof SetPositionRiskLimitRequestSchema;
     output: typeof SetPositionRiskLimitResponseSchema;
+  },
+  /**
+   * Reads an account's positions, with the figures that `ListPositions` has no field for.
+   *
+   * @generated from rpc venuegate.atnirex.v1.AtnirexService.ListPositionDetails
+   */
+  listPositionDetails: {
+    methodKind: "unary";
+    input: typeof ListPositionDetailsRequestSchema;
+    output: typeof ListPositionDetailsResponseSchema;
   },
 }> = /*@__PURE__*/
   serviceDesc(file_venuegate_atnirex_v1_atnirex, 0);

@@ -7,6 +7,8 @@ import { fileDesc, messageDesc, serviceDesc } from "@bufbuild/protobuf/codegenv2
 import type { Timestamp } from "@bufbuild/protobuf/wkt";
 import { file_google_protobuf_timestamp } from "@bufbuild/protobuf/wkt";
 import { file_venuegate_v1_access } from "../../v1/access_pb.js";
+import type { Ticker } from "../../v1/market_pb.js";
+import { file_venuegate_v1_market } from "../../v1/market_pb.js";
 import type { Fill, Order } from "../../v1/order_pb.js";
 import { file_venuegate_v1_order } from "../../v1/order_pb.js";
 import type { Message } from "@bufbuild/protobuf";
@@ -15,7 +17,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file venuegate/bitasset/v1/bitasset.proto.
  */
 export const file_venuegate_bitasset_v1_bitasset: GenFile = /*@__PURE__*/
-  fileDesc("CiR2ZW51ZWdhdGUvYml0YXNzZXQvdjEvYml0YXNzZXQucHJvdG8SFXZlbnVlZ2F0ZS5iaXRhc3NldC52MSI2ChRHZXRTZXJ2ZXJUaW1lUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJIkEKFUdldFNlcnZlclRpbWVSZXNwb25zZRIoCgR0aW1lGAEgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcCIuCghDdXJyZW5jeRITCgtjdXJyZW5jeV9pZBgBIAEoCRINCgVhc3NldBgCIAEoCSI3ChVMaXN0Q3VycmVuY2llc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCSJNChZMaXN0Q3VycmVuY2llc1Jlc3BvbnNlEjMKCmN1cnJlbmNpZXMYASADKAsyHy52ZW51ZWdhdGUuYml0YXNzZXQudjEuQ3VycmVuY3kiTgoTTG9va1VwT3JkZXJzUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEhcKD3ZlbnVlX29yZGVyX2lkcxgDIAMoCSJcChRMb29rVXBPcmRlcnNSZXNwb25zZRIjCgZvcmRlcnMYASADKAsyEy52ZW51ZWdhdGUudjEuT3JkZXISHwoXbWlzc2luZ192ZW51ZV9vcmRlcl9pZHMYAiADKAkiTwoVTGlzdE9yZGVyRmlsbHNSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSFgoOdmVudWVfb3JkZXJfaWQYAyABKAkiOwoWTGlzdE9yZGVyRmlsbHNSZXNwb25zZRIhCgVmaWxscxgBIAMoCzISLnZlbnVlZ2F0ZS52MS5GaWxsMvADCg9CaXRBc3NldFNlcnZpY2USdwoNR2V0U2VydmVyVGltZRIrLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5HZXRTZXJ2ZXJUaW1lUmVxdWVzdBosLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5HZXRTZXJ2ZXJUaW1lUmVzcG9uc2UiC5ACAaCfGQGonxkBEnoKDkxpc3RDdXJyZW5jaWVzEiwudmVudWVnYXRlLmJpdGFzc2V0LnYxLkxpc3RDdXJyZW5jaWVzUmVxdWVzdBotLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5MaXN0Q3VycmVuY2llc1Jlc3BvbnNlIguQAgGgnxkBqJ8ZARJwCgxMb29rVXBPcmRlcnMSKi52ZW51ZWdhdGUuYml0YXNzZXQudjEuTG9va1VwT3JkZXJzUmVxdWVzdBorLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5Mb29rVXBPcmRlcnNSZXNwb25zZSIHkAIBoJ8ZARJ2Cg5MaXN0T3JkZXJGaWxscxIsLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5MaXN0T3JkZXJGaWxsc1JlcXVlc3QaLS52ZW51ZWdhdGUuYml0YXNzZXQudjEuTGlzdE9yZGVyRmlsbHNSZXNwb25zZSIHkAIBoJ8ZAUJbChhpby52ZW51ZWdhdGUuYml0YXNzZXQudjFQAVo9dmVudWVnYXRlLmV4YW1wbGUvY2xpZW50L2dlbi92ZW51ZWdhdGUvYml0YXNzZXQvdjE7Yml0YXNzZXR2MWIGcHJvdG8z", [file_google_protobuf_timestamp, file_venuegate_v1_access, file_venuegate_v1_order]);
+  fileDesc("CiR2ZW51ZWdhdGUvYml0YXNzZXQvdjEvYml0YXNzZXQucHJvdG8SFXZlbnVlZ2F0ZS5iaXRhc3NldC52MSI2ChRHZXRTZXJ2ZXJUaW1lUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJIkEKFUdldFNlcnZlclRpbWVSZXNwb25zZRIoCgR0aW1lGAEgASgLMhouZ29vZ2xlLnByb3RvYnVmLlRpbWVzdGFtcCIuCghDdXJyZW5jeRITCgtjdXJyZW5jeV9pZBgBIAEoCRINCgVhc3NldBgCIAEoCSI3ChVMaXN0Q3VycmVuY2llc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCSJNChZMaXN0Q3VycmVuY2llc1Jlc3BvbnNlEjMKCmN1cnJlbmNpZXMYASADKAsyHy52ZW51ZWdhdGUuYml0YXNzZXQudjEuQ3VycmVuY3kiTgoTTG9va1VwT3JkZXJzUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJEhcKD3ZlbnVlX29yZGVyX2lkcxgDIAMoCSJcChRMb29rVXBPcmRlcnNSZXNwb25zZRIjCgZvcmRlcnMYASADKAsyEy52ZW51ZWdhdGUudjEuT3JkZXISHwoXbWlzc2luZ192ZW51ZV9vcmRlcl9pZHMYAiADKAkiTwoVTGlzdE9yZGVyRmlsbHNSZXF1ZXN0Eg8KB2FjY291bnQYASABKAkSDQoFdmVudWUYAiABKAkSFgoOdmVudWVfb3JkZXJfaWQYAyABKAkiOwoWTGlzdE9yZGVyRmlsbHNSZXNwb25zZRIhCgVmaWxscxgBIAMoCzISLnZlbnVlZ2F0ZS52MS5GaWxsIjQKEkxpc3RUaWNrZXJzUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJIlUKE0xpc3RUaWNrZXJzUmVzcG9uc2USJQoHdGlja2VycxgBIAMoCzIULnZlbnVlZ2F0ZS52MS5UaWNrZXISFwoPbWlzc2luZ19zeW1ib2xzGAIgAygJMuMECg9CaXRBc3NldFNlcnZpY2USdwoNR2V0U2VydmVyVGltZRIrLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5HZXRTZXJ2ZXJUaW1lUmVxdWVzdBosLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5HZXRTZXJ2ZXJUaW1lUmVzcG9uc2UiC5ACAaCfGQGonxkBEnoKDkxpc3RDdXJyZW5jaWVzEiwudmVudWVnYXRlLmJpdGFzc2V0LnYxLkxpc3RDdXJyZW5jaWVzUmVxdWVzdBotLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5MaXN0Q3VycmVuY2llc1Jlc3BvbnNlIguQAgGgnxkBqJ8ZARJwCgxMb29rVXBPcmRlcnMSKi52ZW51ZWdhdGUuYml0YXNzZXQudjEuTG9va1VwT3JkZXJzUmVxdWVzdBorLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5Mb29rVXBPcmRlcnNSZXNwb25zZSIHkAIBoJ8ZARJ2Cg5MaXN0T3JkZXJGaWxscxIsLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5MaXN0T3JkZXJGaWxsc1JlcXVlc3QaLS52ZW51ZWdhdGUuYml0YXNzZXQudjEuTGlzdE9yZGVyRmlsbHNSZXNwb25zZSIHkAIBoJ8ZARJxCgtMaXN0VGlja2VycxIpLnZlbnVlZ2F0ZS5iaXRhc3NldC52MS5MaXN0VGlja2Vyc1JlcXVlc3QaKi52ZW51ZWdhdGUuYml0YXNzZXQudjEuTGlzdFRpY2tlcnNSZXNwb25zZSILkAIBoJ8ZAaifGQFCWwoYaW8udmVudWVnYXRlLmJpdGFzc2V0LnYxUAFaPXZlbnVlZ2F0ZS5leGFtcGxlL2NsaWVudC9nZW4vdmVudWVnYXRlL2JpdGFzc2V0L3YxO2JpdGFzc2V0djFiBnByb3RvMw", [file_google_protobuf_timestamp, file_venuegate_v1_access, file_venuegate_v1_market, file_venuegate_v1_order]);
 
 /**
  * Whose clock to read.
@@ -263,6 +265,62 @@ export const ListOrderFillsResponseSchema: GenMessage<ListOrderFillsResponse> = 
   messageDesc(file_venuegate_bitasset_v1_bitasset, 8);
 
 /**
+ * Whose tickers to read.
+ *
+ * @generated from message venuegate.bitasset.v1.ListTickersRequest
+ */
+export type ListTickersRequest = Message<"venuegate.bitasset.v1.ListTickersRequest"> & {
+  /**
+   * A configured account, as a way to name its venue. Optional.
+   *
+   * @generated from field: string account = 1;
+   */
+  account: string;
+
+  /**
+   * The configured venue. Optional when only one speaks BitAsset.
+   *
+   * @generated from field: string venue = 2;
+   */
+  venue: string;
+};
+
+/**
+ * Describes the message venuegate.bitasset.v1.ListTickersRequest.
+ * Use `create(ListTickersRequestSchema)` to create a new message.
+ */
+export const ListTickersRequestSchema: GenMessage<ListTickersRequest> = /*@__PURE__*/
+  messageDesc(file_venuegate_bitasset_v1_bitasset, 9);
+
+/**
+ * The tickers of the listed instruments.
+ *
+ * @generated from message venuegate.bitasset.v1.ListTickersResponse
+ */
+export type ListTickersResponse = Message<"venuegate.bitasset.v1.ListTickersResponse"> & {
+  /**
+   * By symbol.
+   *
+   * @generated from field: repeated venuegate.v1.Ticker tickers = 1;
+   */
+  tickers: Ticker[];
+
+  /**
+   * The active instruments for which the venue gave no ticker that can be read.
+   *
+   * @generated from field: repeated string missing_symbols = 2;
+   */
+  missingSymbols: string[];
+};
+
+/**
+ * Describes the message venuegate.bitasset.v1.ListTickersResponse.
+ * Use `create(ListTickersResponseSchema)` to create a new message.
+ */
+export const ListTickersResponseSchema: GenMessage<ListTickersResponse> = /*@__PURE__*/
+  messageDesc(file_venuegate_bitasset_v1_bitasset, 10);
+
+/**
  * What only BitAsset offers.
  *
  * @generated from service venuegate.bitasset.v1.BitAssetService
@@ -307,6 +365,16 @@ export const BitAssetService: GenService<{
     methodKind: "unary";
     input: typeof ListOrderFillsRequestSchema;
     output: typeof ListOrderFillsResponseSchema;
+  },
+  /**
+   * Reads every pair's ticker, with one request to the venue.
+   *
+   * @generated from rpc venuegate.bitasset.v1.BitAssetService.ListTickers
+   */
+  listTickers: {
+    methodKind: "unary";
+    input: typeof ListTickersRequestSchema;
+    output: typeof ListTickersResponseSchema;
   },
 }> = /*@__PURE__*/
   serviceDesc(file_venuegate_bitasset_v1_bitasset, 0);

@@ -11,7 +11,7 @@ import type { Message } from "@bufbuild/protobuf";
  * Describes the file venuegate/fairdesk/v1/fairdesk.proto.
  */
 export const file_venuegate_fairdesk_v1_fairdesk: GenFile = /*@__PURE__*/
-  fileDesc("CiR2ZW51ZWdhdGUvZmFpcmRlc2svdjEvZmFpcmRlc2sucHJvdG8SFXZlbnVlZ2F0ZS5mYWlyZGVzay52MSKBAQoMU3ltYm9sQ29uZmlnEg4KBnN5bWJvbBgBIAEoCRIWCg5jcm9zc19sZXZlcmFnZRgCIAEoCRIZChFpc29sYXRlZF9sZXZlcmFnZRgDIAEoCRIWCg5tYWtlcl9mZWVfcmF0ZRgEIAEoCRIWCg50YWtlcl9mZWVfcmF0ZRgFIAEoCSJKChhMaXN0U3ltYm9sQ29uZmlnc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkiUQoZTGlzdFN5bWJvbENvbmZpZ3NSZXNwb25zZRI0Cgdjb25maWdzGAEgAygLMiMudmVudWVnYXRlLmZhaXJkZXNrLnYxLlN5bWJvbENvbmZpZzKSAQoPRmFpcmRlc2tTZXJ2aWNlEn8KEUxpc3RTeW1ib2xDb25maWdzEi8udmVudWVnYXRlLmZhaXJkZXNrLnYxLkxpc3RTeW1ib2xDb25maWdzUmVxdWVzdBowLnZlbnVlZ2F0ZS5mYWlyZGVzay52MS5MaXN0U3ltYm9sQ29uZmlnc1Jlc3BvbnNlIgeQAgGgnxkBQlsKGGlvLnZlbnVlZ2F0ZS5mYWlyZGVzay52MVABWj12ZW51ZWdhdGUuZXhhbXBsZS9jbGllbnQvZ2VuL3ZlbnVlZ2F0ZS9mYWlyZGVzay92MTtmYWlyZGVza3YxYgZwcm90bzM", [file_venuegate_v1_access]);
+  fileDesc("CiR2ZW51ZWdhdGUvZmFpcmRlc2svdjEvZmFpcmRlc2sucHJvdG8SFXZlbnVlZ2F0ZS5mYWlyZGVzay52MSKBAQoMU3ltYm9sQ29uZmlnEg4KBnN5bWJvbBgBIAEoCRIWCg5jcm9zc19sZXZlcmFnZRgCIAEoCRIZChFpc29sYXRlZF9sZXZlcmFnZRgDIAEoCRIWCg5tYWtlcl9mZWVfcmF0ZRgEIAEoCRIWCg50YWtlcl9mZWVfcmF0ZRgFIAEoCSJKChhMaXN0U3ltYm9sQ29uZmlnc1JlcXVlc3QSDwoHYWNjb3VudBgBIAEoCRINCgV2ZW51ZRgCIAEoCRIOCgZzeW1ib2wYAyABKAkiUQoZTGlzdFN5bWJvbENvbmZpZ3NSZXNwb25zZRI0Cgdjb25maWdzGAEgAygLMiMudmVudWVnYXRlLmZhaXJkZXNrLnYxLlN5bWJvbENvbmZpZyI5ChdHZXRBY2NvdW50VG90YWxzUmVxdWVzdBIPCgdhY2NvdW50GAEgASgJEg0KBXZlbnVlGAIgASgJInsKGEdldEFjY291bnRUb3RhbHNSZXNwb25zZRIaChJtYXJnaW5fYmFsYW5jZV91c2QYASABKAkSGgoSbWFyZ2luX2JhbGFuY2VfYnRjGAIgASgJEg8KB2JhbGFuY2UYAyABKAkSFgoOdW5yZWFsaXplZF9wbmwYBCABKAkykAIKD0ZhaXJkZXNrU2VydmljZRJ/ChFMaXN0U3ltYm9sQ29uZmlncxIvLnZlbnVlZ2F0ZS5mYWlyZGVzay52MS5MaXN0U3ltYm9sQ29uZmlnc1JlcXVlc3QaMC52ZW51ZWdhdGUuZmFpcmRlc2sudjEuTGlzdFN5bWJvbENvbmZpZ3NSZXNwb25zZSIHkAIBoJ8ZARJ8ChBHZXRBY2NvdW50VG90YWxzEi4udmVudWVnYXRlLmZhaXJkZXNrLnYxLkdldEFjY291bnRUb3RhbHNSZXF1ZXN0Gi8udmVudWVnYXRlLmZhaXJkZXNrLnYxLkdldEFjY291bnRUb3RhbHNSZXNwb25zZSIHkAIBoJ8ZAUJbChhpby52ZW51ZWdhdGUuZmFpcmRlc2sudjFQAVo9dmVudWVnYXRlLmV4YW1wbGUvY2xpZW50L2dlbi92ZW51ZWdhdGUvZmFpcmRlc2svdjE7ZmFpcmRlc2t2MWIGcHJvdG8z", [file_venuegate_v1_access]);
 
 /**
  * An account's terms for one instrument.
@@ -119,6 +119,76 @@ export const ListSymbolConfigsResponseSchema: GenMessage<ListSymbolConfigsRespon
   messageDesc(file_venuegate_fairdesk_v1_fairdesk, 2);
 
 /**
+ * Whose totals to read.
+ *
+ * @generated from message venuegate.fairdesk.v1.GetAccountTotalsRequest
+ */
+export type GetAccountTotalsRequest = Message<"venuegate.fairdesk.v1.GetAccountTotalsRequest"> & {
+  /**
+   * The configured account. Optional when the caller has only one on Fairdesk.
+   *
+   * @generated from field: string account = 1;
+   */
+  account: string;
+
+  /**
+   * The configured venue. Optional.
+   *
+   * @generated from field: string venue = 2;
+   */
+  venue: string;
+};
+
+/**
+ * Describes the message venuegate.fairdesk.v1.GetAccountTotalsRequest.
+ * Use `create(GetAccountTotalsRequestSchema)` to create a new message.
+ */
+export const GetAccountTotalsRequestSchema: GenMessage<GetAccountTotalsRequest> = /*@__PURE__*/
+  messageDesc(file_venuegate_fairdesk_v1_fairdesk, 3);
+
+/**
+ * An account's totals, as the venue states them. One that it leaves out is empty.
+ *
+ * @generated from message venuegate.fairdesk.v1.GetAccountTotalsResponse
+ */
+export type GetAccountTotalsResponse = Message<"venuegate.fairdesk.v1.GetAccountTotalsResponse"> & {
+  /**
+   * Decimal, in US dollars: `balance` plus `unrealized_pnl`.
+   *
+   * @generated from field: string margin_balance_usd = 1;
+   */
+  marginBalanceUsd: string;
+
+  /**
+   * Decimal, in BTC: the same worth.
+   *
+   * @generated from field: string margin_balance_btc = 2;
+   */
+  marginBalanceBtc: string;
+
+  /**
+   * Decimal, in US dollars: the sum of the wallets.
+   *
+   * @generated from field: string balance = 3;
+   */
+  balance: string;
+
+  /**
+   * Decimal, in US dollars: the profit or loss of all open positions.
+   *
+   * @generated from field: string unrealized_pnl = 4;
+   */
+  unrealizedPnl: string;
+};
+
+/**
+ * Describes the message venuegate.fairdesk.v1.GetAccountTotalsResponse.
+ * Use `create(GetAccountTotalsResponseSchema)` to create a new message.
+ */
+export const GetAccountTotalsResponseSchema: GenMessage<GetAccountTotalsResponse> = /*@__PURE__*/
+  messageDesc(file_venuegate_fairdesk_v1_fairdesk, 4);
+
+/**
  * What only Fairdesk offers.
  *
  * @generated from service venuegate.fairdesk.v1.FairdeskService
@@ -133,6 +203,16 @@ export const FairdeskService: GenService<{
     methodKind: "unary";
     input: typeof ListSymbolConfigsRequestSchema;
     output: typeof ListSymbolConfigsResponseSchema;
+  },
+  /**
+   * Reads what an account is worth, over all of its currencies.
+   *
+   * @generated from rpc venuegate.fairdesk.v1.FairdeskService.GetAccountTotals
+   */
+  getAccountTotals: {
+    methodKind: "unary";
+    input: typeof GetAccountTotalsRequestSchema;
+    output: typeof GetAccountTotalsResponseSchema;
   },
 }> = /*@__PURE__*/
   serviceDesc(file_venuegate_fairdesk_v1_fairdesk, 0);
