@@ -5,7 +5,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 ARGS ?=
 
 .DEFAULT_GOAL := help
-.PHONY: help run test exhaustive lint format protos protos-all interop chaos bench pins
+.PHONY: help run test exhaustive lint format protos protos-all interop simulate chaos bench pins
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / {printf "  make %-11s %s\n", $$1, $$2}' $(MAKEFILE_LIST)
@@ -21,6 +21,9 @@ exhaustive: $(VENV)/.dev ## Run the broader matrices and slower cases that `make
 
 interop: $(VENV)/.dev ## Run the checks that need Go, Node or a package registry
 	$(BIN)/pytest -q -n 2 --dist loadfile -m interop $(ARGS)
+
+simulate: $(VENV)/.dev ## Check the promises in virtual time; ARGS such as --seed 7 or --sabotage
+	$(BIN)/python -m tests.simulation $(ARGS)
 
 chaos: $(VENV)/.dev ## Trade under seeded faults and judge by the sandbox; ARGS such as --seed 2
 	$(BIN)/python -m tests.chaos $(ARGS)

@@ -65,7 +65,8 @@ def cancels_get_out(history):
 def cancel_all_finishes(history):
     margins = history.margins
     for call in history.calls_of("cancel_all", "halt"):
-        if not call.ok or not (call.kind == "cancel_all" or call.cancels):
+        # The gateway goes on with one that the venue has failed.
+        if call.outcome not in ("OK", "VENUE_FAILED") or not (call.kind == "cancel_all" or call.cancels):
             continue
         due = call.ended + margins.cancel_all
         for span in sorted(history.hindered, key=lambda span: span.start):
@@ -106,7 +107,10 @@ def limits_hold(history):
         if not order.key or order.edited:
             from_elsewhere[held, sign].append(fill)
             continue
-        unseen = (f.quantity for f in from_elsewhere[held, sign] if f.at > order.asked_at - history.margins.outside)
+        judged_at = order.asked_at if order.admitted_at is None else order.admitted_at
+        unseen = (
+            f.quantity for f in from_elsewhere[held, sign] if (f.seen_at or f.at + history.margins.outside) > judged_at
+        )
         if sign * positions[held] > limit and sign * positions[held] - sum(unseen) > limit:
             yield f"{order.key!r} took {order.symbol} to {positions[held]}, past {limit}, at {fill.at:.2f}"
 

@@ -69,6 +69,8 @@ class VenueOrder:
     """When each cancel that covers it reached the venue, whether or not it was carried out."""
     edited: bool = False
     """Its terms were changed from outside."""
+    admitted_at: float | None = None
+    """When the gateway judged it against the limits, if that is known."""
 
     @property
     def id(self):
@@ -89,6 +91,8 @@ class VenueFill:
     fee_asset: str
     at: float
     position_side: Literal["long", "short", "net"] = "net"
+    seen_at: float | None = None
+    """When the gateway published it, if that is known. Otherwise `Margins.outside` is allowed for that."""
 
 
 class Withdrawal(NamedTuple):

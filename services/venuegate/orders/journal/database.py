@@ -183,7 +183,7 @@ class GroupCommit:
                 jobs += self._waiting
                 self._waiting = []
                 for job in jobs:
-                    job.error = error
+                    job.error = error if isinstance(error, GatewayError) else unavailable(type(error).__name__)
             for job in jobs:
                 if job.done.cancelled():
                     continue

@@ -16,6 +16,7 @@ SWEEPS_PER_REREAD = 4
 _TRAILING_MS = 3 * times.SECOND  # A fill may come this long after its order's report and not count as missing.
 _EXPECTED_MS = 10 * times.MINUTE  # For so long a missing fill is sought often, and the link is degraded.
 _LONGEST_MS = times.DAY
+_DEEP_READS_APART = 5  # In poll intervals.
 _SHALLOW_READS = (0, 1, 3)  # On the other attempts, counted from 0, an order's fills are sought from its beginning.
 
 
@@ -25,13 +26,17 @@ class FillFetcher:
         self._reader = reader
         first = context.venue_settings.poll_interval / 2
         self._schedule = RetrySchedule(first, lambda record: 10 if self._expected(record) else 3600, context.monotonic)
+        self._deep_read_at = 0.0
         self.sweep_wanted = False
 
     def due(self, short: list[Record]) -> list[Record]:
         """Of all the orders that lack fills, those for which it is time to look."""
         self._schedule.keep_only(short)
         now = self._context.journal.now_ms()
-        return [r for r in short if self._schedule.due(r) and now - r.tracking.changed_ms < _LONGEST_MS]
+        # One read serves all, so however many orders lack fills, the reads that reach far back are kept apart.
+        rested = self._context.monotonic() >= self._deep_read_at
+        due = (r for r in short if self._schedule.due(r) and now - r.tracking.changed_ms < _LONGEST_MS)
+        return [record for record in due if rested or self._schedule.count(record) in _SHALLOW_READS]
 
     def problem(self, short: list[Record]) -> str:
         now = self._context.journal.now_ms()
@@ -52,6 +57,8 @@ class FillFetcher:
         follow_up, self.sweep_wanted = not self.sweep_wanted, False
         back_to_ms = min(deep + starts, default=None)
         await self._reader.fills(back_to_ms=back_to_ms, afresh=bool(deep), routine=not due, follow_up=follow_up)
+        if deep:
+            self._deep_read_at = context.monotonic() + _DEEP_READS_APART * context.venue_settings.poll_interval
         for record in due:
             schedule.take(record)
             if schedule.count(record) == 7:

@@ -26,6 +26,7 @@ from venuegate.orders.sync.reader import VenueReader
 log = logging.getLogger(__name__)
 
 _TICK_GAP_SECONDS = 0.02
+_LONGEST_TICK_GAP_SECONDS = 0.25
 _SETTLE_MS = times.SECOND  # The time that the socket is given to report a change before we ask.
 _CONNECT_SECONDS = 2.0
 _QUIET_SECONDS = 5.0  # With no socket, some account asks the venue at least this often, to know that it is there.
@@ -84,7 +85,7 @@ class Reconciler:
         # A socket that connects starts a sweep itself, and one made just before would be wasted.
         self._sweep_at = monotonic() + _CONNECT_SECONDS if context.venue.has_account_socket else 0.0
         self._reread_at = monotonic() + SWEEPS_PER_REREAD * context.venue_settings.sweep_interval
-        self._poll_at = 0.0
+        self._poll_at, self._tick_gap = 0.0, _TICK_GAP_SECONDS
         self._last_head: int | None = None
         self._behind = True
         self._reported: bool | None = None  # Whether the gauges may be above zero.
@@ -110,7 +111,7 @@ class Reconciler:
                     await self._tick()
                 except GatewayError as error:
                     log.debug("%s: cannot look at the journal: %s", context.name, error)
-                await asyncio.sleep(_TICK_GAP_SECONDS)
+                await asyncio.sleep(self._tick_gap)
                 rest = min(_LONGEST_REST_SECONDS, max(0.0, self._poll_at - context.monotonic()))
                 await wait_for_event(context.reconciler_wanted, rest)
         finally:
@@ -129,6 +130,8 @@ class Reconciler:
         if polling := now >= self._poll_at:
             self._poll_at = now + settings.poll_interval
         look = await context.read(_Look.at)
+        # A look reads every order that needs follow-up, so with many of those it is made less often.
+        self._tick_gap = min(_TICK_GAP_SECONDS * (1 + len(look.records) / 4), _LONGEST_TICK_GAP_SECONDS)
         self._switches.watch(look.switches)
         self._switches.report(look.switches)
         if polling:
@@ -186,6 +189,8 @@ class Reconciler:
         # A symbol that the venue has removed has nothing more to tell.
         recent = context.journal.now_ms() - _NEW_GAP_MS
         gaps = (gap for gap in look.gaps.gaps if gap.met_ms > recent and (gap.time_ms or not gap.symbol))
+        removed = {gap.symbol for gap in look.gaps.gaps if not gap.time_ms}
+        short = [record for record in short if record.order.symbol not in removed]
         problem = problem or self._fetcher.problem(short) or next((gap.problem for gap in gaps), "")
         problem = problem or ("catching up with the venue" if self._behind else "")
         return LinkStatus(not problem, problem, context.journal.replica)
