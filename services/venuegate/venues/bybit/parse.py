@@ -184,7 +184,7 @@ def trade(row: wire.Trade | wire.PushedTrade, symbol: str) -> pb.Trade:
     )
 
 
-def candle(row: wire.Candle | wire.PushedCandle) -> pb.Candle:
+def candle(row: wire.PushedCandle) -> pb.Candle:
     prices = {"open": row.open, "high": row.high, "low": row.low, "close": row.close}
     return pb.Candle(open_time=timestamp(row.start), volume=row.volume, quote_volume=row.turnover, **prices)
 

@@ -1,6 +1,6 @@
 from typing import Generic, TypeVar
 
-from msgspec import Raw, Struct, field
+from msgspec import Raw, field
 
 from venuegate.kit.wire import NULL, UNSET, Amount, Id, OptionalAmount, Wire
 
@@ -102,7 +102,7 @@ class Trade(Wire):
     time: int
 
 
-class Candle(Struct, array_like=True):
+class PushedCandle(Wire):
     start: int
     open: Amount
     high: Amount
@@ -110,6 +110,10 @@ class Candle(Struct, array_like=True):
     close: Amount
     volume: Amount
     turnover: Amount
+
+
+class Candle(PushedCandle, array_like=True):
+    """Over REST it is a list of those values, in that order."""
 
 
 class Acknowledgement(Wire):
@@ -271,13 +275,3 @@ class PushedTrade(Wire):
     size: Amount = field(name="v")
     side: str = field(name="S")
     time: int = field(name="T")
-
-
-class PushedCandle(Wire):
-    start: int
-    open: Amount
-    high: Amount
-    low: Amount
-    close: Amount
-    volume: Amount
-    turnover: Amount
