@@ -289,7 +289,8 @@ class Exchange:
         if market.symbol not in self.books:
             self.books[market.symbol], self.tapes[market.symbol] = Book(market), Tape(market, self._matcher.now)
         positions = (position for account in self.accounts.values() for position in account.positions.values())
-        for each in (*self._matcher.orders, *positions, self.books[market.symbol]):
+        holders: list[Order | Position | Book] = [*self._matcher.orders, *positions, self.books[market.symbol]]
+        for each in holders:
             if each.market.symbol == market.symbol:
                 each.market = market
         self._set_listed(market.symbol, True)
