@@ -8,7 +8,7 @@ from tests.support.client import CallError
 from venuegate.gen import pb
 
 WORTH_REPEATING = UNHEARD | {
-    *("RATE_LIMITED", "OVERLOADED", "BUDGET_UNAVAILABLE", "TRADING_HALTED"),
+    *("RATE_LIMITED", "OVERLOADED", "BUDGET_UNAVAILABLE", "TRADING_HALTED", "ORDER_BUSY"),
     *("VENUE_UNREACHABLE", "VENUE_FAILED", "BAD_VENUE_REPLY", "CLOCK_SKEW"),
 }
 PATIENT = (20,)
@@ -59,5 +59,11 @@ def _note_reply(call, reply):
         if reply.HasField("failure"):
             call.outcome = pb.ErrorReason.Name(reply.failure.reason).removeprefix("ERROR_REASON_")
             call.rejected = "order_status" in reply.failure.metadata
-    if call.ok and hasattr(reply, "order"):
+    if isinstance(reply, pb.AmendOrderResponse):
+        call.accepted = reply.operation.status == pb.OPERATION_STATUS_ACCEPTED
+    elif isinstance(reply, pb.ReplaceOrderResponse) and not reply.HasField("order"):
+        call.kind = "replace"
+    elif call.kind == "cancel_tag" and reply.HasField("out_of_reach"):
+        call.outcome = pb.ErrorReason.Name(reply.out_of_reach.reason).removeprefix("ERROR_REASON_")
+    elif call.ok and hasattr(reply, "order"):
         call.order = reply.order

@@ -16,7 +16,7 @@ from venuegate.sandbox.control_client import ControlError
 HTML = "<html><body><h1>520: origin error</h1></body></html>"
 PLACES = ("place", "place_batch")
 CANCELS = ("cancel", "cancel_batch", "cancel_all")
-WRITES = (*PLACES, *CANCELS, "withdraw")
+WRITES = (*PLACES, *CANCELS, "amend", "withdraw")
 READS = ("open_orders", "order", "order_history", "fills", "balances", "positions")
 STALL_SECONDS = MARGINS.cancel + 2
 # Proof that an order was never placed allows the lists in which it would show 5 seconds.
@@ -33,6 +33,8 @@ async def start_background_faults(cluster, random):
             ("replace_reply", (*WRITES, *READS), 0.01, {"status": 520, "body": HTML}),
             ("garble", (*PLACES, *READS), 0.005, {}),
             ("truncate", (*PLACES, *READS), 0.005, {}),
+            ("drop_request", ("amend",), 0.05, {}),
+            ("drop_reply", ("amend",), 0.1, {}),
             ("hang", PLACES, 0.003, {}),
             ("delay_request", WRITES, 0.005, {"seconds": 1}),
             ("delay_request", PLACES, 0.002, {"seconds": 4.5}),  # It lands after the gateway has given up.
@@ -45,7 +47,7 @@ async def start_background_faults(cluster, random):
             ("drop_push", ("order", "fill"), 0.01, {}),
         ]:
             seed = random.randrange(2**31)
-            with suppress(ControlError):  # Not every venue has a cancel-all, or withdrawals.
+            with suppress(ControlError):  # Not every venue has a cancel-all, amendments or withdrawals.
                 await cluster.control.inject(venue, kind, *operations, probability=probability, seed=seed, **details)
 
 

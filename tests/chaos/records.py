@@ -6,7 +6,7 @@ import re
 from collections import defaultdict
 
 from tests.chaos.faults import CANCELS
-from tests.chaos.traffic import ADDRESSES
+from tests.chaos.traffic import ADDRESSES, REPLACED_PRICE
 from tests.promises.history import VenueFill, VenueOrder, Withdrawal
 from venuegate.gen import pb
 
@@ -64,6 +64,7 @@ async def complete(cluster, account, cancels):
             ended_at=truth.ended_at or math.inf,
             cancels_asked_at=cancels.covering(account.venue, truth),
             edited=_id(truth) in account.edited_orders,
+            amendments=truth.amendments - (_id(truth) in account.edited_orders),
         )
         for truth in truths
     ]
@@ -94,7 +95,7 @@ def _keys(account, truths):
     """Whose each order is, told by the quantity that was asked for. Only between twins does the journal decide."""
     candidates = defaultdict(list)
     for intent in account.intents:
-        candidates[intent.symbol, intent.quantity].append(intent.key)
+        candidates[intent.symbol, intent.quantity, bool(intent.replaces)].append(intent.key)
     journal = {order.client_order_id: order for order in account.history.orders}
     keys, taken = {}, set()
 
@@ -108,7 +109,7 @@ def _keys(account, truths):
     for truth in truths:
         if truth.forced or _id(truth) in account.outside_orders:
             keys[_id(truth)] = ""
-        elif fitting := candidates[truth.symbol, truth.asked_quantity]:
+        elif fitting := candidates[truth.symbol, truth.asked_quantity, truth.price == REPLACED_PRICE]:
             keys[_id(truth)] = max(fitting, key=lambda key, truth=truth: likelihood(key, truth))
             taken.add(keys[_id(truth)])
     return keys

@@ -18,7 +18,14 @@ from tests.support.client import CallError
 from venuegate.gen import pb
 
 RECOVERY_SECONDS = 60  # For a replica to answer again after the last disruption.
-MENDED_BY_WAITING = ("True state", "Every fill, once", "Cancels get out", "LIVE is true", "Everything settles")
+MENDED_BY_WAITING = (
+    "An amendment is made once",
+    "True state",
+    "Every fill, once",
+    "Cancels get out",
+    "LIVE is true",
+    "Everything settles",
+)
 EXAMPLES = 5
 
 

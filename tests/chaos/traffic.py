@@ -1,4 +1,4 @@
-"""Callers that trade and withdraw, and an operator for each account who cancels all and halts."""
+"""Callers that trade, quote and withdraw, and an operator for each account who cancels, halts and arms a switch."""
 
 import asyncio
 import itertools
@@ -6,7 +6,8 @@ import secrets
 import time
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import timedelta
 from decimal import Decimal
 from random import Random
 
@@ -28,6 +29,9 @@ KINDS = {
     "stop": {"side": pb.SIDE_SELL, "type": pb.ORDER_TYPE_STOP_LIMIT, "price": "18", "trigger_price": "18"},
 }
 ADDRESSES = {Decimal("0.25"): ALLOWED_ADDRESS, Decimal("0.75"): "unlisted"}
+# Every tenth order is a quote, which is amended and replaced. Only replacements have this price.
+REPLACED_PRICE = Decimal("19.4")
+QUOTES, SPARED = "quotes", "spared"
 
 
 @dataclass
@@ -40,6 +44,8 @@ class Intent:
     quantity: Decimal
     reduce_only: bool = False
     twin: bool = False
+    tag: str = ""
+    replaces: str = ""
 
 
 class Traffic:
@@ -88,6 +94,8 @@ class Traffic:
         key, lots = f"order {number}", self._cluster.least_lots + number
         if number % 40 < 2:
             return Intent(key, "resting", account.symbols[0], (lots - number % 2) * LOT, twin=True)
+        if number % 10 == 7:
+            return Intent(key, "resting", account.symbols[0], lots * LOT, tag=random.choice((QUOTES, SPARED)))
         stops = pb.ORDER_TYPE_STOP_LIMIT in account.capabilities.order_types
         [kind] = random.choices(list(KINDS), (6, 4, 9, 0.5, 1 if stops else 0))
         symbol = random.choice(account.symbols)
@@ -114,6 +122,9 @@ class Traffic:
         order = (await asyncio.gather(*steps))[0]
         if order is None or not rests:
             return
+        if intent.tag:
+            await self._quote(account, caller, intent, order.venue_order_id)
+            return
         steps = []
         if order.venue_order_id and intent.kind != "stop" and random.random() < 0.4:
             steps.append(self._meddle(account, intent, order.venue_order_id, random))
@@ -124,7 +135,7 @@ class Traffic:
     async def _place(self, account, caller, intent):
         """None if it was refused."""
         terms = KINDS[intent.kind] | {"symbol": intent.symbol, "quantity": str(intent.quantity)}
-        terms["reduce_only"] = intent.reduce_only
+        terms |= {"reduce_only": intent.reduce_only, "tag": intent.tag}
 
         def single():
             return terms | {"client_order_id": secrets.token_hex(8) if self._careless else intent.key}
@@ -134,13 +145,40 @@ class Traffic:
 
         for _ in range(3):
             method, fields = ("BatchPlaceOrders", batch) if caller.random.random() < 0.2 else ("PlaceOrder", single)
-            call = await caller.insist(method, fields, kind="place", key=intent.key)
+            call = await caller.insist(method, fields, kind="place", key=intent.key, tag=intent.tag)
             if not call.ok or call.order.status != pb.ORDER_STATUS_UNCONFIRMED:
                 break
             await asyncio.sleep(0.1)
         if call.outcome == "RISK_LIMIT":
             self._unwinding[account.name, intent.symbol] = "market" if terms["side"] == pb.SIDE_BUY else "crossing"
         return call.order
+
+    async def _quote(self, account, caller, intent, order_id):
+        """The first amendment is repeated after the second, and a part fills as the order is being replaced."""
+        features, old = account.capabilities.features, {"client_order_id": intent.key}
+        changes = []
+        if pb.FEATURE_AMEND in features:
+            changes = [{"price": "19.55", "quantity": str(2 * intent.quantity)}, {"price": "19.45"}]
+        elif pb.FEATURE_AMEND_SMALLER_QUANTITY in features:
+            changes = [{"quantity": str(intent.quantity - lots * LOT)} for lots in (1, 2)]
+        for number, terms in [*enumerate(changes), *enumerate(changes[:1])]:
+            fields = old | terms | {"request_id": f"{intent.key} amendment {number}"}
+            await caller.once("AmendOrder", fields, kind="amend", key=fields["request_id"], target=intent.key)
+
+        async def fill():
+            with suppress(ControlError):  # The order has ended, or is not known yet.
+                await self._cluster.control.fill(account.name, order_id, 2 * LOT, symbol=intent.symbol)
+
+        new = replace(intent, key=f"{intent.key} again", replaces=intent.key)
+        account.intents += [new, replace(new, quantity=intent.quantity - 2 * LOT)]
+        fields = old | {"new_client_order_id": new.key, "price": str(REPLACED_PRICE), "quantity": str(intent.quantity)}
+        noted = {"kind": "place", "key": new.key, "target": intent.key, "total": intent.quantity, "tag": intent.tag}
+        for steps in ([fill()], [], []):
+            call, *_ = await asyncio.gather(caller.once("ReplaceOrder", fields, **noted), *steps)
+            if call.ok:
+                break
+        if account.history.max_position:
+            await asyncio.gather(self._cancel(caller, intent), self._cancel(caller, new))
 
     async def _cancel(self, caller, intent, order_id="", after=0):
         await asyncio.sleep(after)
@@ -176,6 +214,11 @@ class Traffic:
 
     async def _cancel_all(self, account, caller):
         symbol = caller.random.choice(("", *account.symbols))
+        await caller.insist("CancelAllOrders", {"tag": QUOTES}, kind="cancel_tag", tag=QUOTES)
+        for delay, pause in ((1, 1 + 2 * MARGINS.travel + 2), (0, 0)):
+            fields = {"tag": QUOTES, "delay": timedelta(seconds=delay)}
+            await caller.insist("CancelAllAfter", fields, kind="arm", tag=QUOTES, delay=delay)
+            await asyncio.sleep(pause)
         await caller.insist("CancelAllOrders", {"symbol": symbol}, kind="cancel_all", symbol=symbol)
 
     async def _halt(self, account, caller):

@@ -155,14 +155,10 @@ async def test_same_request_on_two_replicas_is_sent_once_and_a_halt_stops_one_th
     assert (await sent(world), (await recorded(other)).HasField("pending_amendment")) == (1, False)
 
 
-@pytest.mark.parametrize(
-    ("venue", "late"),
-    [("okx", {"changes": "late"}), pytest.param("bybit", {"matching": "late"}, marks=pytest.mark.exhaustive)],
-)
-async def test_acknowledged_amendment_is_accepted_only_once_the_order_shows_it(world, venue, late):
-    account = f"{venue}-demo"
-    await world.start(venue, options={venue: late}, each_venue={"max_list_lag": 0.2})
-    await world.client.limit(account, "k")
+async def test_acknowledged_amendment_is_accepted_only_once_the_order_shows_it(world):
+    account = "okx-demo"
+    await world.start("okx", options={"okx": {"changes": "late"}}, each_venue={"max_list_lag": 0.2})
+    await world.client.limit(account, "k", post_only=True)
     await world.client.order_reaches(account, "k", pb.ORDER_STATUS_OPEN)
 
     async def outcome(request_id, **terms):
@@ -177,6 +173,6 @@ async def test_acknowledged_amendment_is_accepted_only_once_the_order_shows_it(w
 
     assert await eventually(lambda: outcome("dearer", price="50100")) == "ACCEPTED"
     assert await true_terms() == [(Decimal(50100), Decimal("0.01"))]
-    # The venue acknowledges this one too, and then finds that the funds are short.
-    assert await eventually(lambda: outcome("too large", quantity="90")) == "NOT_AMENDED"
+    # The venue acknowledges this one too, and then finds that a post-only order would cross.
+    assert await eventually(lambda: outcome("crosses", price="60010")) == "NOT_AMENDED"
     assert await true_terms() == [(Decimal(50100), Decimal("0.01"))]

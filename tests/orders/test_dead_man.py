@@ -3,11 +3,12 @@ import signal
 import time
 from datetime import timedelta
 
+import aiohttp
 import pytest
 
 from tests.promises.steps import halt, live_at_venue, only_these_stay_live
 from tests.support.client import Client, refusal
-from tests.support.processes import start_gateway
+from tests.support.processes import free_port, start_gateway
 from tests.support.relays import PostgresRelay
 from venuegate.config.schema import ConfigError
 from venuegate.gen import pb
@@ -139,6 +140,26 @@ async def test_venue_cancels_by_its_own_countdown_once_every_replica_is_dead(sta
         await client.close()
         await only_these_stay_live(control, account)
         assert not await control.requests(venue, "cancel")
+
+
+@pytest.mark.exhaustive
+async def test_countdown_that_cannot_be_renewed_shows_in_the_metrics(world, stack):
+    await world.start(VENUE, accounts={ACCOUNT: {"venue_countdown": 3}})
+    await world.client.limit(ACCOUNT, "k")
+    await world.gateway.stop()
+    address = f"127.0.0.1:{free_port()}"
+    [process] = start_gateway(stack, world.folder, world.settings | {"metrics_listen": address})
+    client = world.gateway.connect(await asyncio.to_thread(lambda: process.address))
+
+    async def lapsed_is(value):
+        async with aiohttp.request("GET", f"http://{address}/metrics") as reply:
+            lines = (await reply.text()).splitlines()
+        return any(line.startswith("venuegate_countdown_lapsed") and line.endswith(value) for line in lines)
+
+    await client.limit(ACCOUNT, "next")
+    await eventually(lambda: lapsed_is(" 0.0"))
+    await world.control.inject(VENUE, "refuse", "countdown")
+    await eventually(lambda: lapsed_is(" 1.0"))
 
 
 async def test_order_is_not_placed_unless_the_countdown_can_be_armed(world):

@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from decimal import Decimal
 
+from tests.promises import quoting
 from venuegate.gen import pb
 
 FINAL = {pb.ORDER_STATUS_FILLED, pb.ORDER_STATUS_CANCELED, pb.ORDER_STATUS_EXPIRED, pb.ORDER_STATUS_REJECTED}
@@ -80,15 +81,11 @@ def cancel_all_finishes(history):
 
 
 def halt_is_a_fence(history):
-    resumes, margins = history.calls_of("resume"), history.margins
+    margins = history.margins
     for halt in history.calls_of("halt"):
         if not halt.ok:
             continue
-        # Any resume that was not over before the halt began may have lifted it.
-        lifts = (
-            r.began for r in resumes if not r.refused and r.ended + (0 if r.ok else margins.late_call) > halt.began
-        )
-        lifted = min(lifts, default=math.inf)
+        lifted = history.lifted_at(halt)
         for truth in history.venue_orders:
             if truth.key and halt.ended + margins.travel < truth.asked_at < lifted:
                 yield f"{truth.key!r} reached the venue {truth.asked_at - halt.ended:.2f} s after {halt}"
@@ -164,6 +161,7 @@ CHECKERS = {
     "Limits hold": limits_hold,
     "Funds go only where allowed": funds_go_only_where_allowed,
     "LIVE is true": live_is_true,
+    **quoting.CHECKERS,
     "Everything settles": everything_settles,
 }
 

@@ -19,7 +19,10 @@ UNHEARD = {"DEADLINE_EXCEEDED", "SERVICE_UNAVAILABLE", "JOURNAL_UNAVAILABLE", "I
 class Call:
     """One RPC, or one item of a batch."""
 
-    kind: Literal["place", "cancel", "cancel_all", "halt", "resume", "withdraw"]
+    kind: Literal[
+        "place", "cancel", "cancel_all", "halt", "resume", "withdraw", "amend", "replace", "cancel_tag", "arm"
+    ]
+    """A replacement is a placement that has `target` set, unless it found nothing left to place."""
     replica: int
     began: float
     ended: float = math.inf
@@ -37,6 +40,16 @@ class Call:
     """A halt with `cancel_open_orders`."""
     prompt: bool = False
     """A cancel that the gateway can send without its journal, and whose caller stayed long enough to hand it over."""
+    target: str = ""
+    """The client order id of the order that it amends or replaces."""
+    total: Decimal | None = None
+    """The quantity that a replacement asks for."""
+    accepted: bool = False
+    """The reply said that the amendment has been made."""
+    tag: str = ""
+    """Of the order that it places, the orders that it cancels, or the switch that it sets."""
+    delay: float = 0
+    """Of a switch."""
 
     @property
     def ok(self):
@@ -71,6 +84,9 @@ class VenueOrder:
     """Its terms were changed from outside."""
     admitted_at: float | None = None
     """When the gateway judged it against the limits, if that is known."""
+    amendments: int = 0
+    """How often the gateway has changed its terms."""
+    amendments_asked_at: list[float] = field(default_factory=list)
 
     @property
     def id(self):
@@ -167,6 +183,8 @@ class History:
     """When a cancel could not get out: the venue's ban or throttle, no way to the venue, or a dead replica."""
     deaf: list[Span] = field(default_factory=list)
     """When no replica could hear the venue."""
+    journal_away: list[Span] = field(default_factory=list)
+    """Those outages of the journal that `Margins.cancel_all` does not cover. Only the journal knows the tags."""
 
     venue_orders: list[VenueOrder] = field(default_factory=list)
     venue_fills: list[VenueFill] = field(default_factory=list)
@@ -182,3 +200,8 @@ class History:
 
     def calls_of(self, *kinds):
         return [call for call in self.calls if call.kind in kinds]
+
+    def lifted_at(self, halt):
+        """Any resume that was not over before the halt began may have lifted it."""
+        resumes, late = [call for call in self.calls_of("resume") if not call.refused], self.margins.late_call
+        return min((r.began for r in resumes if r.ended + (0 if r.ok else late) > halt.began), default=math.inf)

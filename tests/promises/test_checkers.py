@@ -66,7 +66,41 @@ def outside_buy(history, at):
     history.venue_fills.insert(0, replace(history.venue_fills[0], order=order, quantity=D(5), at=at))
 
 
+def replaced(history, at, quantity):
+    new = replace(history.venue_orders[0], key="b", order_id="8", quantity=D(quantity), asked_at=at, made_at=at)
+    history.venue_orders.append(replace(new, filled=D(0), cancels_asked_at=[]))
+    history.calls.append(call("place", 19, key="b", target="a", total=D(2)))
+
+
+def tagged(history, *calls):
+    history.calls[0].tag = "mine"
+    history.calls += calls
+
+
+def amended(history, at, *calls):
+    change(history.venue_orders[0], amendments=len(at), amendments_asked_at=at)
+    history.calls += calls
+
+
+def amend(outcome="OK", **more):
+    return call("amend", 3, outcome, key="r", target="a", **more)
+
+
 BROKEN = [
+    ("An amendment is made once", lambda h: amended(h, [3, 4], amend(), amend())),
+    ("An amendment is made once", lambda h: amended(h, [3], amend(), amend("NOT_AMENDED"))),
+    ("An amendment is made once", lambda h: amended(h, [], amend(accepted=True))),
+    ("An amendment is made once", lambda h: h.orders[0].pending_amendment.SetInParent()),
+    ("A halt stops amendments", lambda h: amended(h, [5], amend(), call("halt", 4))),
+    ("A replacement follows its order", lambda h: replaced(h, 20, 1)),
+    ("A replacement follows its order", lambda h: replaced(h, 21, 2)),
+    ("Cancelling by tag is exact", lambda h: tagged(h, call("cancel_tag", 5, tag="mine"))),
+    ("Cancelling by tag is exact", lambda h: (tagged(h), change(h.calls[1], kind="cancel_tag", tag="other"))),
+    ("A fired switch cancels and fences", lambda h: tagged(h, call("arm", 2, tag="mine", delay=1))),
+    (
+        "A fired switch cancels and fences",
+        lambda h: (h.calls.append(call("arm", -9, delay=1)), h.hindered.append(Span(-9, 20))),
+    ),
     ("At most once", lambda h: h.venue_orders.append(replace(h.venue_orders[0], order_id="8"))),
     ("At most once", lambda h: h.venue_orders.append(replace(h.venue_orders[0], order_id="8", key=None))),
     ("At most once", lambda h: h.withdrawals.append(Withdrawal("w", "cold"))),
@@ -93,6 +127,11 @@ BROKEN = [
     ("Everything settles", lambda h: h.feeds[0].link.append((30, False))),
 ]
 EXCUSED = [
+    ("An amendment is made once", lambda h: amended(h, [3], amend("CANCELLED"), amend(accepted=True))),
+    ("A replacement follows its order", lambda h: replaced(h, 21, 1)),
+    ("Cancelling by tag is exact", lambda h: (tagged(h), change(h.calls[1], kind="cancel_tag", tag="mine"))),
+    ("A fired switch cancels and fences", lambda h: tagged(h, call("arm", 2, tag="other", delay=1))),
+    ("A fired switch cancels and fences", lambda h: h.calls.extend([call("arm", 2, delay=1), call("arm", 2.5)])),
     ("Cancels get out", lambda h: (change(h.calls[1], began=19), h.hindered.append(Span(19, 20)))),
     ("Cancel-all finishes", lambda h: (h.calls.append(call("cancel_all", 5)), h.hindered.append(Span(4, 16)))),
     ("Cancel-all finishes", lambda h: h.calls.append(call("cancel_all", 5, symbol="ETH/USDT"))),

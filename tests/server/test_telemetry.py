@@ -112,11 +112,14 @@ async def test_prometheus_endpoint_shows_each_documented_metric_at_every_scrape(
             families = text_string_to_metric_families(await reply.text())
         return {family.name: family.samples for family in families if family.name.startswith("venuegate_")}
 
-    documented = set(re.findall(r"^\| `(venuegate_\w+)`", DOCS.read_text(), re.MULTILINE))
+    await client.CancelAllAfter(account=ACCOUNT, tag="bot", delay={"seconds": 1})
+    documented = set(re.findall(r"^\| `(venuegate_\w+?)(?:_total)?`", DOCS.read_text(), re.MULTILINE))
+    documented.remove("venuegate_countdown_lapsed")  # This venue has none. See tests/orders/test_dead_man.py.
 
     async def complete():
         found = await scrape()
-        return found.keys() >= documented and found["venuegate_orders_unconfirmed"][0].value == 1
+        ones = ("venuegate_orders_unconfirmed", "venuegate_switches_fired", "venuegate_switch_firings")
+        return found.keys() >= documented and all(found[name][0].value == 1 for name in ones)
 
     await eventually(complete)
     first, found = await scrape(), await scrape()

@@ -23,6 +23,19 @@
   labels: {severity: warning}
   annotations: {summary: "The feed of {{ $labels.account }} may be behind the venue."}
 
+- alert: VenuegateSwitchFired
+  expr: >-
+    max by (namespace, job, venue, account) (venuegate_switches_fired{RELEASE}) > 0
+    or sum by (namespace, job, venue, account) (increase(venuegate_switch_firings_total{RELEASE}[5m])) > 0
+  labels: {severity: warning}
+  annotations: {summary: "A dead-man switch of {{ $labels.account }} has fired and cancelled its orders."}
+
+- alert: VenuegateCountdownLapsed
+  expr: min by (namespace, job, venue, account) (venuegate_countdown_lapsed{RELEASE}) > 0
+  for: 1m
+  labels: {severity: warning}
+  annotations: {summary: "The venue's countdown of {{ $labels.account }} cannot be kept armed."}
+
 - alert: VenuegateJournalDown
   expr: >-
     sum by (namespace, job, service)

@@ -175,7 +175,7 @@ async def _try(config: Config, account: str, venue: Venue) -> Account | None:
     if credentials is None:
         return None
     settings = config.accounts[account]
-    adapter = venue.account(settings, credentials)
+    adapter = connect.account(config, account, venue, credentials)
     await adapter.balances()
     for symbol in (*(settings.risk.symbols or ()), *settings.risk.max_position):
         try:

@@ -25,7 +25,6 @@ class AccountOrders:
     def __init__(
         self, context: AccountContext, prices: Prices, rate_limits: Callable[[], list[pb.RateLimitStatus]] = list
     ) -> None:
-        """ValueError says what is wrong with the account's `venue_countdown`."""
         self.context = context
         self.rate_limits = rate_limits
         self._reader = reader = VenueReader(context)

@@ -194,6 +194,8 @@ class OrderTruth(Struct):
     end_reason: EndReason | None = None
     asked_quantity: Decimal = Decimal(0)
     """Before any trimming or amendment."""
+    amendments: int = 0
+    """How often its terms have been changed."""
     trigger_price: Decimal | None = None
     separate: bool = False
     """Whether it is a stop of the venue's separate stop service."""

@@ -27,6 +27,7 @@ def of_order(order: Order, timed: bool = False) -> m.OrderTruth:
         cancel_pending=order.cancel_pending,
         trigger_price=order.request.trigger.price if order.request.trigger else None,
         asked_quantity=order.asked_quantity * unit(order.market),
+        amendments=order.amendments,
         end_reason=order.end_reason,
         separate=order.request.separate,
         stop_id=order.stop.id if order.stop else "",

@@ -2,11 +2,13 @@
 
 import ssl
 from collections.abc import Iterable
+from typing import cast
 
 from venuegate import venues
-from venuegate.adapter.protocol import Venue
+from venuegate.adapter.protocol import Account, Countdown, Venue
 from venuegate.adapter.settings import VenueSettings, load_proxy
 from venuegate.config.schema import Config, ConfigError
+from venuegate.gen import pb
 from venuegate.kit.budget.limits import Store
 from venuegate.kit.link import Link
 from venuegate.kit.proxy import variables_that_ask_for_a_proxy
@@ -36,6 +38,20 @@ def connect(config: Config, name: str, settings: VenueSettings, store: Store) ->
         return link, venues.adapter(settings.adapter).build(link, settings)
     except ValueError as error:  # It starts with the key at fault.
         raise ConfigError(config.source, f"venues.{name}.{error}") from None
+
+
+def account(config: Config, name: str, venue: Venue, loaded: Credentials) -> Account:
+    settings = config.accounts[name]
+    made = venue.account(settings, loaded)
+    if seconds := settings.venue_countdown:
+        where = f"accounts.{name}.venue_countdown"
+        if pb.FEATURE_VENUE_COUNTDOWN not in venue.capabilities.features:
+            problem = f"{settings.venue} has no countdown of its own; remove this, and use CancelAllAfter"
+            raise ConfigError(config.source, f"{where}: {problem}")
+        least, most, _ = cast(Countdown, made).countdown_rules
+        if not least <= seconds <= most:
+            raise ConfigError(config.source, f"{where}: must be from {least} to {most} seconds on {settings.venue}")
+    return made
 
 
 def unused_proxy_warnings(config: Config, names: Iterable[str]) -> list[str]:

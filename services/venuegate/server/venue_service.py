@@ -11,7 +11,7 @@ from google.protobuf.message import Message
 
 from venuegate import venues
 from venuegate.adapter.protocol import OwnCall
-from venuegate.config.schema import Config, ConfigError
+from venuegate.config.schema import Config
 from venuegate.gen import pb
 from venuegate.kit import telemetry
 from venuegate.kit.budget.limits import Store
@@ -61,13 +61,10 @@ class VenueService:
         prices = Prices(self._shared)
         self.accounts: dict[str, AccountOrders] = {}
         for account_name, account_settings in accounts.items():
-            venue_account = self._venue.account(account_settings, credentials[account_name])
+            venue_account = connect.account(config, account_name, self._venue, credentials[account_name])
             context = AccountContext(account_name, account_settings, venue_account, self._shared)
             spender = self._link.spender(credentials[account_name], account_settings.user)
-            try:
-                self.accounts[account_name] = AccountOrders(context, prices, partial(self._rate_limits, spender))
-            except ValueError as error:
-                raise ConfigError(config.source, f"accounts.{account_name}.venue_countdown: {error}") from None
+            self.accounts[account_name] = AccountOrders(context, prices, partial(self._rate_limits, spender))
 
     def start(self) -> None:
         start_reconciling(self._shared, self.accounts.values())

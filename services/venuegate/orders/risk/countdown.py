@@ -30,21 +30,13 @@ class VenueCountdown:
     """A timer's name is its symbol, or is empty on a venue that has one for the whole account."""
 
     def __init__(self, context: AccountContext) -> None:
-        """ValueError says why the venue cannot have the account's `venue_countdown`."""
         self._context = context
         self._account = cast(Countdown, context.account)
-        self._seconds = seconds = context.settings.venue_countdown or 0
+        self._seconds = context.settings.venue_countdown or 0
         self._renewed_at: dict[str, float] = {}  # By the monotonic clock, on any replica.
         self._renewing: dict[str, asyncio.Task[None]] = {}
         self._wanted: list[str] = []
         self._failing: list[str] = []
-        if not seconds:
-            return
-        if pb.FEATURE_VENUE_COUNTDOWN not in context.features:
-            raise ValueError(f"{context.venue_name} has no countdown of its own; remove this and use CancelAllAfter")
-        least, most, _ = self._account.countdown_rules
-        if not least <= seconds <= most:
-            raise ValueError(f"must be from {least} to {most} seconds on {context.venue_name}")
 
     async def cover(self, symbol: str) -> None:
         """Call before an order is placed, so that none is ever live without a countdown."""
