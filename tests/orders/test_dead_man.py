@@ -7,7 +7,7 @@ import aiohttp
 import pytest
 
 from tests.promises.steps import halt, live_at_venue, only_these_stay_live
-from tests.support.client import Client, refusal
+from tests.support.client import Client, eventually, refusal
 from tests.support.processes import free_port, start_gateway
 from tests.support.relays import PostgresRelay
 from venuegate.config.schema import ConfigError

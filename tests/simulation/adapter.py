@@ -21,7 +21,9 @@ from venuegate.kit.secrets import Credentials, Secret
 from venuegate.kit.times import timestamp
 
 _SIDES = {"buy": pb.SIDE_BUY, "sell": pb.SIDE_SELL}
-_LANES = dict.fromkeys(("cancel", "cancel_all", "time"), Lane.CANCEL) | dict.fromkeys(("place", "withdraw"), Lane.PLACE)
+_LANES = dict.fromkeys(("cancel", "cancel_all", "time"), Lane.CANCEL) | dict.fromkeys(
+    ("place", "amend", "withdraw"), Lane.PLACE
+)
 _CREDENTIALS = Credentials(Secret("model-api-key"), Secret("model-api-secret"))
 
 
@@ -58,6 +60,7 @@ class ModelVenue:
             pb.FEATURE_NATIVE_BATCH: profile.batches,
             pb.FEATURE_MARKET_BUY_BY_QUANTITY: True,
             pb.FEATURE_WITHDRAW: True,
+            pb.FEATURE_AMEND: True,
         }
         self.capabilities = pb.Capabilities(
             order_types=[pb.ORDER_TYPE_LIMIT, pb.ORDER_TYPE_MARKET],
@@ -90,6 +93,13 @@ class ModelVenue:
 
         rows = await self._call("place", lambda left: [place(order, left) for order in orders], permit)
         return [row if isinstance(row, GatewayError) else self._acknowledged(row) for row in rows]
+
+    async def amend(self, order, change, permit):
+        named = self._exchange.orders[self._name(order.symbol), order.venue_order_id]
+        terms = [Decimal(term or 0) for term in (change.quantity, change.price)]
+        amend = self._exchange.amend if int(order.venue_order_id) % 2 else self._exchange.amend_soon
+        row = await self._call("amend", lambda left: amend(named, *terms, left), permit)
+        return row and self._order(row)
 
     async def cancel(self, order):
         if isinstance(outcome := (await self.cancel_many([order]))[0], GatewayError):

@@ -6,6 +6,7 @@ from contextlib import aclosing
 from decimal import Decimal
 
 from tests.promises.history import UNHEARD, Call, Feed
+from tests.simulation.quoter import Quoter
 from tests.simulation.replica import HANDLERS
 from tests.simulation.world import ALLOWED_ADDRESS, EPOCH_MS, PRICE
 from venuegate.gen import pb
@@ -25,12 +26,13 @@ class Callers:
 
     async def run(self, seconds):
         pace = min(self._world.profile.rate, 240) / 4
-        end, kinds = self._world.now() + seconds, (self._trade, self._batch, self._cancel_some, self._withdraw)
-        operator = self._world.spawn(self._operate(end))
+        end, quoter = self._world.now() + seconds, Quoter(self._world, self)
+        kinds = (self._trade, self._batch, self._cancel_some, self._withdraw, quoter.quote)
+        operators = [self._world.spawn(work(end)) for work in (self._operate, quoter.supervise)]
         while self._world.now() < end:
             await asyncio.sleep(self._random.expovariate(pace))
-            self._tasks.append(self._world.spawn(self._random.choices(kinds, (24, 4, 12, 1))[0]()))
-        await operator
+            self._tasks.append(self._world.spawn(self._random.choices(kinds, (22, 4, 12, 1, 4))[0]()))
+        await asyncio.gather(*operators)
         await asyncio.gather(*self._tasks)
 
     def incident(self, seconds):
@@ -64,7 +66,7 @@ class Callers:
 
     # Programs
 
-    def _order(self):
+    def order(self):
         number, random, exchange = next(self._numbers), self._random, self._cluster.exchange
         self.keys += 1
         name = "AAA" if random.random() < 0.5 else random.choice(list(exchange.steps))
@@ -81,34 +83,34 @@ class Callers:
         )
 
     async def _trade(self):
-        request, chance = self._order(), self._random.random()
+        request, chance = self.order(), self._random.random()
         others = []
         if chance < 0.05:  # It asks again while its first call is still running.
-            others.append(self._after(self._random.uniform(0, 0.1), self._place, request))
+            others.append(self._after(self._random.uniform(0, 0.1), self.place, request))
         elif chance < 0.15:  # It changes its mind at once.
             others.append(self._after(self._random.uniform(0.012, 0.2), self._cancel, request.client_order_id))
-        await asyncio.gather(self._place(request, attempts=3 if chance > 0.15 else 1), *others)
+        await asyncio.gather(self.place(request, attempts=3 if chance > 0.15 else 1), *others)
 
-    async def _place(self, request, attempts=1):
+    async def place(self, request, attempts=1):
         for _ in range(attempts):
-            call, reply = await self._call("place", "PlaceOrder", request, key=request.client_order_id)
-            self._heard(call, reply and reply.order)
+            call, reply = await self.call("place", "PlaceOrder", request, key=request.client_order_id, tag=request.tag)
+            self.heard(call, reply and reply.order)
             if call.outcome not in _RETRIED:
                 return
             await asyncio.sleep(self._random.uniform(0, 1))
 
     async def _batch(self):
-        items = [self._order() for _ in range(self._random.randint(2, 12))]
-        whole, reply = await self._call(
+        items = [self.order() for _ in range(self._random.randint(2, 12))]
+        whole, reply = await self.call(
             "place", "BatchPlaceOrders", pb.BatchPlaceOrdersRequest(orders=items), keep=False
         )
         for item, result in itertools.zip_longest(items, reply.results if reply else ()):
             self.calls.append(call := Call(**vars(whole) | {"key": item.client_order_id}))
             if result and result.HasField("failure"):
                 _fail(call, GatewayError.from_failure(result.failure))
-            self._heard(call, result.order if result and call.ok else None)
+            self.heard(call, result.order if result and call.ok else None)
 
-    def _heard(self, call, order):
+    def heard(self, call, order):
         call.order = order
         self._world.note("caller", "hears", repr(call.key), call.outcome, order and pb.OrderStatus.Name(order.status))
         if order and order.price:
@@ -125,7 +127,7 @@ class Callers:
             request, known = pb.CancelOrderRequest(venue_order_id=order.venue_order_id, symbol=order.symbol), True
         prompt = known and replica.venue.clock.syncs > 0
         for _ in range(30 if self._random.random() < 0.01 else 1):  # A program in a loop.
-            call, reply = await self._call("cancel", "CancelOrder", request, replica, key=key, prompt=prompt)
+            call, reply = await self.call("cancel", "CancelOrder", request, replica, key=key, prompt=prompt)
             call.order = reply and reply.order
             self._world.note("caller", "hears of its cancel of", repr(key), call.outcome)
 
@@ -134,7 +136,7 @@ class Callers:
 
         async def ask(address):
             request = pb.WithdrawRequest(request_id=f"w{number}", asset="USDT", amount=str(number), address=address)
-            call, _ = await self._call("withdraw", "Withdraw", request, key=request.request_id)
+            call, _ = await self.call("withdraw", "Withdraw", request, key=request.request_id)
             self._world.note("caller", "hears", repr(call.key), "to", address, call.outcome)
 
         addresses = (ALLOWED_ADDRESS, "thief", ALLOWED_ADDRESS, ALLOWED_ADDRESS)
@@ -157,7 +159,7 @@ class Callers:
 
     async def _cancel_all(self):
         symbol = self._random.choice(("", self._cluster.exchange.symbol("AAA")))
-        call, _ = await self._call(
+        call, _ = await self.call(
             "cancel_all", "CancelAllOrders", pb.CancelAllOrdersRequest(symbol=symbol), symbol=symbol
         )
         self._world.note(
@@ -166,7 +168,7 @@ class Callers:
 
     async def _set_state(self, kind, state, cancels=False):
         request = pb.SetTradingStateRequest(state=state, cancel_open_orders=cancels)
-        call, _ = await self._call(kind, "SetTradingState", request, cancels=cancels)
+        call, _ = await self.call(kind, "SetTradingState", request, cancels=cancels)
         self._world.note(
             "operator", kind, "and cancel" * cancels, f"from {call.began:.3f} on replica", call.replica, call.outcome
         )
@@ -176,7 +178,7 @@ class Callers:
         await asyncio.sleep(seconds)
         await action(*arguments)
 
-    async def _call(self, kind, method, request, replica=None, *, keep=True, **details):
+    async def call(self, kind, method, request, replica=None, *, keep=True, **details):
         random, world = self._random, self._world
         replica = replica or random.choice(self._cluster.replicas)
         call, reply = Call(kind=kind, replica=replica.number, began=world.now(), **details), None

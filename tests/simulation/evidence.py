@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from copy import copy
+from dataclasses import replace
 from decimal import Decimal
 
 from tests.promises.history import History, Margins
@@ -30,6 +31,7 @@ def history_of(cluster, callers):
         feeds=[copy(feed) for feed in callers.feeds],
         hindered=cluster.network.hindered,
         deaf=cluster.deaf,
+        journal_away=cluster.journal_outages,
         venue_orders=[order.truth for order in exchange.orders.values()],
         venue_fills=[row.fill for row in exchange.fills],
         withdrawals=exchange.withdrawals,
@@ -97,6 +99,9 @@ def _allow_for_lost_writes(cluster, history):
         return any(span.start - _IN_FLIGHT_SECONDS <= call.began <= span.end for span in cluster.forgotten)
 
     keys = {call.key for call in history.calls if forgotten(call)} - {""}
+    keys |= {call.target for call in history.calls if forgotten(call)} - {""}
+    # A switch or a cancel by tag may be among what was lost.
+    history.calls = [replace(call, tag="") for call in history.calls if call.kind not in ("arm", "cancel_tag")]
     history.calls = [c for c in history.calls if c.key not in keys and (c.kind == "resume" or not forgotten(c))]
     history.calls = [c for c in history.calls if not (c.kind == "halt" and c.began < cluster.forgotten[-1].end)]
     history.withdrawals = [

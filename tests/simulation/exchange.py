@@ -4,6 +4,7 @@ import asyncio
 import bisect
 import itertools
 from collections import Counter, defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
@@ -131,6 +132,29 @@ class Exchange:
     def edit(self, order, quantity, price):
         order.truth.quantity, order.truth.price, order.truth.edited = quantity, price, True
         self._changed(order, "edits")
+
+    def amend(self, order, quantity, price, asked_at):
+        """Unlike some real venues, it would make the same change twice."""
+        truth = order.truth
+        if not truth.live:
+            raise RefusalError("ORDER_NOT_OPEN")
+        if (quantity := quantity or truth.quantity) <= truth.filled:
+            raise RefusalError("INVALID_QUANTITY")
+        truth.quantity, truth.price = quantity, price or truth.price
+        truth.amendments += 1
+        truth.amendments_asked_at.append(asked_at)
+        self._changed(order, "amends")
+        return order.rows[-1]
+
+    def amend_soon(self, *change):
+        """The venue acknowledges first, and tells no one if it then finds that it cannot."""
+
+        def amend():
+            with suppress(RefusalError):
+                self.amend(*change)
+
+        if self._random.random() > 0.05:
+            asyncio.get_running_loop().call_later(self._random.choice((0, 0.02, 0.3)), amend)
 
     def cancel(self, order):
         if order.truth.live:
