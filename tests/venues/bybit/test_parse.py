@@ -134,7 +134,9 @@ async def test_unreadable_row_is_a_gap_and_hides_no_other(canned):
     gaps = Gaps()
     assert [order.venue_order_id for order in await canned.account.open_orders(gaps)] == ["o-2"]
     assert [fill.symbol for fill in (await canned.account.fills(Window(TIME, gaps=gaps), "")).fills] == [PERP]
-    assert len(gaps.found) == 2
+    canned.reply(r.LOG, page(r.TRANSACTION | {"id": "2", "change": None}, r.TRANSACTION))
+    assert len((await canned.account.ledger(LedgerQuery("", TIME, None, 9, (), gaps))).entries) == 2
+    assert len(gaps.found) == 3
     assert (await failure(canned.account.open_orders())).reason_name == "BAD_VENUE_REPLY"
 
 

@@ -131,11 +131,23 @@ async def test_pushed_executions_are_fills_with_their_profit_and_funding_is_none
         ([LOGGED_IN | {"success": False, "ret_msg": f"bad key {API_KEY}"}], "CREDENTIALS_REFUSED"),
         ([LOGGED_IN, SUBSCRIBED | {"success": False}], "VENUE_FAILED"),
         ([LOGGED_IN, pushed("order", [r.ORDER])], "VENUE_FAILED"),
-        ([LOGGED_IN, pushed("execution", [{"category": "spot"}])], "BAD_VENUE_REPLY"),
     ],
-    ids=["login", "subscription", "no category", "unreadable"],
+    ids=["login", "subscription", "no category"],
 )
 async def test_socket_that_would_miss_something_fails(canned, frames, reason):
     canned.push(*frames)
     error = await failure(anext(canned.account.watch()))
     assert (error.reason_name, API_KEY in error.message) == (reason, False)
+
+
+async def test_unreadable_account_row_is_a_gap_and_hides_no_other(canned):
+    canned.push(LOGGED_IN, pushed("execution", [{"category": "spot"}, r.EXECUTION | {"category": "spot"}]))
+    async with aclosing(canned.account.watch()) as events:
+        fill, signal = await anext(events), await anext(events)
+    assert (fill.fill_id, signal) == ("e-1", Signal.GAP)
+
+
+async def test_unreadable_market_frame_breaks_only_its_topic(canned):
+    async with following(canned, BOOK, Topic(Channel.TRADES, PERP)) as push:
+        [error], [trade] = await push(book("none")), await push(r.TRADE_PUSH)
+    assert (error.reason_name, trade.trade_id) == ("BAD_VENUE_REPLY", "t-1")

@@ -6,7 +6,6 @@ from venuegate.adapter.protocol import LedgerPage, LedgerQuery
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.rest import Rest
-from venuegate.kit.wire import decode
 from venuegate.venues.bybit import endpoints, parse, wire
 from venuegate.venues.bybit.history import TRANSACTIONS_A_PAGE
 from venuegate.venues.bybit.markets import Markets
@@ -25,7 +24,7 @@ async def read_page(rest: Rest, markets: Markets, query: LedgerQuery, now_ms: in
         if end < earliest or len(entries) >= wanted:
             break
         start = max(earliest, end - SPAN_MS + 1)
-        entries += await _newest(rest, markets, query.asset, start, end, wanted - len(entries))
+        entries += await _newest(rest, markets, query, start, end, wanted - len(entries))
         end = start - 1
     if len(entries) <= wanted:
         return LedgerPage(entries[given:], (end, 0) if end >= earliest else ())
@@ -33,19 +32,24 @@ async def read_page(rest: Rest, markets: Markets, query: LedgerQuery, now_ms: in
     return LedgerPage(entries[given:wanted], (last_ms, sum(times.millis(e.time) == last_ms for e in entries[:wanted])))
 
 
-async def _newest(rest: Rest, markets: Markets, asset: str, start: int, end: int, count: int) -> list[pb.LedgerEntry]:
+async def _newest(
+    rest: Rest, markets: Markets, asked: LedgerQuery, start: int, end: int, count: int
+) -> list[pb.LedgerEntry]:
     """All of a span's entries, or more than `count`. The rows of one millisecond have no fixed order, so it reads
     past the last millisecond that is wanted, and puts them in an order of its own."""
     span = {"startTime": start, "endTime": end + 1}  # In case Bybit does not count the end in.
-    query = {"accountType": "UNIFIED", "currency": asset.upper() or None, **span, "limit": TRANSACTIONS_A_PAGE}
+    query = {"accountType": "UNIFIED", "currency": asked.asset.upper() or None, **span, "limit": TRANSACTIONS_A_PAGE}
     rows: dict[tuple[int, str, str, str], list[pb.LedgerEntry]] = {}
     entries: list[pb.LedgerEntry] = []
+
+    def take(row: wire.Transaction) -> None:
+        if start <= row.transaction_time <= end:
+            key = (row.transaction_time, row.id, row.trade_id or "", row.currency)
+            rows[key] = parse.ledger_entries(row, _symbol(markets, row))
+
     async with aclosing(pages(rest, endpoints.TRANSACTIONS, query)) as listed:
         async for page in listed:
-            for row in (decode(raw, wire.Transaction) for raw in page):
-                if start <= row.transaction_time <= end:
-                    key = (row.transaction_time, row.id, row.trade_id or "", row.currency)
-                    rows[key] = parse.ledger_entries(row, _symbol(markets, row))
+            asked.gaps.rows(page, wire.Transaction, take)
             entries = [entry for key in sorted(rows, reverse=True) for entry in rows[key]]
             if len(entries) > count and entries[-1].time != entries[count - 1].time:
                 break

@@ -1,15 +1,17 @@
 """The public sockets, one for each category, and an account's private socket."""
 
-from collections.abc import AsyncGenerator, AsyncIterator, Callable
+from collections.abc import AsyncGenerator, AsyncIterator, Callable, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from functools import partial
 from itertools import groupby
 
 import msgspec
 from msgspec import Raw
 
 from venuegate.adapter.books import Books, Events
-from venuegate.adapter.gaps import NO_GAPS
-from venuegate.adapter.protocol import AccountEvent, Channel, Signal, Topic
+from venuegate.adapter.gaps import Gaps
+from venuegate.adapter.protocol import AccountEvent, Channel, MarketEvent, Signal, Topic
+from venuegate.adapter.rows import on_topic
 from venuegate.gen import pb
 from venuegate.kit import socket
 from venuegate.kit.clock import VenueClock
@@ -64,22 +66,21 @@ class MarketSocket:
     async def receive(self) -> Events:
         # A refused subscription, as to a delisted symbol, affects only its topic, which is then never fresh.
         frame = decode(await self._socket.receive(), wire.Frame)
-        if not (topics := self._topics.get(frame.topic)):
-            return []
-        topic = topics[0]
+        topics = self._topics.get(frame.topic, ())
+        return [event for topic in topics for event in on_topic(topic, partial(self._events, frame, topic))]
+
+    def _events(self, frame: wire.Frame, topic: Topic) -> Sequence[MarketEvent]:
         match topic.channel:
             case Channel.BOOK:
-                return self._book(frame, topic.symbol)
+                return [event for _, event in self._book(frame, topic.symbol)]
             case Channel.TRADES:
-                return [(topic, parse.trade(row, topic.symbol)) for row in decode(frame.data, list[wire.PushedTrade])]
+                return [parse.trade(row, topic.symbol) for row in decode(frame.data, list[wire.PushedTrade])]
             case Channel.CANDLES:
-                return [(topic, parse.candle(row)) for row in decode(frame.data, list[wire.PushedCandle])]
+                return [parse.candle(row) for row in decode(frame.data, list[wire.PushedCandle])]
         row = self._ticker(frame, topic.symbol)
-        return [
-            (each, (parse.ticker if each.channel is Channel.TICKER else parse.mark_price)(row, each.symbol, frame.ts))
-            for each in topics
-            if row.last_price
-        ]
+        if not row.last_price:
+            return []
+        return [(parse.ticker if topic.channel is Channel.TICKER else parse.mark_price)(row, topic.symbol, frame.ts)]
 
     def _names(self, topic: Topic) -> list[str]:
         instrument = self._markets.catalog.of(topic.symbol)
@@ -171,13 +172,16 @@ def _category(row: Raw) -> str:
 
 
 async def _read(topic: str, category: str, rows: list[Raw], history: History, modes: Modes) -> list[AccountEvent]:
-    """A row that cannot be read ends the connection. The read over REST that follows reports it."""
+    gaps = Gaps()
+    events: list[AccountEvent]
     if topic == "order":
-        return [*await history.read_orders(category, rows, NO_GAPS)]
-    if topic == "execution":
-        forced, fills = await history.read_executions(category, rows, NO_GAPS)
-        return [*forced, *fills]
-    for row in rows:
-        if category == LINEAR and (position := decode_or_none(row, wire.Position)):
-            modes.note(position)
-    return [Signal.HOLDINGS_CHANGED]
+        events = [*await history.read_orders(category, rows, gaps)]
+    elif topic == "execution":
+        forced, fills = await history.read_executions(category, rows, gaps)
+        events = [*forced, *fills]
+    else:
+        events = [Signal.HOLDINGS_CHANGED]
+        for row in rows:
+            if category == LINEAR and (position := decode_or_none(row, wire.Position)):
+                modes.note(position)
+    return [*events, Signal.GAP] if gaps.found else events
