@@ -183,9 +183,9 @@ class Rig:
 
         async def found():
             fills = await self.everything("ListFills", "fills", journal_only=True, page_size=1000)
-            return len(fills) >= count and fills
+            return len(fills) >= count and [fills]  # An empty list may be what is waited for.
 
-        fills = await eventually(found)
+        [fills] = await eventually(found)
         assert len(fills) == count
         await self.check_fills(fills)
         return fills

@@ -256,3 +256,20 @@ async def test_fill_is_read_as_the_pages_table_describes_it(canned):
     canned.reply(f"{r.PRIVATE}/account/trade-histories", r.page(row))
     [fill] = (await canned.account.fills(Window(0), "")).fills
     assert (fill.liquidity, fill.side, fill.time.ToMilliseconds()) == (pb.LIQUIDITY_MAKER, pb.SIDE_SELL, r.TIME)
+
+
+@pytest.mark.parametrize("arrivals", [1, 5])
+async def test_entries_that_land_on_the_end_of_the_range_cause_no_repeats(canned, arrivals):
+    rows = [r.TRANSACTION | {"tranId": n, "transactionTime": r.TIME - n} for n in range(1, 7)]
+
+    def serve(sent):
+        first = (int(sent.query["pageIndex"]) - 1) * 2
+        return r.page(*rows[first : first + 2], total=len(rows))
+
+    canned.reply(f"{r.PRIVATE}/account/transaction-histories", serve)
+    entries, cursor = await canned.account.ledger(LedgerQuery("", None, None, 2, ()))
+    rows[:0] = [r.TRANSACTION | {"tranId": 100 + n} for n in range(arrivals)]
+    while cursor:
+        page, cursor = await canned.account.ledger(LedgerQuery("", None, None, 2, cursor))
+        entries += page
+    assert [entry.entry_id for entry in entries] == list("123456")

@@ -1,3 +1,4 @@
+import zlib
 from collections.abc import AsyncGenerator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -91,9 +92,15 @@ class FairdeskAccount:
         return [parse.position(row, self._catalog) for row in rows]
 
     async def ledger(self, query: LedgerQuery) -> LedgerPage:
-        number, end, read = query.cursor or (1, min(query.end_ms or times.LATEST, self._clock.now_ms() + 1000), 0)
+        """The end of the range is pinned at the first page, so that new entries hardly shift the later ones.
+
+        One that lands on the end itself still does. So the cursor also names the last entry given and, if the list is
+        known to run backwards, its time.
+        """
         if query.type and query.type not in parse.LEDGER_TYPE_NAMES:
             return LedgerPage([])
+        start = (1, min(query.end_ms or times.LATEST, self._clock.now_ms() + 1000), 0, 0, 0)
+        number, end, read, last_mark, last_ms = *query.cursor, *start[len(query.cursor) :]
         asked: Query = {
             "symbol": self._catalog.of(query.symbol).venue_symbol if query.symbol else None,
             "type": parse.LEDGER_TYPE_NAMES.get(query.type),
@@ -104,15 +111,17 @@ class FairdeskAccount:
         if not rows and read < (total or 0):
             raise bad_reply(fewer_than_counted(read, total or 0))
         if not query.cursor and (stamps := list(filter(None, map(parse.ENTRY_ROWS.time_ms, rows)))):
-            # The end is pinned, so that new entries cannot shift later pages. The sort order is not
-            # documented: only a page that runs backwards shows that its first row is the newest.
-            newest = stamps[0] if stamps[0] > stamps[-1] else max(stamps[-1], self._clock.now_ms())
-            end = min(end, newest + 1)  # The venue may leave out the end of a range.
+            # The sort order is not documented: only a page that runs backwards shows that its first row is the newest.
+            last_ms = stamps[0] if stamps[0] > stamps[-1] else 0
+            end = min(end, (last_ms or max(stamps[-1], self._clock.now_ms())) + 1)  # The venue may leave out the end.
+        marks = [_mark(row) for row in rows]
+        new = rows[marks.index(last_mark) + 1 :] if last_mark in marks else rows
+        if new := [row for row in new if not 0 < last_ms < parse.ENTRY_ROWS.time_ms(row)]:
+            last_mark, last_ms = _mark(new[-1]), last_ms and (parse.ENTRY_ROWS.time_ms(new[-1]) or last_ms)
         read += len(rows)
         more = rows and (total is None or read < total)
-        return LedgerPage(
-            parse.ENTRY_ROWS.read(rows, self._catalog, query.gaps), (number + 1, end, read) if more else ()
-        )
+        cursor = (number + 1, end, read, last_mark, last_ms) if more else ()
+        return LedgerPage(parse.ENTRY_ROWS.read(new, self._catalog, query.gaps), cursor)
 
     async def set_leverage(self, instrument: pb.Instrument, leverage: str, mode: pb.MarginMode) -> str:
         if "." in leverage:
@@ -168,3 +177,7 @@ class FairdeskAccount:
 def _before(time_ms: int) -> int:
     """The venue may leave out the start of a range."""
     return max(time_ms - 1, 0)
+
+
+def _mark(entry: Raw) -> int:
+    return zlib.crc32(bytes(entry))
