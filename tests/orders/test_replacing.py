@@ -132,3 +132,23 @@ async def test_replacement_at_the_position_limit_takes_the_old_orders_room(world
     await world.client.limit(account, "old")
     assert (await refusal(replace(world.client, account=account, quantity="0.02"))).reason == "RISK_LIMIT"
     assert (await replace(world.client, account=account)).order.price == "49000"
+
+
+@pytest.mark.parametrize("stopper", ["old", "new", "tag", "all"])
+async def test_cancel_that_comes_before_the_repeat_stops_the_new_order(world, stopper):
+    await world.start(VENUE)
+    await rest(world.client, tag="quotes")
+    (await held_between_the_halves(world.control, world.client)).cancel()
+    await world.control.release_cancels(VENUE)
+    await world.client.order_reaches(ACCOUNT, "old", CANCELED)
+    if stopper == "old":
+        await world.client.CancelOrder(account=ACCOUNT, client_order_id="old")
+    elif stopper == "new":
+        assert (
+            await refusal(world.client.CancelOrder(account=ACCOUNT, client_order_id="new"))
+        ).code.name == "NOT_FOUND"
+    else:
+        await world.client.CancelAllOrders(account=ACCOUNT, tag="quotes" * (stopper == "tag"))
+    await asyncio.sleep(0.15)  # Too late for the two calls to have crossed.
+    assert (await refusal(replace(world.client))).reason == "NEVER_PLACED"
+    assert len(await world.control.orders(ACCOUNT)) == 1

@@ -68,6 +68,9 @@ class Replacer:
         old = await self._end(old, new_key, origin, deadline, send_by)
         if (successor := _successor(old.order, change, new_key)) is None:
             return Replaced(await context.write(partial(_record_nothing_left, old)), None)
+        # A cancel that came after the first call must stop the new order, though a repeat is what places it.
+        first_arrived = context.monotonic() - (context.journal.now_ms() - old.tracking.replacement_ms) / 1000
+        origin = origin._replace(arrived=min(arrived, first_arrived))
         try:
             return Replaced(old.order, await self._placer.place(successor, deadline, origin=origin))
         except GatewayError as error:
@@ -95,6 +98,7 @@ class Replacer:
             if record.tracking.replacement != origin.fingerprint:
                 _check_replaceable(record, new_key)
                 record.order.replaced_by, record.tracking.replacement = new_key, origin.fingerprint
+                record.tracking.replacement_ms = self._context.journal_ms(origin.arrived or self._context.monotonic())
                 if record.final:
                     tables.save(record, publish=True)
                 request_cancel(tables, record)

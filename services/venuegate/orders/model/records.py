@@ -69,6 +69,7 @@ class Tracking(Struct, omit_defaults=True):
     total_known: bool = False  # A report that showed it ended also showed how much of it had filled.
     amending: Amending | None = None
     replacement: str = ""  # The fingerprint of the request that replaces it.
+    replacement_ms: int = 0  # When that request first arrived.
 
 
 @dataclass(slots=True)
