@@ -196,3 +196,32 @@ def test_mean_price_of_an_inverse_contract_is_harmonic(kind, mean):
         recorder.fills(machine.tables, [fill])
     assert machine.tables.by_key("key").order.average_price == mean
     machine.teardown()
+
+
+def report(at_ms, status=pb.ORDER_STATUS_OPEN, **terms):
+    return pb.Order(status=status, update_time=times.timestamp(at_ms), **TERMS | terms)
+
+
+@pytest.mark.parametrize("stamps", [(1000, 2000, 3000), (1000, 1000, 2000)], ids=["stamped apart", "same stamp"])
+def test_late_report_does_not_bring_old_terms_back(stamps):
+    record = Record(ours(pb.ORDER_STATUS_OPEN), Tracking())
+    first, second, third = (report(at, price=price) for at, price in zip(stamps, ("12", "13", "14"), strict=True))
+    prices = []
+    for seen in (first, second, first, third, second, first):
+        state.advance(record, seen, 5000)
+        prices.append(record.order.price)
+    assert prices == ["12", "13", "13", "14", "14", "14"]
+
+
+def test_edit_is_taken_after_the_venues_clock_has_stepped_back():
+    record = Record(ours(pb.ORDER_STATUS_OPEN), Tracking())
+    state.advance(record, report(90_000), 90_000)
+    state.advance(record, report(31_000, quantity="9"), 31_000)
+    assert record.order.quantity == "9"
+
+
+def test_fills_alone_end_only_an_order_that_cannot_rest():
+    resting, immediate = ours(pb.ORDER_STATUS_OPEN), ours(pb.ORDER_STATUS_OPEN, time_in_force=pb.TIME_IN_FORCE_IOC)
+    for order in (resting, immediate):
+        state.count_fills(order, "6", "72", 0)
+    assert (resting.status, immediate.status) == (pb.ORDER_STATUS_PARTIALLY_FILLED, pb.ORDER_STATUS_FILLED)

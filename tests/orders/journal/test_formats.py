@@ -63,3 +63,15 @@ async def test_journal_of_each_format_answers_as_it_did(world, journal, version)
 
     await world.restart(venues={"xwings": world.sandbox.gateway_config()["venues"]["xwings"]})
     assert "(from the sample)" in (await refusal(world.client.limit(ACCOUNT, "new"))).message
+
+
+async def test_orders_of_format_1_count_against_the_limits(world, journal):
+    restore(journal, json.loads((Path(__file__).parent / "formats" / "1.json").read_text()))
+    limits = {"max_open_orders": 3, "max_position": {"BTC/USDT": "2000.03"}}  # It holds 2000, and bids for 0.02.
+    quiet = {"poll_interval": 600, "max_list_lag": 86400}
+    await world.start("xwings", journal=journal, each_venue=quiet, accounts={ACCOUNT: {"risk": limits}}, **FOR_EVER)
+    await world.client.SetTradingState(account=ACCOUNT, state=pb.TRADING_STATE_ACTIVE)
+
+    assert "could reach 2000.04" in (await refusal(world.client.limit(ACCOUNT, "large", quantity="0.02"))).message
+    await world.client.limit(ACCOUNT, "third")
+    assert (await refusal(world.client.limit(ACCOUNT, "fourth"))).metadata["limit"] == "max_open_orders"
