@@ -14,10 +14,10 @@ run: $(VENV)/.run ## Run the gateway with simulated venues; ARGS go to `venuegat
 	@exec $(BIN)/venuegate dev $(ARGS)
 
 test: $(VENV)/.dev ## Run the tests; ARGS go to pytest
-	$(BIN)/pytest -q -n 4 $(ARGS)
+	$(BIN)/pytest -q -n 8 --dist worksteal $(ARGS)
 
 exhaustive: $(VENV)/.dev ## Run the broader matrices and slower cases that `make test` leaves out
-	$(BIN)/pytest -q -n 4 -m "exhaustive and not interop" $(ARGS)
+	$(BIN)/pytest -q -n 8 --dist worksteal -m "exhaustive and not interop" $(ARGS)
 
 interop: $(VENV)/.dev ## Run the checks that need Go, Node or a package registry
 	$(BIN)/pytest -q -n 2 --dist loadfile -m interop $(ARGS)

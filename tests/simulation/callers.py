@@ -72,11 +72,12 @@ class Callers:
         name = "AAA" if random.random() < 0.5 else random.choice(list(exchange.steps))
         # Most have a size of their own. A few look alike.
         quantity = Decimal(1) if random.random() < 0.05 else Decimal(100 + number % 900) / 1000
-        market = random.random() < 0.35
+        # Opinion swings, so that the position is pressed against its limit on either side.
+        market, bullish = random.random() < 0.35, (0.85, 0.5, 0.15, 0.5)[int(self._world.now() / 15) % 4]
         return pb.PlaceOrderRequest(
             client_order_id=f"k{number}",
             symbol=exchange.symbol(name),
-            side=random.choice((pb.SIDE_BUY, pb.SIDE_SELL)),
+            side=pb.SIDE_BUY if random.random() < bullish else pb.SIDE_SELL,
             type=pb.ORDER_TYPE_MARKET if market else pb.ORDER_TYPE_LIMIT,
             quantity=str(quantity),
             price="" if market else str(PRICE + number % 5),

@@ -10,6 +10,8 @@ from tests.simulation import budget_server, database
 from tests.simulation.exchange import LONGEST_LAGS
 from tests.simulation.world import PRICE
 
+_FAR_OFF = PRICE + 9  # The market never comes to this price.
+
 
 class Faults:
     """Each lasts a while, and those of different kinds overlap."""
@@ -27,6 +29,7 @@ class Faults:
         kinds += [self.socket_cut, self.listing, self.removal, self.new_step]
         kinds += [self.journal_amnesia] * 2 * self._world.profile.amnesia
         end = self._world.now() + seconds
+        await self.lag()
         while (left := end - self._world.now()) > 0.001:
             await asyncio.sleep(min(left, self._random.expovariate(1 / 5)))
             kind = self._random.choice(kinds)
@@ -90,7 +93,7 @@ class Faults:
 
     async def lag(self):
         for name in self._random.sample(list(LONGEST_LAGS), 2):
-            lag = self._cluster.exchange.lags[name] = self._random.choice((0, self._seconds(LONGEST_LAGS[name])))
+            lag = self._cluster.exchange.lags[name] = self._seconds(LONGEST_LAGS[name]) * (self._random.random() < 0.7)
             self._world.note("fault", f"the venue's {name} lag by {lag:.1f} s")
 
     async def refusals(self):
@@ -147,12 +150,15 @@ async def trade_elsewhere(cluster, is_on_record):
         action = random.choices(("fill", "place", "edit", "cancel", "liquidate"), (30, 3, 2, 2, 0.3))[0]
         if action == "place":
             # Without client ids, an order from elsewhere with the very terms of ours could not be told from it.
-            quantity, price = Decimal(random.randrange(1, 9)) / 8 + Decimal("0.0001"), random.choice((None, PRICE + 7))
+            quantity, price = (
+                Decimal(random.randrange(1, 9)) / 8 + Decimal("0.0001"),
+                random.choice((None, PRICE + 7, _FAR_OFF)),
+            )
             exchange.place(random.choice(list(exchange.steps)), random.choice(("buy", "sell")), quantity, price, key="")
         elif action == "liquidate":
             if (size := exchange.holdings[-1][1]["AAA"]) and not world.profile.spot:
                 exchange.place("AAA", "sell" if size > 0 else "buy", abs(size) + Decimal("0.0001"), None, key="")
-        elif order is None:
+        elif order is None or (order.truth.price == _FAR_OFF and action == "fill"):
             continue
         elif action == "fill":
             left = order.truth.quantity - order.truth.filled
