@@ -182,3 +182,12 @@ async def test_postgres_password_stays_out_of_errors():
         await database.read(lambda tx: tx.select("SELECT 1"))
     assert "hunter2" not in caught.value.message
     await database.close()
+
+
+async def test_every_watcher_hears_of_an_event_that_came_while_it_was_busy(opened):
+    journal = Journal(await opened())
+    await journal.write("a", "v", add("news"))
+    async with asyncio.timeout(10):
+        for _ in range(2):
+            await journal.wait_for_news("a", 0, 600)
+    await journal.close()

@@ -77,7 +77,8 @@ class Journal:
     async def wait_for_news(self, account: str, seq: int, timeout: float) -> None:
         """Wait until the latest event may be another than `seq`, which the caller has just found it to be."""
         if self._heads.get(account, seq) > seq:
-            del self._heads[account]  # It is told once, in case that event has since been lost.
+            if self.shared:  # That event may since have been lost. If it has not, the poller tells the other watchers.
+                del self._heads[account]
             return
         self._watchers[account] += 1
         if self.shared and (self._poller is None or self._poller.done()):
