@@ -179,3 +179,15 @@ async def test_order_is_not_placed_unless_the_countdown_can_be_armed(world):
 async def test_countdown_that_the_venue_cannot_keep_is_refused_at_start(world, venue, problem):
     with pytest.raises(ConfigError, match=f"accounts.{venue}-demo.venue_countdown: .*{problem}"):
         await world.start(venue, accounts={f"{venue}-demo": {"venue_countdown": 5}})
+
+
+async def test_switch_fires_while_the_journal_stalls_and_the_venue_fails_for_a_moment(world, postgres):
+    with PostgresRelay(postgres.port) as relay:
+        await world.start(VENUE, journal=relay.through(postgres.new_database()))
+        await world.caught_up(ACCOUNT)
+        kept, _ = [await world.client.limit(ACCOUNT, tag, tag=tag) for tag in ("other", "bot")]
+        await world.control.inject(VENUE, "refuse", "open_orders", status=400, count=2)
+        await arm(world.client, 1)
+        relay.stall()
+        await only_these_stay_live(world.control, ACCOUNT, kept, timeout=15)
+        relay.mend()

@@ -6,6 +6,7 @@ from functools import partial
 
 from venuegate.gen import pb
 from venuegate.kit.context import Lane, reads_in
+from venuegate.kit.errors import GatewayError
 from venuegate.orders.commands import batching, intents, permits
 from venuegate.orders.commands.cancel import (
     JOURNAL_PATIENCE_SECONDS,
@@ -42,6 +43,7 @@ class TagCanceller:
         self._reader = reader
         self._placer = placer
         self._canceller = canceller
+        self._unlisted: set[tuple[str, str]] = set()  # Orders to cancel once the venue's open ones can be read.
 
     async def cancel(
         self, tag: str, spelling: str, deadline: float | None, known: Iterable[tuple[str, str]] = ()
@@ -95,7 +97,26 @@ class TagCanceller:
         self, tag: str, symbol: str, deadline: float | None, known: Iterable[tuple[str, str]]
     ) -> None:
         """Without the journal: those of the venue's open orders that this replica knows to have the tag."""
-        if tagged := {*known, *self._placer.accepted_with(tag)}:
+        tagged = {name for name in (*known, *self._placer.accepted_with(tag)) if symbol in ("", name[0])}
+        if tagged and not await self._send_open(tagged, deadline):
+            if not self._unlisted:
+                self._context.shared.background.spawn(self._keep_listing(), detached=True)
+            self._unlisted |= tagged
+
+    async def _keep_listing(self) -> None:
+        backoff = self._context.backoff(0.25, 5)
+        while self._unlisted:
+            await asyncio.sleep(backoff.delay())
+            with reads_in(Lane.CANCEL):
+                if await self._send_open(tagged := set(self._unlisted), None):
+                    self._unlisted -= tagged
+
+    async def _send_open(self, tagged: set[tuple[str, str]], deadline: float | None) -> bool:
+        """False if the venue's open orders could not be read."""
+        try:
             listed, _ = await self._reader.open_orders()
-            ours = (o for o in listed if {(o.symbol, o.venue_order_id), (o.symbol, o.stop_order_id)} & tagged)
-            await self.send([order for order in ours if symbol in ("", order.symbol)], deadline)
+        except GatewayError:
+            return False
+        ours = [o for o in listed if {(o.symbol, o.venue_order_id), (o.symbol, o.stop_order_id)} & tagged]
+        self._context.writes.spawn(self.send(ours, deadline))
+        return True
