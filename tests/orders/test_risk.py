@@ -141,3 +141,24 @@ async def test_halt_cancels_open_orders_and_keeps_trying_where_the_venue_is_down
 async def test_halting_everything_must_be_asked_for(world):
     await world.start("fairdesk")
     assert (await refusal(world.client.SetTradingState(state=pb.TRADING_STATE_HALTED))).field == "all"
+
+
+@pytest.mark.parametrize(
+    ("topology", "count"), [("apart", 2), pytest.param("together", 70, marks=pytest.mark.exhaustive)]
+)
+async def test_halt_reaches_every_account_and_says_so_while_the_venue_hangs(world, topology, count):
+    await world.start(
+        "xwings",
+        topology=topology,
+        scale=10_000,
+        sockets=False,
+        options={"xwings": {"accounts": count}},
+        each_venue={"poll_interval": 5, "timeout": 30},
+    )
+    await world.control.inject("xwings", "hang", "cancel_all", "open_orders")
+    reply = await world.client.SetTradingState(
+        all=True, state=pb.TRADING_STATE_HALTED, cancel_open_orders=True, timeout=4
+    )
+    assert (len(reply.accounts), len(reply.cancel_failures)) == (count, count)
+    for account in reply.accounts:
+        assert (await world.client.GetAccountStatus(account=account)).status.trading_state == pb.TRADING_STATE_HALTED

@@ -23,6 +23,8 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 _AT_ONCE = 64  # For each venue, so that one that hangs holds up no other.
+# A halt must not queue behind cancels that a venue is slow to take. This is within a service's default `max_calls`.
+_HALTS_AT_ONCE = 512
 
 
 class Views:
@@ -98,7 +100,8 @@ class Views:
                 note=request.note,
             )
 
-        results = await _side_by_side([one] if one else routes.accounts(caller, request.venue), routes.venue_of, apply)
+        accounts = [one] if one else routes.accounts(caller, request.venue)
+        results = await _side_by_side(accounts, routes.venue_of, apply, _HALTS_AT_ONCE)
         failed = {account: result for account, result in results.items() if isinstance(result, GatewayError)}
         if failed:
             error = next(iter(failed.values()))
@@ -130,12 +133,12 @@ class Views:
 
 
 async def _side_by_side(
-    names: list[str], venue_of: Callable[[str], str], work: Callable[[str], Awaitable[T]]
+    names: list[str], venue_of: Callable[[str], str], work: Callable[[str], Awaitable[T]], at_once: int = _AT_ONCE
 ) -> dict[str, T | GatewayError]:
     """Each gets a little less than the caller's time, so that the one that is slow can still be named."""
     deadline = context.deadline.get()
     allowed = None if deadline is None else 0.9 * (deadline - time.monotonic())
-    turns = {venue_of(name): asyncio.Semaphore(_AT_ONCE) for name in names}
+    turns = {venue_of(name): asyncio.Semaphore(at_once) for name in names}
 
     async def one(name: str) -> T | GatewayError:
         context.deadline.set(None if allowed is None else time.monotonic() + allowed)

@@ -4,7 +4,8 @@ import asyncio
 
 from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError, invalid, quoted
-from venuegate.orders.commands.cancel_all import MassCanceller
+from venuegate.orders.commands import permits
+from venuegate.orders.commands.cancel_all import MassCanceller, beyond_reach
 from venuegate.orders.journal.tables import AccountTables
 from venuegate.orders.model import lookalikes, state, terms
 from venuegate.orders.model.records import Record
@@ -31,10 +32,18 @@ class Admin:
             # Whether or not the state can be recorded: an operator who is halting wants the orders gone.
             halted = trading == pb.TRADING_STATE_HALTED
             cause = trading_state.refusal(context.name, trading, note) if halted else None
+            # A venue that hangs must not keep the operator from hearing that the state is set.
+            now = context.monotonic()
+            answer_by = permits.answer_by(deadline, now, margins=2)
             try:
-                problem = (await self._mass_canceller.cancel_all("", deadline, cause)).out_of_reach
+                async with asyncio.timeout(answer_by and answer_by - now):
+                    problem = (await self._mass_canceller.cancel_all("", answer_by, cause)).out_of_reach
             except GatewayError as error:
                 problem = error
+            except TimeoutError:
+                problem = beyond_reach(
+                    "the venue has not answered yet; the gateway keeps trying", pb.ERROR_REASON_VENUE_FAILED
+                )
         await asyncio.shield(changing)
         return problem
 
