@@ -12,6 +12,7 @@ from tests.simulation.exchange import RefusalError
 
 VALIDITY_MS = 5000
 TIMEOUT_SECONDS = 4
+_RARE = ("cancel_all", "withdraw")  # These meet more than their share of faults.
 
 
 class Network:
@@ -47,8 +48,11 @@ class Network:
         (action, on_leaving), operation = self.asked[ticket], request.url.path[1:]
         on_leaving(left)
         fault = None
-        if not self._world.calm and random.random() < self.trouble * (3 if operation == "cancel_all" else 1):
+        if not self._world.calm and random.random() < self.trouble * (4 if operation in _RARE else 1):
             fault = random.choice(("lose request", "lose reply", "hang", "late request", "late reply", "502", "429"))
+            # Each 429 excuses a delay, so a stream of them would leave the checkers little to judge.
+            if fault == "429" and operation != "withdraw" and self.hindered and self.hindered[-1].end > left - 8:
+                fault = "502"
             self.counts[fault] += 1
             self._world.note("network", fault, "on", operation, "from replica", replica.number)
         if fault == "lose request":
