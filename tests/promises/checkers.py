@@ -69,10 +69,7 @@ def cancel_all_finishes(history):
         # The gateway goes on with one that the venue has failed.
         if call.outcome not in ("OK", "VENUE_FAILED") or not (call.kind == "cancel_all" or call.cancels):
             continue
-        due = call.ended + margins.cancel_all
-        for span in sorted(history.hindered, key=lambda span: span.start):
-            if span.start <= due:
-                due = max(due, span.end + margins.cancel_all)
+        due = history.all_cancelled_by(call.ended)
         for truth in history.venue_orders:
             # The venue's lists may not have shown a young order from elsewhere yet.
             existed = truth.made_at + (0 if truth.key else margins.outside) < call.began

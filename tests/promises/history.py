@@ -198,6 +198,16 @@ class History:
     unreadable_symbols: set[str] = field(default_factory=set)
     """Those that the venue no longer serves, and that the gateway has reported as gaps."""
 
+    def all_cancelled_by(self, moment, also=()):
+        """When a cancel-all must have finished. A brief hindrance costs twice its length, and a long one a new start."""
+        due = moment + self.margins.cancel_all
+        for start, end, _ in sorted((*self.hindered, *also), key=lambda span: span.start):
+            if start <= due and end - start > 2:
+                due = max(due, end + self.margins.cancel_all)
+            elif start <= due and end >= moment:
+                due += 2 * (end - start)
+        return due
+
     def calls_of(self, *kinds):
         return [call for call in self.calls if call.kind in kinds]
 

@@ -124,12 +124,7 @@ def _possible_firings(history):
 
 
 def _finished_by(history, moment):
-    margin = history.margins.cancel_all
-    due = moment + margin
-    for span in sorted((*history.hindered, *history.journal_away), key=lambda span: span.start):
-        if span.start <= due:
-            due = max(due, span.end + margin)
-    return due
+    return history.all_cancelled_by(moment, also=history.journal_away)
 
 
 def _outlives(history, truth, began, ended):

@@ -103,7 +103,7 @@ async def test_spot_order_is_read_whole(spot):
         (False, {"status": "PARKED"}, {"status": None}),
         (False, {"clientOrderId": "the-cancel", "origClientOrderId": "vgone"}, {"venueClientOrderId": "vgone"}),
         (True, {"timeInForce": "GTX"}, {"timeInForce": "TIME_IN_FORCE_GTC", "postOnly": True}),
-        (True, {"timeInForce": "GTD"}, {"timeInForce": None, "price": "140.25"}),
+        (True, {"timeInForce": "GTD"}, {"timeInForce": "TIME_IN_FORCE_GTC", "price": "140.25"}),
         (True, {"positionSide": "SHORT"}, {"positionSide": "POSITION_SIDE_SHORT", "reduceOnly": True}),
         (True, {"positionSide": "LONG"}, {"positionSide": "POSITION_SIDE_LONG", "reduceOnly": None}),
         (True, {"clientOrderId": "autoclose-17"}, {"type": "ORDER_TYPE_LIQUIDATION"}),

@@ -83,7 +83,11 @@ async def test_damaged_frame_is_an_error_or_a_sound_book(canned, frame):
     except GatewayError as error:
         check_error(error)
     else:
-        assert all(event is Signal.GAP or event.SerializeToString() for event in events)
+        for event in events:
+            if isinstance(event, GatewayError):
+                check_error(event)
+            else:
+                assert event is Signal.GAP or event.SerializeToString()
 
 
 @pytest.fixture
