@@ -1,6 +1,7 @@
 // Package venuegate is a client for the venuegate trading gateway.
 //
-// It adds to the generated stubs a token, TLS, round robin, safe retries, typed errors and a watch that resumes.
+// It adds to the generated stubs a token, TLS, round robin, safe retries, typed errors, watches that reopen
+// and a keeper for the dead-man switch.
 // Amounts are decimal strings: parse them with a decimal package, never as float64.
 package venuegate
 
@@ -48,11 +49,11 @@ func StaticToken(token string) func() (string, error) {
 
 // Client is one connection to a gateway's replicas. It is safe for concurrent use.
 type Client struct {
-	Trading    pb.TradingServiceClient
+	Trading pb.TradingServiceClient
+	Admin   pb.AdminServiceClient
+	// The streams of Account and MarketData end when they break. The Client's own Watch methods reopen them.
+	Account    pb.AccountServiceClient
 	MarketData pb.MarketDataServiceClient
-	Admin      pb.AdminServiceClient
-	// Account has the plain WatchAccount stream. Client.WatchAccount is the one that resumes.
-	Account pb.AccountServiceClient
 
 	conn    *grpc.ClientConn
 	token   func() (string, error)
@@ -126,19 +127,4 @@ func (c *Client) authorize(ctx context.Context) (context.Context, error) {
 		return nil, errors.New("the token must be printable ASCII without spaces")
 	}
 	return metadata.AppendToOutgoingContext(ctx, "authorization", "Bearer "+token), nil
-}
-
-func (c *Client) stream(
-	ctx context.Context, desc *grpc.StreamDesc, conn *grpc.ClientConn, method string,
-	open grpc.Streamer, options ...grpc.CallOption,
-) (grpc.ClientStream, error) {
-	ctx, err := c.authorize(ctx)
-	if err != nil {
-		return nil, unauthorized(err)
-	}
-	stream, err := open(ctx, desc, conn, method, options...)
-	if err != nil {
-		return nil, decode(err)
-	}
-	return decodingStream{stream}, nil
 }

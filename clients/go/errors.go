@@ -3,12 +3,10 @@ package venuegate
 import (
 	"context"
 	"errors"
-	"io"
 	"strings"
 	"time"
 
 	"google.golang.org/genproto/googleapis/rpc/errdetails"
-	"google.golang.org/grpc"
 	"google.golang.org/grpc/codes"
 	"google.golang.org/grpc/status"
 
@@ -106,14 +104,4 @@ func interrupted(why string) *Error {
 
 func contextError(ctx context.Context) *Error {
 	return decode(status.FromContextError(ctx.Err()).Err())
-}
-
-type decodingStream struct{ grpc.ClientStream }
-
-func (s decodingStream) RecvMsg(message any) error {
-	err := s.ClientStream.RecvMsg(message)
-	if err == nil || err == io.EOF {
-		return err
-	}
-	return decode(err)
 }

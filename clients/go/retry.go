@@ -22,7 +22,7 @@ type RetryPolicy struct {
 	MaxAttempts int
 	// FirstBackoff doubles up to MaxBackoff. The defaults are 100 ms and 2 s.
 	FirstBackoff, MaxBackoff time.Duration
-	// MaxSilence is how long a watch may be quiet before it is reopened. The default is 15 s: three heartbeats.
+	// MaxSilence is how long a stream may lack even a heartbeat before it counts as broken. The default is 15 s.
 	MaxSilence time.Duration
 	// OnRetry is called before each further attempt, a watch's included.
 	OnRetry func(err *Error, wait time.Duration)
@@ -112,7 +112,8 @@ func (e *Error) passing() bool {
 	// A gateway that is swamped or stopping turns calls away as Canceled.
 	return e.Code == codes.Unavailable || e.Code == codes.Canceled ||
 		e.Reason == pb.ErrorReason_ERROR_REASON_RATE_LIMITED ||
-		e.Reason == pb.ErrorReason_ERROR_REASON_OVERLOADED
+		e.Reason == pb.ErrorReason_ERROR_REASON_OVERLOADED ||
+		e.Reason == pb.ErrorReason_ERROR_REASON_ORDER_BUSY
 }
 
 // inDoubt is false if the attempt is known to have changed nothing at the venue.

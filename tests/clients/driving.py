@@ -4,6 +4,13 @@ The job: address, token, tls {ca, certificate, key, serverName}, timeout, maxAtt
 seconds), rpc, request (protobuf JSON) and times. The lines: {"reply": message}, {"retry": {reason, wait}} and, last,
 {"error": {text, code, reason, field, retryAfter, metadata, outcomeUnknown}}.
 In Go and TypeScript, SIGINT cancels the call and SIGTERM closes the client.
+
+Three more keys each make another kind of job:
+- pages: true replies with every page of the list.
+- keep: "stop" or "disarm" keeps the request's switch armed until SIGHUP, then does that and idles. Its lines are
+  {"switch": "armed" | "fired" | "failed" | "ended"}.
+- compute: [{function, ...}] prints {"result": value} or {"result": {"error": text}} for each. The functions are
+  roundPrice and roundQuantity {instrument, amount, direction}, isFinal {status} and newKey {prefix}.
 """
 
 import asyncio
@@ -40,6 +47,9 @@ class Driver:
     async def run(self, *arguments, **job):
         return await self.start(*arguments, **job).finished()
 
+    async def compute(self, calls):
+        return (await self.run("127.0.0.1:1", "ListAccounts", compute=calls)).lines("result")
+
 
 class Run:
     def __init__(self, process, reply_type):
@@ -48,15 +58,19 @@ class Run:
 
     @property
     def replies(self):
-        return [json_format.ParseDict(reply, self._reply_type()) for reply in self._lines("reply")]
+        return [json_format.ParseDict(reply, self._reply_type()) for reply in self.lines("reply")]
 
     @property
     def retries(self):
-        return self._lines("retry")
+        return self.lines("retry")
 
     @property
     def error(self):
-        return next(iter(self._lines("error")), None)
+        return next(iter(self.lines("error")), None)
+
+    @property
+    def switch(self):
+        return self.lines("switch")
 
     @property
     def kinds(self):
@@ -77,6 +91,6 @@ class Run:
         assert await asyncio.to_thread(self.process.popen.wait, 90) == 0, self.process.stderr
         return self
 
-    def _lines(self, kind):
+    def lines(self, kind):
         whole_lines = map(json.loads, self.process.stdout.split("\n")[:-1])
         return [line[kind] for line in whole_lines if kind in line]

@@ -12,6 +12,7 @@ from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError
 from venuegate.server import status
 from venuegate.server.contract import METHODS
+from venuegate.server.streams import HEARTBEAT_KEY
 
 
 @dataclass
@@ -50,12 +51,14 @@ async def end(context):
 class Relay:
     """Each call takes the next of `faults`: (count, fault) strikes once the gateway has given that many replies.
 
-    A unary call is not forwarded with a count of 0, and loses its reply with 1. A stream passes on its replies.
+    A unary call is not forwarded with a count of 0, and loses its reply with 1. A stream passes on its replies,
+    and its heartbeats without counting them. Without `heartbeats`, it is like a gateway that knows of none.
     """
 
     def __init__(self, gateway):
         self.calls = []
         self.faults = deque()
+        self.heartbeats = True
         self._channel = grpc.aio.insecure_channel(gateway)
         self._server = grpc.aio.server()
         for method in METHODS:
@@ -76,14 +79,15 @@ class Relay:
         self.calls.append(Call(method.request.FromString(data), time.monotonic(), context.time_remaining()))
         count, fault = self.faults.popleft() if self.faults else (None, None)
         if count != 0:
-            call = self._channel.unary_stream(method.path)(data)
+            asked = [pair for pair in context.invocation_metadata() if pair[0] == HEARTBEAT_KEY and self.heartbeats]
+            call = self._channel.unary_stream(method.path)(data, metadata=asked)
             try:
                 while count != 0 and (reply := await call.read()) is not grpc.aio.EOF:
                     if method.streaming:
                         await context.write(reply)
                     elif not fault:
                         return reply
-                    count = count and count - 1
+                    count = count and count - bool(reply or not method.streaming)
             except grpc.aio.AioRpcError as failure:
                 await context.abort(failure.code(), failure.details(), tuple(failure.trailing_metadata()))
             finally:

@@ -1,11 +1,14 @@
 """The three clients, built from this checkout, against real processes."""
 
 import asyncio
+import itertools
+import os
 import re
 import shutil
 import signal
 import subprocess
 
+import grpc
 import pytest
 import yaml
 
@@ -13,7 +16,7 @@ from tests.clients import test_behaviour as behaviour
 from tests.clients.driving import ACCOUNT, PYTHON_CLIENT, Driver, python_driver
 from tests.clients.relay import hang
 from tests.support import processes
-from tests.support.client import eventually, limit_order
+from tests.support.client import Client, eventually, limit_order, refusal
 from tests.support.tools import ROOT, python_with
 from venuegate.gen import pb
 from venuegate.sandbox.control_client import Control
@@ -99,6 +102,14 @@ class TestStreams(behaviour.TestStreams):
     pass
 
 
+class TestSwitch(behaviour.TestSwitch):
+    pass
+
+
+class TestHelpers(behaviour.TestHelpers):
+    pass
+
+
 class TestConnections(behaviour.TestConnections):
     pass
 
@@ -138,10 +149,11 @@ async def test_gateway_killed_in_the_middle_of_a_placement_makes_one_order(drive
 
 
 @every_client
-async def test_watch_crosses_restarts_without_losing_or_repeating_a_fill(driver, deployment):
+async def test_watches_cross_restarts_with_every_fill_once_and_the_book_stale_in_between(driver, deployment):
     control = deployment.control
     watch = driver.start(deployment.address, "WatchAccount", {"account": ACCOUNT})
-    await watch.until(lambda: watch.replies)
+    book = driver.start(deployment.address, "WatchOrderBook", behaviour.MARKET)
+    await watch.until(lambda: watch.replies and book.replies)
     placed = await driver.run(deployment.address, "PlaceOrder", limit_order("k", account=ACCOUNT, quantity="0.05"))
 
     async def fill_and_see(meanwhile=lambda: None):
@@ -153,7 +165,9 @@ async def test_watch_crosses_restarts_without_losing_or_repeating_a_fill(driver,
     await fill_and_see()
     for how in (signal.SIGTERM, signal.SIGKILL):
         deployment.gateway.stop(how)
+        await book.until(lambda: book.replies[-1].stale)
         await fill_and_see(meanwhile=deployment.start)
+        await book.until(lambda: not book.replies[-1].stale)
         await fill_and_see()
 
     assert watch.fill_ids == [fill.fill_id for fill in await control.fills(ACCOUNT)]
@@ -191,6 +205,51 @@ async def test_watch_leaves_a_connection_that_died_without_a_word(driver, world)
         for each in (proxy, *writers):
             each.close()
     assert (len(watch.fill_ids), watch.kinds.count("snapshot")) == (1, 1)
+
+
+NGINX = """
+daemon off; master_process off; pid nginx.pid; events {{}}
+http {{
+  access_log off;
+  client_body_temp_path tmp; proxy_temp_path tmp; fastcgi_temp_path tmp; uwsgi_temp_path tmp; scgi_temp_path tmp;
+  server {{ listen {address} http2; location / {{ grpc_pass grpc://{gateway}; grpc_read_timeout 3s; }} }}
+}}
+"""
+
+
+async def test_quiet_trades_outlast_the_read_timeout_of_nginx_in_every_client(world, stack, go, typescript):
+    nginx = shutil.which("nginx", path=f"{os.environ['PATH']}:/usr/sbin")
+    assert nginx, "install the Debian package nginx"
+    await world.start("fairdesk", topology="apart")
+    folder, address = world.folder, f"127.0.0.1:{processes.free_port()}"
+    (folder / "nginx.conf").write_text(NGINX.format(address=address, gateway=world.gateway.address))
+    stack.enter_context(processes.Process(folder, "-p", folder, "-c", "nginx.conf", "-e", "stderr", program=[nginx]))
+    await eventually((folder / "nginx.pid").exists)  # It is written once the port is bound.
+
+    programs = [*map(python_driver, ("sync", "async")), [go / "driver"], ["node", typescript / "dist/test/driver.js"]]
+    runs = [
+        Driver(each, folder, stack).start(address, "WatchTrades", behaviour.MARKET, maxSilence=3) for each in programs
+    ]
+    keys = itertools.count()
+
+    async def all_see_a_new_trade():
+        before = [len(run.replies) for run in runs]
+
+        async def seen():
+            assert [run.error for run in runs] == [None] * 4
+            await world.client.market(ACCOUNT, f"k{next(keys)}", quantity="0.001")
+            await asyncio.sleep(0.5)
+            return all(len(run.replies) > count for run, count in zip(runs, before, strict=True))
+
+        await eventually(seen, 90)
+
+    await all_see_a_new_trade()
+    # A caller that asks for no heartbeats shows that the market is quiet, and that nginx does cut such a stream.
+    plain = Client(address)
+    for _ in range(2):
+        assert (await refusal(plain.WatchTrades(**behaviour.MARKET).next())).code is grpc.StatusCode.INTERNAL
+    await plain.close()
+    await all_see_a_new_trade()
 
 
 def test_go_passes_gofmt_and_vet_and_is_tidy():

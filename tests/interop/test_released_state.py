@@ -1,18 +1,15 @@
 """A state directory of the released `venuegate dev`, which reached Binance through ccxt, opens in today's."""
 
-import subprocess
-
 import aiohttp
 import pytest
 
 from tests.support.client import Client, refusal
 from tests.support.processes import Process
-from tests.support.tools import ROOT
+from tests.support.release import extract_release
 from venuegate.gen import pb
 from venuegate.sandbox.control_client import Control
 
 pytestmark = pytest.mark.interop
-RELEASE = "d5f1565"
 ACCOUNT = "binance-demo"
 ORDERS = {
     "resting": {"quantity": "0.05"},
@@ -23,8 +20,7 @@ ORDERS = {
 
 
 async def test_account_keeps_its_orders_keys_and_fills_on_the_move_to_our_adapter(stack, tmp_path):
-    archive = subprocess.run(["git", "archive", RELEASE, "services"], cwd=ROOT, capture_output=True, check=True)
-    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=tmp_path, check=True)
+    extract_release(tmp_path, "services")
 
     async def start(**how):
         dev = stack.enter_context(Process(tmp_path, "dev", "--listen", "127.0.0.1:0", "--state-dir", "state", **how))

@@ -1,7 +1,7 @@
 """The asyncio client."""
 
 import asyncio
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Callable
 from typing import Self
 
 import grpc
@@ -11,6 +11,7 @@ from venuegate_client.connection import Connection, Tls, Token
 from venuegate_client.gen.v1 import api
 from venuegate_client.retry import CallAttempts, RetryPolicy, StreamAttempts
 from venuegate_client.rpc import Reply, Rpc
+from venuegate_client.switch import AsyncSwitchKeeper, Renewals
 
 
 class AsyncClient:
@@ -39,6 +40,19 @@ class AsyncClient:
         self.market_data = api.AsyncMarketDataService(self)
         self.admin = api.AsyncAdminService(self)
 
+    def keep_armed(
+        self,
+        *,
+        account: str,
+        delay: float,
+        tag: str = "",
+        on_fired: Callable[[], object] | None = None,
+        on_failure: Callable[[Exception], object] | None = None,
+    ) -> AsyncSwitchKeeper:
+        """For `async with`: arms a dead-man switch of `delay` seconds, and renews it until the block ends."""
+        renewals = Renewals(account, tag, delay, on_fired, on_failure)
+        return AsyncSwitchKeeper(self.trading, renewals, lambda: self._closed)
+
     async def call(self, rpc: Rpc[Reply], request: codec.Model, timeout: float | None) -> Reply:
         data = codec.to_proto(request).SerializeToString()
         attempts = CallAttempts(rpc, self._retry, self._timeout if timeout is None else timeout)
@@ -54,15 +68,15 @@ class AsyncClient:
         attempts = StreamAttempts(rpc, self._retry, codec.to_proto(request))
         send = self._channel.unary_stream(rpc.path)
         while not self._closed:
-            call = send(attempts.request, metadata=self._connection.metadata())
+            call = send(attempts.request, metadata=self._connection.metadata() + attempts.headers)
             try:
                 while True:
                     async with asyncio.timeout(attempts.max_silence):
                         data = await call.read()
                     if data is grpc.aio.EOF:
                         break
-                    attempts.received(reply := rpc.read(data))
-                    yield reply
+                    if reply := attempts.received(data):
+                        yield reply
                 error = errors.interrupted("the stream ended")
             except TimeoutError:
                 error = errors.interrupted("no heartbeat came")
@@ -71,7 +85,10 @@ class AsyncClient:
             finally:
                 call.cancel()
             if not self._closed:
-                await asyncio.sleep(attempts.failed(error))
+                wait = attempts.failed(error)
+                if stale := attempts.mark_stale():
+                    yield stale
+                await asyncio.sleep(wait)
 
     async def close(self) -> None:
         """Fails the calls in flight, and ends the streams without an error."""

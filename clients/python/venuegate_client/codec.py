@@ -88,7 +88,7 @@ def _fields(kind: Any) -> dict[str, _Field]:
 def _converters(kind: Any) -> tuple[Callable[[Any], Any], Callable[[Any], Any]]:
     """How to read a value of this type, and how to write one."""
     if kind is Decimal:
-        return lambda text: Decimal(text) if text else None, _amount
+        return lambda text: Decimal(text) if text else None, plain
     check = partial(_checked, kind)
     if kind is datetime:
         return lambda time: time.ToDatetime(UTC), lambda time: _aware(check(time))
@@ -107,7 +107,8 @@ def _checked(kind: type, value: Any) -> Any:
     return value
 
 
-def _amount(value: object) -> str:
+def plain(value: object) -> str:
+    """An amount as the gateway takes it. Text is left as it is."""
     if isinstance(value, str):
         return value
     if isinstance(value, bool) or not isinstance(value, Decimal | int):

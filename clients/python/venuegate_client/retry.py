@@ -1,22 +1,22 @@
 """Whether and when to try again. It does no I/O, so the sync and async clients share it."""
 
+import dataclasses
 import math
 import random
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic
 
 import grpc
 
 from venuegate_client.errors import GatewayError, OutcomeUnknownError
 from venuegate_client.gen.v1.api import ErrorReason
-from venuegate_client.rpc import Rpc
+from venuegate_client.rpc import Reply, Rpc
 
 # A gateway that is swamped or stopping turns calls away as CANCELLED.
 _PASSING = {grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED}
-_BUSY = {ErrorReason.RATE_LIMITED, ErrorReason.OVERLOADED}
+_BUSY = {ErrorReason.RATE_LIMITED, ErrorReason.OVERLOADED, ErrorReason.ORDER_BUSY}
 # After any other reason, the attempt is known to have changed nothing at the venue.
 _IN_DOUBT = {
     ErrorReason.UNSPECIFIED,
@@ -29,9 +29,10 @@ _IN_DOUBT = {
 }
 # How gRPC reports a stream that a proxy has reset.
 _RESET = {grpc.StatusCode.INTERNAL, grpc.StatusCode.UNKNOWN}
+_LEAST_HEARTBEAT, _MOST_HEARTBEAT = 0.2, 5.0
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclasses.dataclass(frozen=True, kw_only=True)
 class RetryPolicy:
     """Times are in seconds."""
 
@@ -39,7 +40,7 @@ class RetryPolicy:
     first_backoff: float = 0.1
     max_backoff: float = 2.0
     max_silence: float = 15.0
-    """A watch that is quiet for this long is reopened. The gateway sends a heartbeat every 5 seconds."""
+    """A watch that gets not even a heartbeat for this long counts as broken."""
     on_retry: Callable[[GatewayError, float], None] | None = None
     """Called with the error and the wait before each further attempt, a watch's included."""
 
@@ -103,34 +104,62 @@ class CallAttempts:
             raise OutcomeUnknownError(grpc.StatusCode.UNKNOWN, ErrorReason.UNSPECIFIED, str(error)) from error
 
 
-class StreamAttempts:
-    """A watch that has once been open is reopened without end. Before that, a wrong address has to show."""
+class StreamAttempts(Generic[Reply]):
+    """A watch that has once been open is reopened without end. Before that, a wrong address has to show.
 
-    def __init__(self, rpc: Rpc[Any], policy: RetryPolicy, request: Any) -> None:
-        self._resumable = rpc.resumable
+    Trades and candles are never reopened: nothing could bring back what was missed.
+    """
+
+    def __init__(self, rpc: Rpc[Reply], policy: RetryPolicy, request: Any) -> None:
+        self._rpc = rpc
+        self._policy = policy
         self._backoff = _Backoff(policy)
         self._request = request
-        self._opened = False
-        self.max_silence = policy.max_silence if rpc.resumable else None
+        self._last: Any = None
+        self._beats = rpc.has_cursor
+        # An account's heartbeats come unasked, and are for the caller: they say how the link to the venue is.
+        seconds = max(_LEAST_HEARTBEAT, min(_MOST_HEARTBEAT, policy.max_silence / 3))
+        self.headers = () if rpc.has_cursor else (("venuegate-heartbeat-ms", str(round(seconds * 1000))),)
 
     @property
     def request(self) -> bytes:
         data: bytes = self._request.SerializeToString()
         return data
 
-    def received(self, reply: Any) -> None:
-        self._opened, self._backoff.failures = True, 0
-        if self._resumable:
-            self._request.cursor = reply.cursor
+    @property
+    def max_silence(self) -> float | None:
+        """None until the gateway has shown that it sends heartbeats. An older one does not, for market data."""
+        return self._policy.max_silence if self._beats else None
+
+    def received(self, data: bytes) -> Reply | None:
+        """None for a heartbeat, which is an empty message."""
+        if not data:
+            self._beats = True
+            return None
+        reply = self._last = self._rpc.read(data)
+        self._backoff.failures = 0
+        if self._rpc.has_cursor:
+            self._request.cursor = self._last.cursor
+        return reply
 
     def failed(self, error: GatewayError) -> float:
         """The wait before the stream is reopened. Raises if it is not to be."""
+        self._beats = self._rpc.has_cursor
         reset = error.reason is ErrorReason.UNSPECIFIED and error.code in _RESET
-        if self._resumable and (_passing(error) or reset or error.reason is ErrorReason.STREAM_INTERRUPTED):
-            wait = self._backoff.wait(error, endless=self._opened)
+        curable = _passing(error) or reset or error.reason is ErrorReason.STREAM_INTERRUPTED
+        if curable and (self._rpc.has_cursor or self._rpc.whole_states):
+            wait = self._backoff.wait(error, endless=self._last is not None)
             if wait is not None:
                 return wait
         raise error from None
+
+    def mark_stale(self) -> Reply | None:
+        """The last state again, as stale, unless the caller has been told so already."""
+        if not self._rpc.whole_states or self._last is None or self._last.stale:
+            return None
+        stale: Reply = dataclasses.replace(self._last, stale=True)
+        self._last = stale
+        return stale
 
 
 def _passing(error: GatewayError) -> bool:

@@ -33,9 +33,13 @@ class Rpc(Generic[Reply]):
         return self.idempotency is not Idempotency.NO_SIDE_EFFECTS
 
     @property
-    def resumable(self) -> bool:
-        """The one stream with a cursor. To reopen another would hide a gap."""
+    def has_cursor(self) -> bool:
         return self.path == "/venuegate.v1.AccountService/WatchAccount"
+
+    @property
+    def whole_states(self) -> bool:
+        """Whether each message of the stream replaces the one before, and can be marked as stale."""
+        return "stale" in self.reply.PROTO.DESCRIPTOR.fields_by_name
 
     def read(self, data: bytes) -> Reply:
         return codec.from_proto(self.reply, self.reply.PROTO.FromString(data))

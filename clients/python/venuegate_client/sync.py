@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from venuegate_client.connection import Connection, Tls, Token
 from venuegate_client.gen.v1 import api
 from venuegate_client.retry import CallAttempts, RetryPolicy, StreamAttempts
 from venuegate_client.rpc import Reply, Rpc
+from venuegate_client.switch import Renewals, SwitchKeeper
 
 
 class Client:
@@ -43,6 +44,19 @@ class Client:
         self.market_data = api.MarketDataService(self)
         self.admin = api.AdminService(self)
 
+    def keep_armed(
+        self,
+        *,
+        account: str,
+        delay: float,
+        tag: str = "",
+        on_fired: Callable[[], object] | None = None,
+        on_failure: Callable[[Exception], object] | None = None,
+    ) -> SwitchKeeper:
+        """For `with`: arms a dead-man switch of `delay` seconds, and renews it until the block ends."""
+        renewals = Renewals(account, tag, delay, on_fired, on_failure)
+        return SwitchKeeper(self.trading, renewals, self._closed.is_set)
+
     def call(self, rpc: Rpc[Reply], request: codec.Model, timeout: float | None) -> Reply:
         data = codec.to_proto(request).SerializeToString()
         attempts = CallAttempts(rpc, self._retry, self._timeout if timeout is None else timeout)
@@ -58,17 +72,18 @@ class Client:
         attempts = StreamAttempts(rpc, self._retry, codec.to_proto(request))
         send = self._channel.unary_stream(rpc.path)
         while not self._closed.is_set():
-            call = send(attempts.request, metadata=self._connection.metadata())
-            with closing(_Reader(call, attempts.max_silence)) as reader:
+            call = send(attempts.request, metadata=self._connection.metadata() + attempts.headers)
+            with closing(_Reader(call, attempts)) as reader:
                 try:
-                    for reply in map(rpc.read, reader):
-                        attempts.received(reply)
-                        yield reply
+                    yield from filter(None, map(attempts.received, reader))
                     error = errors.interrupted("the stream ended")
                 except grpc.RpcError as failure:
                     error = errors.interrupted("no heartbeat came") if reader.gave_up else errors.decode(failure)
             if not self._closed.is_set():
-                self._closed.wait(attempts.failed(error))
+                wait = attempts.failed(error)
+                if stale := attempts.mark_stale():
+                    yield stale
+                self._closed.wait(wait)
 
     def close(self) -> None:
         """Fails the calls in flight, and ends the streams without an error."""
@@ -85,24 +100,30 @@ class Client:
 class _Reader:
     """A call's messages. gRPC's blocking read has no timeout, so a thread cancels a call that stays silent."""
 
-    def __init__(self, call: Any, max_silence: float | None) -> None:
+    def __init__(self, call: Any, attempts: StreamAttempts[Any]) -> None:
         self._call = call
+        self._attempts = attempts
         self._waiting_since = math.inf
         self._closed = threading.Event()
+        self._guarded = False
         self.gave_up = False
-        if max_silence is not None:
-            threading.Thread(target=self._guard, args=[max_silence], name="venuegate-watch", daemon=True).start()
 
     def __iter__(self) -> Iterator[bytes]:
-        self._waiting_since = time.monotonic()
+        self._start_waiting()
         for message in self._call:
             self._waiting_since = math.inf  # The time that the caller takes is not silence.
             yield message
-            self._waiting_since = time.monotonic()
+            self._start_waiting()
 
     def close(self) -> None:
         self._closed.set()
         self._call.cancel()
+
+    def _start_waiting(self) -> None:
+        self._waiting_since = time.monotonic()
+        if not self._guarded and (max_silence := self._attempts.max_silence) is not None:
+            self._guarded = True
+            threading.Thread(target=self._guard, args=[max_silence], name="venuegate-watch", daemon=True).start()
 
     def _guard(self, max_silence: float) -> None:
         while (left := self._waiting_since + max_silence - time.monotonic()) > 0:

@@ -8,11 +8,12 @@ import {
 } from "@bufbuild/protobuf";
 import { MethodOptions_IdempotencyLevel as Idempotency } from "@bufbuild/protobuf/wkt";
 
-import { Connection, type ClientOptions } from "./connection.js";
+import { Connection, WATCH_ACCOUNT, type ClientOptions } from "./connection.js";
 import { encode } from "./encode.js";
 import { GatewayError, OutcomeUnknownError } from "./errors.js";
 import { AccountService, AdminService, MarketDataService, TradingService } from "./gen/v1.js";
 import { IN_DOUBT, passing, pause, positive, resumable, withDefaults, type Policy } from "./retry.js";
+import { SwitchKeeper, type SwitchOptions } from "./switch.js";
 
 export interface StreamOptions {
   signal?: AbortSignal;
@@ -38,8 +39,8 @@ export type Methods<Service extends DescService> = {
 
 type Request = MessageInitShape<DescMessage>;
 
-// The one stream with a cursor. To reopen another would hide a gap.
-const WATCH = AccountService.method.watchAccount;
+/** Whether each message of the stream replaces the one before, and can be marked as stale. */
+const wholeStates = (method: DescMethod) => "stale" in method.output.field;
 
 /** One channel to a gateway's replicas. Amounts are decimal strings: never pass them through `Number`. */
 export class Client {
@@ -69,6 +70,11 @@ export class Client {
         method.methodKind === "unary" ? this.#call(method, request, options) : this.#stream(method, request, options),
     ]);
     return Object.fromEntries(methods);
+  }
+
+  /** Arms a dead-man switch, and renews it in the background until it is stopped or the client is closed. */
+  keepArmed(options: SwitchOptions): Promise<SwitchKeeper> {
+    return SwitchKeeper.start(this.trading, options, () => this.#closed);
   }
 
   /** Fails the calls in flight, and ends the streams without an error. */
@@ -110,8 +116,7 @@ export class Client {
     const data = encode(method.input, request);
     const { signal, release } = this.#begin(options.signal);
     try {
-      if (method === WATCH) return yield* this.#watch(data, signal);
-      for await (const reply of this.#connection.stream(method, data, signal)) yield fromBinary(method.output, reply);
+      yield* this.#watch(method, data, signal);
     } catch (error) {
       if (!this.#closed) throw error;
     } finally {
@@ -119,21 +124,30 @@ export class Client {
     }
   }
 
-  /** A watch that has once been open is reopened without end. Before that, a wrong address has to show. */
-  async *#watch(first: Buffer, signal: AbortSignal) {
-    const [request, policy] = [fromBinary(WATCH.input, first), this.#policy];
+  /**
+   * A watch that has once been open is reopened without end. Before that, a wrong address has to show.
+   * Trades and candles are never reopened: nothing could bring back what was missed.
+   */
+  async *#watch(method: DescMethod, first: Buffer, signal: AbortSignal) {
+    const [request, policy] = [fromBinary(method.input, first), this.#policy];
+    const reopens = method === WATCH_ACCOUNT || wholeStates(method);
     let [opened, failures] = [false, 0];
+    let fresh: Buffer | undefined; // The last state, unless the caller knows that it is stale.
     for (;;) {
       try {
-        const replies = this.#connection.stream(WATCH, encode(WATCH.input, request), signal, policy.maxSilenceMs);
+        const replies = this.#connection.stream(method, encode(method.input, request), signal, policy.maxSilenceMs);
         for await (const reply of replies) {
-          const event = fromBinary(WATCH.output, reply);
-          [request.cursor, opened, failures] = [event.cursor, true, 0];
-          yield event;
+          const message = fromBinary(method.output, reply);
+          [opened, failures] = [true, 0];
+          if ("cursor" in message) Object.assign(request, { cursor: message.cursor });
+          if ("stale" in message) fresh = message.stale ? undefined : reply;
+          yield message;
         }
       } catch (error) {
         const attemptsLeft = ++failures < policy.maxAttempts || opened;
-        if (!(error instanceof GatewayError && resumable(error) && attemptsLeft)) throw error;
+        if (!(reopens && error instanceof GatewayError && resumable(error) && attemptsLeft)) throw error;
+        if (fresh) yield Object.assign(fromBinary(method.output, fresh), { stale: true });
+        fresh = undefined;
         await pause(policy, error, failures, signal);
       }
     }

@@ -2,6 +2,7 @@ import type { DescMethod } from "@bufbuild/protobuf";
 import * as grpc from "@grpc/grpc-js";
 
 import { decode, interrupted } from "./errors.js";
+import { AccountService } from "./gen/v1.js";
 import type { RetryPolicy } from "./retry.js";
 
 /** PEM contents. `{}` trusts Node's authorities and shows no certificate. */
@@ -39,6 +40,11 @@ const OPTIONS: grpc.ChannelOptions = {
   "grpc.use_local_subchannel_pool": 1,
 };
 
+const [LEAST_HEARTBEAT_MS, MOST_HEARTBEAT_MS] = [200, 5000];
+
+/** The one stream with a cursor. Its heartbeats come unasked and are for the caller, since they tell of the link. */
+export const WATCH_ACCOUNT: DescMethod = AccountService.method.watchAccount;
+
 const path = (method: DescMethod) => `/${method.parent.typeName}/${method.name}`;
 const same = (data: Buffer) => data;
 
@@ -72,23 +78,32 @@ export class Connection {
     });
   }
 
-  async *stream(method: DescMethod, request: Buffer, signal: AbortSignal, maxSilenceMs?: number) {
+  /** Leaves out the heartbeats that it asks for, which are empty messages. */
+  async *stream(method: DescMethod, request: Buffer, signal: AbortSignal, maxSilenceMs: number) {
     signal.throwIfAborted();
-    const call = this.#client.makeServerStreamRequest(path(method), same, same, request, this.#metadata());
+    const metadata = this.#metadata();
+    // Silence means nothing until the gateway has shown that it sends heartbeats. An older one does not.
+    let beats = method === WATCH_ACCOUNT;
+    if (!beats) {
+      const heartbeatMs = Math.max(LEAST_HEARTBEAT_MS, Math.min(MOST_HEARTBEAT_MS, Math.round(maxSilenceMs / 3)));
+      metadata.set("venuegate-heartbeat-ms", String(heartbeatMs));
+    }
+    const call = this.#client.makeServerStreamRequest(path(method), same, same, request, metadata);
     const cancel = () => call.cancel();
     let silent = false;
     const giveUp = () => {
       silent = true;
       cancel();
     };
-    const guard = () => (maxSilenceMs ? setTimeout(giveUp, maxSilenceMs) : undefined);
+    const guard = () => (beats ? setTimeout(giveUp, maxSilenceMs) : undefined);
     let watchdog = guard();
     signal.addEventListener("abort", cancel);
     call.on("error", () => {}); // The cancel below raises one after the loop has stopped listening.
     try {
       for await (const data of call) {
         clearTimeout(watchdog); // The time that the caller takes is not silence.
-        yield data as Buffer;
+        if (data.length) yield data as Buffer;
+        else beats = true;
         watchdog = guard();
       }
     } catch (error) {

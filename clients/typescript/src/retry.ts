@@ -12,7 +12,7 @@ export interface RetryPolicy {
   firstBackoffMs?: number;
   /** The default is 2000. */
   maxBackoffMs?: number;
-  /** A watch that is quiet for this long is reopened. The default is 15000: three heartbeats. */
+  /** A watch that gets not even a heartbeat for this long counts as broken. The default is 15000. */
   maxSilenceMs?: number;
   /** Called before each further attempt, a watch's included. */
   onRetry?: (error: GatewayError, waitMs: number) => void;
@@ -53,9 +53,10 @@ export async function pause(
 
 // A gateway that is swamped or stopping turns calls away as CANCELLED.
 const PASSING = [status.UNAVAILABLE, status.CANCELLED];
+const BUSY = [ErrorReason.RATE_LIMITED, ErrorReason.OVERLOADED, ErrorReason.ORDER_BUSY];
 
 export function passing({ code, reason }: GatewayError): boolean {
-  return PASSING.includes(code) || reason === ErrorReason.RATE_LIMITED || reason === ErrorReason.OVERLOADED;
+  return PASSING.includes(code) || BUSY.includes(reason);
 }
 
 // How gRPC reports a stream that a proxy has reset.

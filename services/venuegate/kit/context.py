@@ -50,3 +50,7 @@ def reads_in(lane: Lane) -> Iterator[None]:
         yield
     finally:
         read_lane.reset(token)
+
+
+heartbeat_ms: ContextVar[int] = ContextVar("heartbeat_ms", default=0)
+"""How long the stream being served may be quiet before a heartbeat. Zero if its caller has asked for none."""

@@ -20,6 +20,7 @@ from venuegate.kit.tasks import Tasks
 from venuegate.server import status
 from venuegate.server.access import CALLER_KEY, Caller
 from venuegate.server.contract import METHODS, Method
+from venuegate.server.streams import HEARTBEAT_KEY
 from venuegate.server.tls import TlsFiles
 
 log = logging.getLogger(__name__)
@@ -76,7 +77,10 @@ class Remote:
                 await asyncio.sleep(wait)
 
     async def stream(self, method: Method, request: Any, caller: Caller) -> AsyncGenerator[bytes]:
-        call = self._calls[method](request.SerializeToString(), metadata=self._metadata(caller))
+        metadata = self._metadata(caller)
+        if heartbeat_ms := context.heartbeat_ms.get():
+            metadata = grpc.aio.Metadata(*metadata, (HEARTBEAT_KEY, str(heartbeat_ms)))
+        call = self._calls[method](request.SerializeToString(), metadata=metadata)
         try:
             while (message := await call.read()) is not grpc.aio.EOF:
                 yield message

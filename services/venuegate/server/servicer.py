@@ -4,7 +4,7 @@ import asyncio
 import logging
 import time
 from collections.abc import AsyncGenerator, Awaitable, Callable, Collection
-from contextlib import AbstractContextManager, aclosing
+from contextlib import AbstractContextManager
 from functools import partial
 from typing import Any, Protocol
 
@@ -21,13 +21,12 @@ from venuegate.kit.errors import GatewayError
 from venuegate.server import audit, checks, status
 from venuegate.server.access import Authenticator, Caller
 from venuegate.server.contract import METHODS, Method
+from venuegate.server.streams import StreamSender, asked_heartbeat_ms
 
 log = logging.getLogger(__name__)
 
 Context = grpc.aio.ServicerContext[bytes, Any]
 Handler = Any  # A grpc.RpcMethodHandler.
-
-_RECHECK_SECONDS = 2.0
 
 
 class Backend(Protocol):
@@ -46,7 +45,7 @@ class Servicer:
         self._max_calls = max_calls
         self._calls = 0
         self._gate = Gate()
-        self._streams: set[asyncio.Timeout] = set()
+        self._streams: set[StreamSender] = set()
         self._closing = False
 
     def handlers(self, adapters: Collection[str]) -> dict[Method, Handler]:
@@ -66,8 +65,7 @@ class Servicer:
         """For shutdown. Their callers are told to resume elsewhere."""
         self._closing = True
         for stream in self._streams:
-            if not stream.expired():
-                stream.reschedule(0)
+            stream.end(_shutting_down())
 
     async def drained(self, timeout: float) -> None:
         give_up = time.monotonic() + timeout
@@ -90,7 +88,9 @@ class Servicer:
                 caller.authorize(method)
                 if method.streaming:
                     identify = partial(self._authenticate, metadata, peer_names)
-                    await self._stream(method, request, caller, context.write, identify)
+                    # An account's stream has heartbeats of its own, which carry its cursor.
+                    call_context.heartbeat_ms.set(asked_heartbeat_ms(metadata) if method.venue_level else 0)
+                    await self._stream(method, request, caller, context, identify)
                 else:
                     reply = await self._unary(method, request, caller)
                 reason = "OK"
@@ -131,38 +131,24 @@ class Servicer:
             caller.calls -= 1
 
     async def _stream(
-        self,
-        method: Method,
-        request: Message,
-        caller: Caller,
-        write: Callable[[bytes], Awaitable[None]],
-        identify: Callable[[], Caller],
+        self, method: Method, request: Message, caller: Caller, context: Context, identify: Callable[[], Caller]
     ) -> None:
+        def recheck_caller() -> None:
+            # A token that has been revoked, or given to another caller, ends its streams too.
+            if self._part != "venue" and identify().name != caller.name:
+                raise GatewayError(pb.ERROR_REASON_UNAUTHENTICATED, "the token is no longer this caller's")
+
         if caller.streams >= caller.max_streams:
             raise _full(f"the caller {caller.name} already has {caller.max_streams} streams open")
+        if self._closing:
+            raise _shutting_down()
+        messages, sender = self._backend.stream(method, request, caller), StreamSender(context, recheck_caller)
         caller.streams += 1
-        stop = asyncio.timeout(0 if self._closing else None)
-        recheck_at = time.monotonic() + _RECHECK_SECONDS
+        self._streams.add(sender)
         try:
-            async with stop, aclosing(self._backend.stream(method, request, caller)) as messages:
-                self._streams.add(stop)
-                async for message in messages:
-                    if time.monotonic() > recheck_at and self._part != "venue":
-                        # A token that has been revoked, or given to another caller, ends its streams too.
-                        if identify().name != caller.name:
-                            raise GatewayError(pb.ERROR_REASON_UNAUTHENTICATED, "the token is no longer this caller's")
-                        recheck_at = time.monotonic() + _RECHECK_SECONDS
-                    try:
-                        await write(message if isinstance(message, bytes) else message.SerializeToString())
-                    except (grpc.aio.BaseError, RuntimeError):
-                        return  # The caller has gone.
-        except TimeoutError:
-            if not stop.expired():
-                raise
-            advice = "this replica is shutting down; call again, with the last cursor if the stream has one"
-            raise GatewayError(pb.ERROR_REASON_SERVICE_UNAVAILABLE, advice, retry_after=0.1) from None
+            await sender.send(messages, 0 if self._part == "router" else call_context.heartbeat_ms.get())
         finally:
-            self._streams.discard(stop)
+            self._streams.discard(sender)
             caller.streams -= 1
 
 
@@ -174,6 +160,11 @@ def _peer_names(context: Context) -> list[str]:
 
 def _full(problem: str) -> GatewayError:
     return GatewayError(pb.ERROR_REASON_OVERLOADED, f"{problem}; nothing was done", retry_after=0.1)
+
+
+def _shutting_down() -> GatewayError:
+    advice = "this replica is shutting down; call again, with the last cursor if the stream has one"
+    return GatewayError(pb.ERROR_REASON_SERVICE_UNAVAILABLE, advice, retry_after=0.1)
 
 
 def _internal(method: Method) -> GatewayError:

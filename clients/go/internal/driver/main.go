@@ -7,6 +7,7 @@ import (
 	"crypto/x509"
 	"encoding/json"
 	"errors"
+	"iter"
 	"log"
 	"os"
 	"os/signal"
@@ -31,12 +32,29 @@ type job struct {
 	Timeout, MaxSilence float64
 	MaxAttempts, Times  int
 	Request             json.RawMessage
+	Pages               bool
+	Keep                string
+	Compute             []computation
+}
+
+type computation struct {
+	Function, Amount, Direction, Prefix string
+	Instrument                          json.RawMessage
+	Status                              pb.OrderStatus
 }
 
 func main() {
 	var j job
 	must(json.Unmarshal([]byte(os.Args[1]), &j))
-	if err := run(j); err != nil {
+	if j.Compute != nil {
+		for _, each := range j.Compute {
+			result, err := compute(each)
+			if err != nil {
+				result = map[string]string{"error": err.Error()}
+			}
+			emit("result", result)
+		}
+	} else if err := run(j); err != nil {
 		emit("error", describe(err))
 	}
 }
@@ -52,7 +70,19 @@ func run(j job) error {
 	terminated, stop := signal.NotifyContext(context.Background(), syscall.SIGTERM)
 	defer stop()
 	context.AfterFunc(terminated, func() { client.Close() })
+	if j.Keep != "" {
+		return keep(ctx, j, client)
+	}
+	if j.Pages {
+		return replies(venuegate.Pages(ctx, client.Trading.ListOrders, request[pb.ListOrdersRequest](j)))
+	}
 	switch j.RPC {
+	case "AmendOrder":
+		return call(ctx, j, client.Trading.AmendOrder)
+	case "ReplaceOrder":
+		return call(ctx, j, client.Trading.ReplaceOrder)
+	case "GetAccountStatus":
+		return call(ctx, j, client.Trading.GetAccountStatus)
 	case "PlaceOrder":
 		return call(ctx, j, client.Trading.PlaceOrder)
 	case "CancelAllOrders":
@@ -62,22 +92,74 @@ func run(j job) error {
 	case "ListSymbolConfigs":
 		return call(ctx, j, fairdeskv1.NewFairdeskServiceClient(client.Conn()).ListSymbolConfigs)
 	case "WatchTicker":
-		stream, err := client.MarketData.WatchTicker(ctx, request[pb.WatchTickerRequest](j))
+		return replies(client.WatchTicker(ctx, request[pb.WatchTickerRequest](j)))
+	case "WatchOrderBook":
+		return replies(client.WatchOrderBook(ctx, request[pb.WatchOrderBookRequest](j)))
+	case "WatchMarkPrice":
+		return replies(client.WatchMarkPrice(ctx, request[pb.WatchMarkPriceRequest](j)))
+	case "WatchTrades":
+		stream, err := client.MarketData.WatchTrades(ctx, request[pb.WatchTradesRequest](j))
 		for err == nil {
-			var event *pb.WatchTickerResponse
+			var event *pb.WatchTradesResponse
 			if event, err = stream.Recv(); err == nil {
 				reply(event)
 			}
 		}
 		return err
 	}
-	for event, err := range client.WatchAccount(ctx, request[pb.WatchAccountRequest](j)) {
+	return replies(client.WatchAccount(ctx, request[pb.WatchAccountRequest](j)))
+}
+
+func replies[Reply proto.Message](messages iter.Seq2[Reply, error]) error {
+	for message, err := range messages {
 		if err != nil {
 			return err
 		}
-		reply(event)
+		reply(message)
 	}
 	return nil
+}
+
+func keep(ctx context.Context, j job, client *venuegate.Client) error {
+	hangup, stop := signal.NotifyContext(ctx, syscall.SIGHUP)
+	defer stop()
+	asked := request[pb.CancelAllAfterRequest](j)
+	keeper, err := client.KeepArmed(ctx, venuegate.Switch{
+		Account:   asked.Account,
+		Tag:       asked.Tag,
+		Delay:     asked.Delay.AsDuration(),
+		OnFired:   func() { emit("switch", "fired") },
+		OnFailure: func(error) { emit("switch", "failed") },
+	})
+	if err != nil {
+		return err
+	}
+	emit("switch", "armed")
+	<-hangup.Done()
+	if j.Keep == "stop" {
+		keeper.Stop()
+	} else if err := keeper.Disarm(ctx); err != nil {
+		return err
+	}
+	emit("switch", "ended")
+	<-ctx.Done()
+	return nil
+}
+
+func compute(c computation) (any, error) {
+	switch c.Function {
+	case "isFinal":
+		return venuegate.IsFinal(&pb.Order{Status: c.Status}), nil
+	case "newKey":
+		return venuegate.NewKey(c.Prefix)
+	}
+	instrument := &pb.Instrument{}
+	must(protojson.Unmarshal(c.Instrument, instrument))
+	directions := map[string]venuegate.Rounding{"down": venuegate.Down, "up": venuegate.Up, "nearest": venuegate.Nearest}
+	if c.Function == "roundPrice" {
+		return venuegate.RoundPrice(instrument, c.Amount, directions[c.Direction])
+	}
+	return venuegate.RoundQuantity(instrument, c.Amount, directions[c.Direction])
 }
 
 func connect(j job) (*venuegate.Client, error) {

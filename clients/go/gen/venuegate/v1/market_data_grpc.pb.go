@@ -36,7 +36,8 @@ const (
 //
 // For semantics around ctx use and closing/ending streaming RPCs, please refer to https://pkg.go.dev/google.golang.org/grpc/?tab=doc#ClientConn.NewStream.
 //
-// Reads public data.
+// Reads public data. A `Watch` call with the header `venuegate-heartbeat-ms` (200 to 60000) also gets heartbeats, which
+// are messages with no field set: one at once, and one whenever the stream has been quiet for that long.
 type MarketDataServiceClient interface {
 	// Lists the caller's venues and what each can do.
 	ListVenues(ctx context.Context, in *ListVenuesRequest, opts ...grpc.CallOption) (*ListVenuesResponse, error)
@@ -229,7 +230,8 @@ type MarketDataService_WatchMarkPriceClient = grpc.ServerStreamingClient[WatchMa
 // All implementations must embed UnimplementedMarketDataServiceServer
 // for forward compatibility.
 //
-// Reads public data.
+// Reads public data. A `Watch` call with the header `venuegate-heartbeat-ms` (200 to 60000) also gets heartbeats, which
+// are messages with no field set: one at once, and one whenever the stream has been quiet for that long.
 type MarketDataServiceServer interface {
 	// Lists the caller's venues and what each can do.
 	ListVenues(context.Context, *ListVenuesRequest) (*ListVenuesResponse, error)

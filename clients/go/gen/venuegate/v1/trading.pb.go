@@ -823,7 +823,7 @@ func (x *ReplaceOrderRequest) GetQuantity() string {
 type ReplaceOrderResponse struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
 	// The new order, which can be UNCONFIRMED. Unset if nothing was left to place.
-	Order *Order `protobuf:"bytes,1,opt,name=order,proto3" json:"order,omitempty"`
+	Order *Order `protobuf:"bytes,1,opt,name=order,proto3,oneof" json:"order,omitempty"`
 	// The old order, which has ended.
 	Replaced      *Order `protobuf:"bytes,2,opt,name=replaced,proto3" json:"replaced,omitempty"`
 	unknownFields protoimpl.UnknownFields
@@ -2079,10 +2079,11 @@ const file_venuegate_v1_trading_proto_rawDesc = "" +
 	"\x06symbol\x18\x05 \x01(\tR\x06symbol\x12-\n" +
 	"\x13new_client_order_id\x18\x06 \x01(\tR\x10newClientOrderId\x12\x14\n" +
 	"\x05price\x18\a \x01(\tR\x05price\x12\x1a\n" +
-	"\bquantity\x18\b \x01(\tR\bquantity\"r\n" +
-	"\x14ReplaceOrderResponse\x12)\n" +
-	"\x05order\x18\x01 \x01(\v2\x13.venuegate.v1.OrderR\x05order\x12/\n" +
-	"\breplaced\x18\x02 \x01(\v2\x13.venuegate.v1.OrderR\breplaced\"\xaa\x01\n" +
+	"\bquantity\x18\b \x01(\tR\bquantity\"\x81\x01\n" +
+	"\x14ReplaceOrderResponse\x12.\n" +
+	"\x05order\x18\x01 \x01(\v2\x13.venuegate.v1.OrderH\x00R\x05order\x88\x01\x01\x12/\n" +
+	"\breplaced\x18\x02 \x01(\v2\x13.venuegate.v1.OrderR\breplacedB\b\n" +
+	"\x06_order\"\xaa\x01\n" +
 	"\x12CancelOrderRequest\x12\x18\n" +
 	"\aaccount\x18\x01 \x01(\tR\aaccount\x12\x14\n" +
 	"\x05venue\x18\x02 \x01(\tR\x05venue\x12&\n" +
@@ -2323,6 +2324,7 @@ func file_venuegate_v1_trading_proto_init() {
 		(*OrderResult_Order)(nil),
 		(*OrderResult_Failure)(nil),
 	}
+	file_venuegate_v1_trading_proto_msgTypes[8].OneofWrappers = []any{}
 	type x struct{}
 	out := protoimpl.TypeBuilder{
 		File: protoimpl.DescBuilder{

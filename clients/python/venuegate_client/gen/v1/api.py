@@ -2016,7 +2016,7 @@ class ReplaceOrderResponse:
 
     PROTO: typing.ClassVar[typing.Any] = trading_pb2.ReplaceOrderResponse
 
-    order: Order = dataclasses.field(default_factory=lambda: Order())
+    order: Order | None = None
     """The new order, which can be UNCONFIRMED. Unset if nothing was left to place."""
     replaced: Order = dataclasses.field(default_factory=lambda: Order())
     """The old order, which has ended."""
@@ -2683,7 +2683,7 @@ class AsyncAdminService:
 
 
 class MarketDataService:
-    """Reads public data."""
+    """Reads public data. A `Watch` call with the header `venuegate-heartbeat-ms` (200 to 60000) also gets heartbeats, which are messages with no field set: one at once, and one whenever the stream has been quiet for that long."""
 
     def __init__(self, client: rpc.Caller) -> None:
         self._client = client
@@ -2827,7 +2827,7 @@ class MarketDataService:
 
 
 class AsyncMarketDataService:
-    """Reads public data."""
+    """Reads public data. A `Watch` call with the header `venuegate-heartbeat-ms` (200 to 60000) also gets heartbeats, which are messages with no field set: one at once, and one whenever the stream has been quiet for that long."""
 
     def __init__(self, client: rpc.AsyncCaller) -> None:
         self._client = client

@@ -26,7 +26,8 @@ if _version_not_supported:
 
 
 class MarketDataServiceStub:
-    """Reads public data.
+    """Reads public data. A `Watch` call with the header `venuegate-heartbeat-ms` (200 to 60000) also gets heartbeats, which
+    are messages with no field set: one at once, and one whenever the stream has been quiet for that long.
     """
 
     def __init__(self, channel):
@@ -93,7 +94,8 @@ class MarketDataServiceStub:
 
 
 class MarketDataServiceServicer:
-    """Reads public data.
+    """Reads public data. A `Watch` call with the header `venuegate-heartbeat-ms` (200 to 60000) also gets heartbeats, which
+    are messages with no field set: one at once, and one whenever the stream has been quiet for that long.
     """
 
     def ListVenues(self, request, context):
@@ -240,7 +242,8 @@ def add_MarketDataServiceServicer_to_server(servicer, server):
 
  # This class is part of an EXPERIMENTAL API.
 class MarketDataService:
-    """Reads public data.
+    """Reads public data. A `Watch` call with the header `venuegate-heartbeat-ms` (200 to 60000) also gets heartbeats, which
+    are messages with no field set: one at once, and one whenever the stream has been quiet for that long.
     """
 
     @staticmethod

@@ -771,7 +771,8 @@ export const WatchMarkPriceResponseSchema: GenMessage<WatchMarkPriceResponse> = 
   messageDesc(file_venuegate_v1_market_data, 21);
 
 /**
- * Reads public data.
+ * Reads public data. A `Watch` call with the header `venuegate-heartbeat-ms` (200 to 60000) also gets heartbeats, which
+ * are messages with no field set: one at once, and one whenever the stream has been quiet for that long.
  *
  * @generated from service venuegate.v1.MarketDataService
  */
