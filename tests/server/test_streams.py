@@ -1,6 +1,7 @@
 """Headers and heartbeats, as a caller with plain stubs sees them."""
 
 import hashlib
+from contextlib import suppress
 
 import grpc
 import pytest
@@ -55,4 +56,7 @@ async def test_quiet_stream_ends_at_a_heartbeat_once_its_token_is_revoked(world,
     call = watch(world, heartbeat="200", token="the-first-token-of-the-bot")
     await call.read()
     allow("the-second-token-of-the-bot")
+    with suppress(grpc.aio.AioRpcError):
+        while await call.read() is not grpc.aio.EOF:
+            pass
     assert await call.code() is grpc.StatusCode.UNAUTHENTICATED
