@@ -97,6 +97,14 @@ async def test_spot_position_is_the_balance_and_counts_an_order_by_quote_amount(
     assert (await world.client.limit(SPOT, "sell", quantity="5", **SELL)).venue_order_id
 
 
+async def test_spot_limit_binds_the_other_pairs_of_its_base_asset(world):
+    account = "okx-demo"
+    await world.start("okx", **limited(account, max_position={"BTC/USDT": "2000.02"}))  # It holds 2000.
+    await world.client.limit(account, "within", symbol="BTC/USDC", quantity="0.02")
+    assert await breach(world.client.limit(account, "over", symbol="BTC/USDC")) == "max_position"
+    assert (await world.client.limit(account, "perpetual", symbol="BTC/USDT:USDT")).venue_order_id
+
+
 async def test_halt_binds_every_replica_survives_a_restart_and_lets_cancels_pass(world, journal):
     await world.start("fairdesk", "xwings", journal=journal)
     clients = await replicas(world, journal)

@@ -92,8 +92,12 @@ class RiskEngine:
         limits = self._limits.max_position
         if not limits:
             return None
-        named = zip(await self._resolved(list(limits)), limits.values(), strict=True)
-        return min((limit for each, limit in named if each == symbol), default=None)
+        named = list(zip(await self._resolved(list(limits)), limits.values(), strict=True))
+        if own := [limit for each, limit in named if each == symbol]:
+            return min(own)
+        # The spot pairs of one base asset share a position, so one with no limit of its own is held to the others'.
+        position = position_name(pb.Order(symbol=symbol))
+        return min((limit for each, limit in named if position_name(pb.Order(symbol=each)) == position), default=None)
 
     async def _resolved(self, spellings: list[str]) -> list[str]:
         """A misspelt symbol stops trading: otherwise its limit would silently not apply."""
