@@ -1,9 +1,11 @@
 """The gateway with one protection taken out at a time, to show that the simulation can tell."""
 
+import itertools
 from contextlib import ExitStack, contextmanager
+from copy import copy
 from unittest.mock import patch
 
-from venuegate.orders.commands import cancel, cancel_all, funds, intents, place
+from venuegate.orders.commands import amend, cancel, cancel_all, funds, intents, place
 from venuegate.orders.model import account_state, exposure, state
 from venuegate.orders.reconcile import late_fills
 
@@ -14,6 +16,17 @@ def _nothing(*_):
 
 async def _nothing_awaited(*_):
     return None
+
+
+def _request_ids_forgotten():
+    once, numbers = amend.Amender.amend, itertools.count()
+
+    def as_if_new(self, request, deadline):
+        renamed = copy(request)
+        renamed.request_id = str(next(numbers))
+        return once(self, renamed, deadline)
+
+    return [patch.object(amend.Amender, "amend", as_if_new)]
 
 
 def _permission_judged_on_arrival():
@@ -62,6 +75,24 @@ SABOTAGES = {
     "an order takes the venue's latest terms": (
         "True state",
         lambda: [patch.object(state, "_take_terms", _nothing), patch.object(state, "never_rests", lambda _: True)],
+    ),
+    "a replacement waits for the old order to end": (
+        "A replacement follows its order",
+        lambda: [patch("venuegate.orders.commands.replace._has_ended", lambda _: True)],
+    ),
+    "an amendment's request id is remembered": (
+        "An amendment is made once",
+        _request_ids_forgotten,
+    ),
+    "a cancel by tag goes by the tag": (
+        "Cancelling by tag is exact",
+        lambda: [
+            patch("venuegate.orders.commands.cancel_tag.CancelAll", lambda *scope: account_state.CancelAll(*scope[:3]))
+        ],
+    ),
+    "a switch runs out": (
+        "A fired switch cancels and fences",
+        lambda: [patch.object(account_state.Switch, "has_run_out", _nothing)],
     ),
     "late fills are sought again": (
         "Every fill, once",
