@@ -120,7 +120,7 @@ def _load(config: Config, key: str, load: Callable[..., T], *arguments: object) 
 
 
 async def _open_services(config: Config, names: list[str], stack: AsyncExitStack) -> dict[str, VenueService]:
-    for warning in connect.unused_proxy_warnings(config, names):
+    for warning in connect.unused_proxy_warnings(config, names) + connect.advice(config, names):
         log.warning(warning)
     journal = await stores.open_journal(config, names)
     stack.push_async_callback(journal.close)

@@ -42,6 +42,7 @@ class Rig:
     def __init__(self, world, target):
         self.world, self.target = world, target
         self.venue, self.account = target.venue, target.account
+        self.through_ccxt = target.options.get("adapter") == "ccxt"
 
     async def start(self, *, users=1, accounts=None, sockets=True, **config):
         if not sockets:
@@ -137,6 +138,8 @@ class Rig:
         return self.world.client.everything(rpc, rows, account=self.account, **fields)
 
     def inject(self, kind, *operations, **how):
+        if "place" in operations and self.through_ccxt and self.venue == "okx":
+            operations = (*operations, "place_batch")  # ccxt sends each order as a batch of one.
         return self.control.inject(self.venue, kind, *operations, **how)
 
     def move_price(self, price):

@@ -46,7 +46,6 @@ _ASCENDEX = Target(
 _ATNIREX = Target("atnirex", "atnirex", "atnirex-demo", '{"code": -1136, "msg": "Quantity under the minimum"}')
 BINANCE = Target("binance", "binance", "binance-demo", '{"code": -1013, "msg": "Filter failure: NOTIONAL"}')
 BINANCE_USDM = Target("binance-usdm", "binance-usdm", "binance-usdm-demo", '{"code": -4164, "msg": "Too small"}')
-_BINANCE_CCXT = BINANCE.variant("ccxt", adapter="ccxt")
 # It documents no code for this.
 _BITASSET = Target(
     "bitasset", "bitasset", "bitasset-demo", '{"code": 2999, "msg": "too small"}', "VENUE_REJECTED", sockets=False
@@ -68,7 +67,6 @@ VENUES = (
     _ASCENDEX,
     _ATNIREX,
     BINANCE,
-    _BINANCE_CCXT,
     BINANCE_USDM,
     _BITASSET,
     BYBIT,
@@ -91,20 +89,22 @@ VARIANTS = (
 TARGETS = tuple(sorted((*VENUES, *VARIANTS), key=lambda target: target.name))
 # Each market of the exchanges that both ccxt and an adapter of our own reach.
 LIVE = tuple(t for t in TARGETS if t.venue in ("binance", "binance-usdm", "bybit", "okx") and not t.options)
+# These run only the tests in which ccxt can make a difference; see conftest.py.
+THROUGH_CCXT = tuple(target.through_ccxt() for target in LIVE)
 
 
 def on(targets):
     return pytest.mark.parametrize("target", [target.param() for target in targets])
 
 
-every_target = on(TARGETS)
+every_target = on(TARGETS + THROUGH_CCXT)
 # For tests that have to let time pass, where an edition or an encoding makes no difference.
-every_venue = on(VENUES)
-every_socket = on([target for target in VENUES if target.sockets])
+every_venue = on(VENUES + THROUGH_CCXT)
+every_socket = on([target for target in VENUES + THROUGH_CCXT if target.sockets])
 every_link = pytest.mark.parametrize(
     ("target", "link"),
     [
-        *(target.param({}, suffix="-together") for target in TARGETS),
+        *(target.param({}, suffix="-together") for target in TARGETS + THROUGH_CCXT),
         *(target.param({"topology": "apart"}, suffix="-apart") for target in VENUES),
         *(target.param({"sockets": False}, suffix="-polled") for target in VENUES if target.sockets),
     ],

@@ -110,7 +110,7 @@ async def test_triggered_orders_wait_for_their_price(rig):
             assert (await rig.true_order(order)).status == "filled"
             ended = await rig.reaches(order.client_order_id, FILLED)
             assert (ended.type, ended.trigger_price, ended.filled_quantity) == (order.type, order.trigger_price, "0.01")
-    fills = await rig.fills_arrive(len(rising + falling))
+    fills = await rig.fills_arrive(len(rising + falling)) if rising + falling else []
     assert {fill.client_order_id for fill in fills} == {order.client_order_id for order in rising + falling}
     await rig.move_price(60000)
 

@@ -91,6 +91,13 @@ class CannedVenue:
         """Answer "GET /path", or "/path" by any method. `body` may be a function of the `Received` request."""
         self._replies[route] = (body, status, headers)
 
+    def answers(self, route):
+        return route in self._replies
+
+    def on_exit(self, stop):
+        """`stop` is awaited before the server closes."""
+        self._stack.push_async_callback(stop)
+
     def push(self, *frames):
         """Send these on the socket, as soon as one is open."""
         for frame in frames:

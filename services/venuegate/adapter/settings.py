@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 from google.protobuf.message import Message
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
+from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.hosts import is_loopback
 from venuegate.kit.proxy import Proxy
@@ -116,6 +117,15 @@ class VenueSettings(Settings):
     def urls(self) -> dict[str, str]:
         """Each configured URL by its key."""
         raise NotImplementedError
+
+    @property
+    def verification(self) -> pb.Verification:
+        return pb.VERIFICATION_SIMULATOR
+
+    @property
+    def advice(self) -> str:
+        """What `venuegate check` and the log should suggest about these settings, if anything."""
+        return ""
 
     @property
     def production(self) -> bool:

@@ -81,6 +81,8 @@ async def _check(config_file: Path, offline: bool, trade: _Trade | None) -> bool
     if not offline and (config.callers or config.tls):
         runtime.front_door(config)
     click.echo(f"{config_file}: valid (venues: {len(config.venues)}, accounts: {len(config.accounts)})")
+    for advice in connect.advice(config, config.venues):
+        _Line("WARNING", advice).show()
     if offline:
         return True
     store = MemoryStore()

@@ -54,6 +54,10 @@ def account(config: Config, name: str, venue: Venue, loaded: Credentials) -> Acc
     return made
 
 
+def advice(config: Config, names: Iterable[str]) -> list[str]:
+    return [f"venue {name}: {text}" for name in names if (text := config.venues[name].advice)]
+
+
 def unused_proxy_warnings(config: Config, names: Iterable[str]) -> list[str]:
     direct: dict[str, list[str]] = {}
     for name in names:

@@ -53,6 +53,7 @@ class VenueService:
             adapter=settings.adapter,
             capabilities=self._venue.capabilities,
             service=own_service(settings.adapter),
+            verification=settings.verification,
         )
         if pb.FEATURE_NATIVE_BATCH in description.capabilities.features and not settings.native_batches:
             description.capabilities.features.remove(pb.FEATURE_NATIVE_BATCH)

@@ -23,7 +23,7 @@ def _bybit_reply(result):
     return lambda _: {"retCode": 0, "retMsg": "OK", "result": result, "time": now()}
 
 
-def _kraken_reply(result):
+def kraken_reply(result):
     return {"error": [], "result": result}
 
 
@@ -51,7 +51,7 @@ _BYBIT_MARKET = {
     "settleCoin": "USDT",
     "priceFilter": {"tickSize": STEP},
 }
-_KRAKEN_MARKET = {
+KRAKEN_MARKET = {
     "altname": "XBTUSDT",
     "wsname": "XBT/USDT",
     "base": "XXBT",
@@ -82,6 +82,7 @@ REPLIES = {
     "okx": {
         "/api/v5/public/time": lambda _: okx_reply({"ts": str(now())}),
         "/api/v5/public/instruments": lambda seen: okx_reply(OKX_MARKETS[seen.query["instType"]]),
+        "/api/v5/trade/orders-algo-pending": okx_reply(),
         "POST /api/v5/trade/batch-orders": okx_reply({"ordId": "77", "sCode": "0", "sMsg": ""}),
     },
     "bybit": {
@@ -94,12 +95,12 @@ REPLIES = {
         "POST /v5/order/create": _bybit_reply({"orderId": "77"}),
     },
     "kraken": {
-        "/0/public/Time": lambda _: _kraken_reply({"unixtime": now() // 1000}),
-        "/0/public/Assets": _kraken_reply(
+        "/0/public/Time": lambda _: kraken_reply({"unixtime": now() // 1000}),
+        "/0/public/Assets": kraken_reply(
             {"XXBT": {"altname": "XBT", "decimals": 10}, "USDT": {"altname": "USDT", "decimals": 8}}
         ),
-        "/0/public/AssetPairs": _kraken_reply({"XBTUSDT": _KRAKEN_MARKET}),
-        "POST /0/private/AddOrder": _kraken_reply({"txid": ["77"], "descr": {"order": "buy 1 XBTUSDT @ limit 2"}}),
+        "/0/public/AssetPairs": kraken_reply({"XBTUSDT": KRAKEN_MARKET}),
+        "POST /0/private/AddOrder": kraken_reply({"txid": ["77"], "descr": {"order": "buy 1 XBTUSDT @ limit 2"}}),
     },
     "coinbase": {
         "/v2/time": lambda _: {"data": {"epoch": now() // 1000}},

@@ -1,3 +1,5 @@
+import asyncio
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -6,6 +8,7 @@ import ccxt.async_support
 import ccxt.pro
 import pytest
 
+from tests.venues.ccxt.gateways import on_fixed_replies
 from venuegate.config.load import build
 from venuegate.config.schema import ConfigError
 from venuegate.gen import pb
@@ -108,3 +111,24 @@ async def test_nothing_is_promised_that_is_not_known_of_the_exchange(canned, exc
 async def test_validity_covers_a_longer_receive_window(canned):
     _, account = await canned.connect("ccxt", exchange="binance", load=False, options={"recvWindow": 45_000})
     assert account.validity_ms == 45_000
+
+
+async def test_list_venues_and_the_manual_agree_on_how_far_each_exchange_was_checked(world, canned):
+    manual = (Path(__file__).parents[3] / "docs" / "ccxt.md").read_text()
+    rows = dict(re.findall(r"^\| `VERIFICATION_(\w+)` \| (.*?) \|", manual, re.MULTILINE))
+    for name in EXCHANGES:
+        levels = {settings_of(exchange=name, market_type=kind).verification for kind in ("spot", "linear")}
+        documented = next((level for level, cell in rows.items() if f"`{name}`" in cell), "STARTS")
+        assert pb.Verification.Name(max(levels)) == f"VERIFICATION_{documented}", name
+    [venue] = (await (await on_fixed_replies(world, canned, "kraken")).ListVenues()).venues
+    assert venue.verification == pb.VERIFICATION_FIXED_REPLIES
+
+
+@pytest.mark.parametrize(("exchange", "advised"), [("okx", True), ("kraken", False)])
+async def test_check_and_the_log_point_to_an_adapter_of_our_own(world, canned, caplog, exchange, advised):
+    await on_fixed_replies(world, canned, exchange)
+    file = world.folder / "check.yaml"
+    file.write_text(f"venues: {{main: {{adapter: ccxt, exchange: {exchange}, rest_url: '{canned.url}'}}}}")
+    command = [sys.executable, "-m", "venuegate", "check", "--offline", "--config", str(file)]
+    checked = await asyncio.to_thread(subprocess.run, command, capture_output=True, text=True, check=True)
+    assert [f"set adapter: {exchange}" in text for text in (checked.stdout, caplog.text)] == [advised] * 2

@@ -146,7 +146,7 @@ async def test_price_with_too_many_significant_digits_is_refused(canned):
         (400, {"code": -987654, "msg": "A code that ccxt has not heard of."}, "VENUE_FAILED"),
         (400, {"code": -2010, "msg": "Duplicate order sent."}, "VENUE_FAILED"),
         (503, {"code": -2010, "msg": "Market is closed."}, "VENUE_FAILED"),
-        (403, "<html><body>Blocked</body></html>", "BAD_VENUE_REPLY"),
+        (403, "<html><body>Blocked</body></html>", "RATE_LIMITED"),
         (200, {"symbol": "BTCUSDT"}, "BAD_VENUE_REPLY"),
         (307, "", "BAD_VENUE_REPLY"),
         (400, {"code": -2010, "msg": "Market is closed."}, "MARKET_CLOSED"),

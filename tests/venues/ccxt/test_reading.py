@@ -12,7 +12,7 @@ from venuegate.adapter.gaps import Gaps
 from venuegate.adapter.protocol import Channel, Signal, Topic, Window
 from venuegate.gen import pb
 from venuegate.kit import times
-from venuegate.venues.ccxt.lists import ranges, read_all
+from venuegate.venues.ccxt.lists import page, ranges, read_all
 
 FILL = {
     "symbol": "BTCUSDT",
@@ -101,10 +101,10 @@ async def test_open_orders_are_read_past_the_first_page_and_in_the_base_asset(ca
     rows = [okx_order(number) for number in range(1230, 1000, -1)]
     rows[5]["instId"] = "BTC-USD-270326"  # A dated future, which is not this venue's.
 
-    def page(seen):
+    def listed(seen):
         return okx_reply(*[row for row in rows if int(row["ordId"]) < int(seen.query.get("after", 10**6))][:100])
 
-    canned.reply("/api/v5/trade/orders-pending", page)
+    canned.reply("/api/v5/trade/orders-pending", listed)
     orders = await canned.account.open_orders(Gaps())
     assert len({each.venue_order_id for each in orders}) == len(orders) == 229
     assert {(each.quantity, each.filled_quantity) for each in orders} == {("0.21", "0.003")}
@@ -143,9 +143,9 @@ async def test_full_pages_are_split_by_time_whichever_end_they_hold(newest_first
 
     async def fetch(since, params):
         fitting = [row for row in rows if since <= row["timestamp"] <= params.get("until", 10**9)]
-        return fitting[-10:] if newest_first else fitting[:10]
+        return page(fitting[-10:] if newest_first else fitting[:10], None, 10)
 
-    found = await read_all(fetch, ranges(990, 1030, 25), 10, None, pytest.fail)
+    found = await read_all(fetch, ranges(990, 1030, 25), None, pytest.fail)
     assert sorted(row["id"] for row in found) == list(range(100))
 
 
@@ -153,9 +153,9 @@ async def test_full_page_within_one_millisecond_is_reported_and_the_rest_is_read
     rows, cut = [{"id": number, "timestamp": moment} for number, moment in enumerate([3, 5, 5, 5, 5, 8], 1)], []
 
     async def fetch(since, params):
-        return [row for row in rows if since <= row["timestamp"] <= params.get("until", 99)][:3]
+        return page([row for row in rows if since <= row["timestamp"] <= params.get("until", 99)][:3], None, 3)
 
-    found = await read_all(fetch, [(1, None)], 3, None, cut.append)
+    found = await read_all(fetch, [(1, None)], None, cut.append)
     assert (sorted(row["id"] for row in found), cut) == ([1, 2, 3, 4, 6], [5])
 
 

@@ -40,6 +40,13 @@ class Feature(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     FEATURE_EXPIRE_TIME: _ClassVar[Feature]
     FEATURE_DISPLAY_QUANTITY: _ClassVar[Feature]
     FEATURE_VENUE_COUNTDOWN: _ClassVar[Feature]
+
+class Verification(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    VERIFICATION_UNSPECIFIED: _ClassVar[Verification]
+    VERIFICATION_STARTS: _ClassVar[Verification]
+    VERIFICATION_FIXED_REPLIES: _ClassVar[Verification]
+    VERIFICATION_SIMULATOR: _ClassVar[Verification]
 FEATURE_UNSPECIFIED: Feature
 FEATURE_CLIENT_ORDER_ID: Feature
 FEATURE_POST_ONLY: Feature
@@ -69,6 +76,10 @@ FEATURE_AMEND_SMALLER_QUANTITY: Feature
 FEATURE_EXPIRE_TIME: Feature
 FEATURE_DISPLAY_QUANTITY: Feature
 FEATURE_VENUE_COUNTDOWN: Feature
+VERIFICATION_UNSPECIFIED: Verification
+VERIFICATION_STARTS: Verification
+VERIFICATION_FIXED_REPLIES: Verification
+VERIFICATION_SIMULATOR: Verification
 
 class Capabilities(_message.Message):
     __slots__ = ("order_types", "times_in_force", "candle_intervals", "features", "no_proof_of_absence")
@@ -85,13 +96,15 @@ class Capabilities(_message.Message):
     def __init__(self, order_types: _Optional[_Iterable[_Union[_order_pb2.OrderType, str]]] = ..., times_in_force: _Optional[_Iterable[_Union[_order_pb2.TimeInForce, str]]] = ..., candle_intervals: _Optional[_Iterable[_Union[_market_pb2.CandleInterval, str]]] = ..., features: _Optional[_Iterable[_Union[Feature, str]]] = ..., no_proof_of_absence: _Optional[bool] = ...) -> None: ...
 
 class Venue(_message.Message):
-    __slots__ = ("name", "adapter", "capabilities", "service")
+    __slots__ = ("name", "adapter", "capabilities", "service", "verification")
     NAME_FIELD_NUMBER: _ClassVar[int]
     ADAPTER_FIELD_NUMBER: _ClassVar[int]
     CAPABILITIES_FIELD_NUMBER: _ClassVar[int]
     SERVICE_FIELD_NUMBER: _ClassVar[int]
+    VERIFICATION_FIELD_NUMBER: _ClassVar[int]
     name: str
     adapter: str
     capabilities: Capabilities
     service: str
-    def __init__(self, name: _Optional[str] = ..., adapter: _Optional[str] = ..., capabilities: _Optional[_Union[Capabilities, _Mapping]] = ..., service: _Optional[str] = ...) -> None: ...
+    verification: Verification
+    def __init__(self, name: _Optional[str] = ..., adapter: _Optional[str] = ..., capabilities: _Optional[_Union[Capabilities, _Mapping]] = ..., service: _Optional[str] = ..., verification: _Optional[_Union[Verification, str]] = ...) -> None: ...

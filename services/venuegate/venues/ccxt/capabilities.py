@@ -1,10 +1,12 @@
 """What an exchange can do, from ccxt's `has` and `features`."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from venuegate.adapter.protocol import Channel
 from venuegate.gen import pb
 from venuegate.venues.ccxt import parse
+from venuegate.venues.ccxt.profiles import Params
 from venuegate.venues.ccxt.session import Session
 
 _WATCHES = {
@@ -13,7 +15,7 @@ _WATCHES = {
     Channel.TRADES: "watchTrades",
     Channel.CANDLES: "watchOHLCV",
 }
-# An order is offered only where it could be followed and cancelled afterwards.
+# An order is offered only where it could be followed and cancelled afterwards, and its position read.
 _TRADING = ("createOrder", "cancelOrder", "fetchOpenOrders")
 
 
@@ -27,6 +29,19 @@ class Declared:
         features = self._exchange.features or {}
         self._features = ((features.get("swap") or {}).get("linear") if self.linear else features.get("spot")) or {}
         self.client_id_length = self._settings.client_id_length or self._profile.client_id_length
+        declared: list[Params] = [
+            {kind: True} for kind in ("trigger", "trailing") if self.about("fetchOpenOrders").get(kind)
+        ]
+        lists, params = self._profile.stop_lists, self._profile.stop_params
+        self.stop_lists = declared if lists is None else lists
+        self.stop_params = (declared[:1] if self._profile.stop_lists else declared) if params is None else params
+
+    def ways_to_name(self, order: pb.Order) -> Sequence[Params]:
+        """The parameters with which to ask after an order, or to cancel it, until the exchange knows it."""
+        if order.stop_order_id:
+            return (self.stop_params if order.stop_order_id == order.venue_order_id else ()) or [{}]
+        # Only an order placed elsewhere can be such a stop.
+        return [{}, *self.stop_params] if order.venue_order_id and not order.client_order_id else [{}]
 
     def has(self, name: str) -> bool:
         """Natively or by ccxt's emulation."""
@@ -56,11 +71,10 @@ class Declared:
         )
 
     def _order_types(self) -> list[pb.OrderType]:
-        if not all(map(self.has, _TRADING)):
+        if not all(map(self.has, _TRADING)) or (self.linear and not self.has("fetchPositions")):
             return []
         create, limit, market = self.about("createOrder"), self.has("createLimitOrder"), self.has("createMarketOrder")
-        # Most exchanges keep waiting triggers in lists of their own, where reconciliation would not find them.
-        stops = self._profile.lists_stops and not self.about("fetchOpenOrders").get("trigger")
+        stops = self._profile.places_stops
         stop, take_profit = stops and create.get("stopLossPrice"), stops and create.get("takeProfitPrice")
         offered = {
             pb.ORDER_TYPE_LIMIT: limit,
@@ -73,7 +87,7 @@ class Declared:
         return [kind for kind, is_offered in offered.items() if is_offered]
 
     def _optional(self) -> dict[pb.Feature, object]:
-        create, linear = self.about("createOrder"), self.linear
+        create, linear, profile = self.about("createOrder"), self.linear, self._profile
         # Where a market buy needs a price, ccxt turns the quantity into a cost, and another quantity is bought.
         by_quantity = linear or create.get("marketBuyRequiresPrice") is False
         by_quote = not linear and create.get("marketBuyByCost")
@@ -87,5 +101,10 @@ class Declared:
             pb.FEATURE_POSITIONS: linear and self.has("fetchPositions"),
             pb.FEATURE_SET_LEVERAGE: linear and self.has("setLeverage"),
             pb.FEATURE_MARK_PRICE: linear and self.has("fetchMarkPrice"),
+            pb.FEATURE_LEDGER: profile.ledger and self.has("fetchLedger"),
+            pb.FEATURE_MARGIN_MODE: profile.margin_mode_by_order,
+            pb.FEATURE_ACCOUNT_MODES: profile.margin_mode_by_order,  # So an order with no mode keeps ccxt's option.
+            pb.FEATURE_AMEND: profile.amends and self.native("editOrder"),
+            pb.FEATURE_VENUE_COUNTDOWN: profile.countdown_seconds and self.native("cancelAllOrdersAfter"),
             pb.FEATURE_CANDLE_RANGE: self.has("fetchOHLCV"),
         }

@@ -1,6 +1,7 @@
 """ccxt's side of a WebSocket, carried by the gateway's own socket."""
 
 import asyncio
+import re
 import time
 from collections.abc import Callable
 from typing import Any
@@ -14,6 +15,9 @@ from venuegate.kit.socket import Socket, socket_failed
 from venuegate.venues.ccxt.errors import translate
 from venuegate.venues.ccxt.exchange import decode_json
 from venuegate.venues.ccxt.session import Session
+
+# With these an exchange ends a subscription, and may leave the socket open.
+_ENDED = re.compile(rb'"(?:e|event)":\s*"(eventStreamTerminated|listenKeyExpired|serverShutdown)"')
 
 
 class Connection(Client):  # type: ignore[misc]
@@ -63,6 +67,12 @@ class Connection(Client):  # type: ignore[misc]
             self._missed[message_hash] = result
         return super().resolve(result, message_hash)
 
+    def reject(self, result: Any, message_hash: str | None = None) -> Any:
+        # ccxt may address an error to a watcher that does not exist, and the others would wait for ever.
+        if isinstance(result, Exception):
+            self.on_error(result)
+        return super().reject(result, message_hash)
+
     def future(self, message_hash: str) -> Any:
         self._wanted.add(message_hash)
         future = super().future(message_hash)
@@ -82,7 +92,10 @@ class Connection(Client):  # type: ignore[misc]
                 self.connected.resolve(self.url)
                 exchange.on_connected(self)
                 while True:
-                    message = self._decode(await opened.receive())
+                    frame = await opened.receive()
+                    if ended := _ENDED.search(frame):
+                        raise socket_failed(f"was ended by the exchange ({ended[1].decode()})")
+                    message = site.profile.mend_frame(self._decode(frame))
                     self.answered_at = self.answered_at or time.monotonic()
                     deliver(self, message)
                     await asyncio.sleep(0)

@@ -4,7 +4,7 @@ import asyncio
 import json
 from collections.abc import Awaitable, Callable
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from typing import Any, Protocol
 
 import ccxt.async_support
@@ -14,7 +14,8 @@ from ccxt.base.errors import BadResponse, NotSupported
 
 from venuegate.kit.decimals import plain
 from venuegate.kit.tasks import Tasks
-from venuegate.venues.ccxt.profiles import Profile
+from venuegate.venues.ccxt import markets
+from venuegate.venues.ccxt.profiles import Params, Profile
 from venuegate.venues.ccxt.settings import CcxtSettings
 
 Exchange = Any  # ccxt makes most of its methods at run time.
@@ -30,6 +31,10 @@ class Host(Protocol):
 
     @property
     def placing(self) -> bool: ...
+
+    @property
+    def fields(self) -> Params:
+        """What replaces fields of the request that is being made. None removes one."""
 
     def now_ms(self) -> int: ...
 
@@ -52,7 +57,13 @@ class _Hosted(ccxt.async_support.Exchange):  # type: ignore[misc]
     async def fetch2(self, path: str, api: Any, method: str, params: Any, *rest: Any) -> Any:
         *extras, config = rest  # Some releases pass headers and a body as well.
         cost = self.calculate_rate_limiter_cost(api, method, path, params, config)
-        return await self._host.request(method, path, cost, lambda: self.sign(path, api, method, params, *extras))
+        params = _corrected(params, self._host.fields)
+        send = partial(self._host.request, method, path, cost, lambda: self.sign(path, api, method, params, *extras))
+        replay = markets.replay.get()
+        return await (replay.reply(f"{api} {path} {params}", send) if replay else send())
+
+    async def fetch_markets(self, *args: Any) -> Any:
+        return await markets.without_bad_rows(partial(super().fetch_markets, *args))
 
     async def fetch(self, *_: Any, **__: Any) -> Any:
         raise NotSupported("ccxt asked for a request outside the exchange's API")
@@ -116,6 +127,14 @@ class _Hosted(ccxt.async_support.Exchange):  # type: ignore[misc]
             except Exception as error:
                 self._host.leave_out(row, error)
         return sorted(parsed, key=lambda row: row.get("timestamp") or 0)
+
+
+def _corrected(params: Any, fields: Params) -> Any:
+    if isinstance(params, list):
+        return [_corrected(item, fields) for item in params]
+    if not isinstance(params, dict):
+        return params
+    return {name: fields.get(name, value) for name, value in params.items() if fields.get(name, name) is not None}
 
 
 @cache

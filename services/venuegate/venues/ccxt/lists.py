@@ -1,12 +1,23 @@
 """Reading a list whole. ccxt gives one page, and does not say whether there are more."""
 
 from collections.abc import Awaitable, Callable, Iterable
+from typing import NamedTuple
 
 from venuegate.kit.paging import MAX_PAGES
-from venuegate.venues.ccxt.profiles import NextPage, Row
+from venuegate.venues.ccxt import replies
+from venuegate.venues.ccxt.profiles.profile import NextPage, Params, Row
+
+CUT_SHORT = "its list is longer than a page, and ccxt cannot reach the rest"
+_USUAL_CAPS = (20, 25, 50, 100, 200, 250, 500)
+
+
+class Page(NamedTuple):
+    rows: list[Row]
+    full: bool  # There may be more.
+
 
 # Takes the time to start from, and further parameters such as "until".
-Fetch = Callable[[int | None, dict[str, object]], Awaitable[list[Row]]]
+Fetch = Callable[[int | None, Params], Awaitable[Page]]
 Range = tuple[int | None, int | None]  # Both ends are included. None leaves one open.
 CutShort = Callable[[int], None]  # Is told the time, or 0, of a part that cannot be reached.
 
@@ -17,8 +28,19 @@ def ranges(since_ms: int, now_ms: int, longest_ms: int | None) -> list[Range]:
     return [*((start, start + (longest_ms or 0) - 1) for start in starts[:-1]), (starts[-1], None)]
 
 
+def page(rows: list[Row], reply: object, size: int | None, *, may_be_capped: bool = False) -> Page:
+    count = max(len(rows), replies.count_rows(reply))
+    reached = (size is not None and count >= size) or (may_be_capped and count in _USUAL_CAPS)
+    return Page(list(rows), reached or replies.says_more(reply))
+
+
 async def read_all(
-    fetch: Fetch, within: Iterable[Range], size: int, next_page: NextPage | None, cut_short: CutShort
+    fetch: Fetch,
+    within: Iterable[Range],
+    next_page: NextPage | None,
+    cut_short: CutShort,
+    *,
+    cursor_tells: bool = False,
 ) -> list[Row]:
     rows: dict[tuple[object, ...], Row] = {}
     pending: list[tuple[Range, dict[str, object], int]] = [(each, {}, 0) for each in within]
@@ -26,20 +48,24 @@ async def read_all(
         if not pending:
             break
         (since, until), cursor, count = pending.pop(0)
-        page = await fetch(since, cursor if until is None else cursor | {"until": until})
-        # Both sides of a trade with oneself have one id.
-        rows.update(((row.get("symbol"), row.get("id") or id(row), row.get("order")), row) for row in page)
-        if len(page) < size:
-            continue
-        if next_page is None:
-            pending += [(each, {}, 0) for each in _around(page, since, until, cut_short)]
-        elif (following := next_page(page, count + len(page))) and following == cursor:
-            cut_short(since or 0)
-        elif following:
-            pending.append(((since, until), following, count + len(page)))
+        listed, full = await fetch(since, cursor if until is None else cursor | {"until": until})
+        rows.update((_identity(row), row) for row in listed)
+        if next_page is None or not listed:
+            pending += [(each, {}, 0) for each in _around(listed, since, until, cut_short)] if full else []
+        elif (full or cursor_tells) and (following := next_page(listed, count + len(listed))):
+            if following != cursor:
+                pending.append(((since, until), following, count + len(listed)))
+            elif full:
+                cut_short(0)
     if pending:
         cut_short(pending[0][0][0] or 0)
     return list(rows.values())
+
+
+def _identity(row: Row) -> tuple[object, ...]:
+    """An id may be shared: by both sides of a trade with oneself, or by the entries of one booking."""
+    others = (row.get(key) for key in ("symbol", "order", "side", "currency", "amount", "price"))
+    return (row.get("id") or id(row), *others)
 
 
 def _around(page: list[Row], since: int | None, until: int | None, cut_short: CutShort) -> list[Range]:

@@ -12,7 +12,7 @@ from venuegate.adapter.orders import PRICED
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.book import Book
-from venuegate.kit.decimals import multiply, nonzero, number, plain
+from venuegate.kit.decimals import multiply, nonzero, number, plain, subtract
 from venuegate.kit.errors import bad_reply
 from venuegate.kit.wire import known
 from venuegate.venues.ccxt.profiles import Row
@@ -21,11 +21,11 @@ SIDES = {"buy": pb.SIDE_BUY, "sell": pb.SIDE_SELL}
 TIMES_IN_FORCE = {"GTC": pb.TIME_IN_FORCE_GTC, "IOC": pb.TIME_IN_FORCE_IOC, "FOK": pb.TIME_IN_FORCE_FOK}
 INTERVALS = times.INTERVAL_NAMES
 _PLAIN_TYPES = {"limit": pb.ORDER_TYPE_LIMIT, "limit_maker": pb.ORDER_TYPE_LIMIT, "market": pb.ORDER_TYPE_MARKET}
+# By the field that repeats the trigger price: at market, and with a price.
 _TRIGGERED_TYPES = {
-    "stop_loss": pb.ORDER_TYPE_STOP_MARKET,
-    "stop_loss_limit": pb.ORDER_TYPE_STOP_LIMIT,
-    "take_profit": pb.ORDER_TYPE_TAKE_PROFIT_MARKET,
-    "take_profit_limit": pb.ORDER_TYPE_TAKE_PROFIT_LIMIT,
+    "stopLossPrice": (pb.ORDER_TYPE_STOP_MARKET, pb.ORDER_TYPE_STOP_LIMIT),
+    "takeProfitPrice": (pb.ORDER_TYPE_TAKE_PROFIT_MARKET, pb.ORDER_TYPE_TAKE_PROFIT_LIMIT),
+    "triggerPrice": (pb.ORDER_TYPE_CONDITIONAL_MARKET, pb.ORDER_TYPE_CONDITIONAL_LIMIT),
 }
 _STATUSES = {
     "open": pb.ORDER_STATUS_OPEN,
@@ -37,7 +37,7 @@ _STATUSES = {
 }
 _LIQUIDITY = {"maker": pb.LIQUIDITY_MAKER, "taker": pb.LIQUIDITY_TAKER}
 _POSITION_SIDES = {"long": pb.POSITION_SIDE_LONG, "short": pb.POSITION_SIDE_SHORT}
-_MARGIN_MODES = {"cross": pb.MARGIN_MODE_CROSS, "isolated": pb.MARGIN_MODE_ISOLATED}
+MARGIN_MODES = {"cross": pb.MARGIN_MODE_CROSS, "isolated": pb.MARGIN_MODE_ISOLATED}
 
 
 def amount(value: object) -> str:
@@ -100,14 +100,25 @@ def instrument(market: Row, precision_mode: int, *, linear: bool) -> pb.Instrume
     return item
 
 
+def _order_type(row: Row, trigger: str) -> pb.OrderType | None:
+    if row.get("forced"):
+        return pb.ORDER_TYPE_LIQUIDATION
+    plain_type = _PLAIN_TYPES.get(str(row.get("type")))
+    if not (trigger and plain_type):
+        return None if trigger else plain_type
+    types = next(types for name, types in _TRIGGERED_TYPES.items() if amount(row.get(name)) == trigger)
+    return types[plain_type == pb.ORDER_TYPE_LIMIT]
+
+
 def order(row: Row, item: pb.Instrument) -> pb.Order:
     trigger = nonzero(amount(row.get("triggerPrice")))
     parsed = pb.Order(
         venue_order_id=_required(_text(row.get("id")), "an order's id"),
+        stop_order_id=_text(row.get("stopId")),
         venue_client_order_id=_text(row.get("clientOrderId")),
         symbol=item.symbol,
         side=SIDES.get(str(row.get("side"))),
-        type=(_TRIGGERED_TYPES if trigger else _PLAIN_TYPES).get(str(row.get("type"))),
+        type=_order_type(row, trigger),
         status=_STATUSES.get(str(row.get("status"))),
         quantity=nonzero(_quantity(row.get("amount"), item)),
         filled_quantity=_quantity(row.get("filled"), item),
@@ -127,14 +138,24 @@ def order(row: Row, item: pb.Instrument) -> pb.Order:
         parsed.status = pb.ORDER_STATUS_PARTIALLY_FILLED
     elif parsed.status == pb.ORDER_STATUS_FILLED and parsed.filled_quantity and unfinished:
         parsed.status = pb.ORDER_STATUS_CANCELED  # On some exchanges "closed" is any order that has ended.
+    elif row.get("status") in ("canceled", "expired") and filled and parsed.quantity == parsed.filled_quantity:
+        parsed.ClearField("quantity")  # ccxt adds what has filled to what is left, and an ended order has nothing left.
     return parsed
+
+
+def stop(row: Row, item: pb.Instrument) -> pb.Order:
+    """A row of a separate stop service. ccxt calls a stop "closed" once it has fired, whatever its order has done."""
+    if "stopId" in row:
+        return order(row, item)
+    fired = {"status": "expired", "filled": None} if row.get("status") == "closed" else {}
+    return order({**row, "stopId": row.get("id"), **fired}, item)
 
 
 def fill(row: Row, item: pb.Instrument) -> pb.Fill:
     fee = row.get("fee") or {}
     return pb.Fill(
         fill_id=_required(_text(row.get("id")), "a fill's id"),
-        venue_order_id=_required(_text(row.get("order")), "a fill's order id"),
+        venue_order_id="" if row.get("order") == "" else _required(_text(row.get("order")), "a fill's order id"),
         symbol=item.symbol,
         side=known(SIDES, str(row.get("side")), "side"),
         price=_required(amount(row.get("price")), "a fill's price"),
@@ -146,17 +167,25 @@ def fill(row: Row, item: pb.Instrument) -> pb.Fill:
     )
 
 
-def balances(sheet: Row) -> list[pb.Balance]:
-    return [
-        pb.Balance(
-            asset=_text(asset),
-            total=_required(amount(total), "a balance"),
-            available=amount(sheet[asset].get("free")),
-            locked=amount(sheet[asset].get("used")),
-            borrowed=amount(sheet[asset].get("debt")),
-        )
-        for asset, total in sheet["total"].items()
-    ]
+def fill_and_forced_order(row: Row, item: pb.Instrument) -> tuple[pb.Fill, pb.Order | None]:
+    """An exchange's lists of orders may never show the order behind a liquidation."""
+    trade = fill(row, item)
+    if not (row.get("forced") and trade.venue_order_id):
+        return trade, None
+    total, left = nonzero(amount(row.get("orderAmount"))) or amount(row["amount"]), amount(row.get("remaining"))
+    terms = {"id": trade.venue_order_id, "amount": total, "filled": subtract(total, left), "reduceOnly": True}
+    return trade, order({**row, **terms, "status": "open" if number(left) else "closed"}, item)
+
+
+def balance(asset: str, row: Row) -> pb.Balance:
+    return pb.Balance(
+        asset=_text(asset),
+        total=_required(amount(row["total"]), "a balance"),
+        available=amount(row.get("free")),
+        locked=amount(row.get("used")),
+        borrowed=amount(row.get("debt")),
+        unrealized_pnl=amount(row.get("unrealizedPnl")),
+    )
 
 
 def position(row: Row, item: pb.Instrument) -> pb.Position:
@@ -169,7 +198,7 @@ def position(row: Row, item: pb.Instrument) -> pb.Position:
         liquidation_price=nonzero(amount(row.get("liquidationPrice"))),
         leverage=amount(row.get("leverage")),
         margin=amount(row.get("initialMargin")),
-        margin_mode=_MARGIN_MODES.get(str(row.get("marginMode"))),
+        margin_mode=MARGIN_MODES.get(str(row.get("marginMode"))),
         unrealized_pnl=amount(row.get("unrealizedPnl")),
         realized_pnl=amount(row.get("realizedPnl")),
         update_time=_time(row.get("lastUpdateTimestamp")),

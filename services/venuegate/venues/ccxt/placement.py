@@ -1,8 +1,8 @@
-"""Watching the requests that ccxt makes to place one order."""
+"""Watching the requests that ccxt makes to place or amend one order."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from urllib.parse import unquote, urlsplit
 
@@ -21,8 +21,9 @@ class Placement:
     """ccxt may read before and after it writes. The write leaves once, and only with the order's exact terms."""
 
     amounts: Mapping[str, str]  # By field, in the exchange's units.
-    client_id: str
+    client_id: str  # For an amendment, the order's id.
     permit: Permit
+    fields: Mapping[str, object] = field(default_factory=dict)  # These replace what ccxt puts in the request.
     sent: bool = False
     answered: bool = False  # With a reply in which ccxt's error handler found nothing wrong.
     followed: bool = False  # ccxt went on to a further request, so an error is no longer about the write.

@@ -10,6 +10,7 @@ import httpx
 
 from venuegate.gen import pb
 from venuegate.kit import context, statuses, times
+from venuegate.kit.budget.limits import Limit
 from venuegate.kit.clock import Reading, VenueClock, signed_in_time
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply, unsupported
@@ -19,10 +20,10 @@ from venuegate.kit.rest import Response, again_if_connection_was_dead, measured
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.tasks import Tasks
 from venuegate.venues.ccxt import limits
-from venuegate.venues.ccxt.errors import translate
+from venuegate.venues.ccxt.errors import throttling, translate
 from venuegate.venues.ccxt.exchange import Exchange, Signed, construct, decode_json
 from venuegate.venues.ccxt.placement import Placement
-from venuegate.venues.ccxt.profiles import Profile, Row
+from venuegate.venues.ccxt.profiles import Params, Profile, Row
 from venuegate.venues.ccxt.reading import UNREADABLE, check_emptiness
 from venuegate.venues.ccxt.settings import CcxtSettings
 
@@ -49,7 +50,9 @@ class _Call:
 
     lane: Lane = Lane.READ
     placement: Placement | None = None
+    symbol: str = ""  # Of the order that it places or cancels.
     is_list: bool = False
+    fields: Params = field(default_factory=dict)  # These replace what ccxt puts in a request.
     reply: object = None  # The last.
     unreadable: list[Row] = field(default_factory=list)
     sent_ms: int = 0
@@ -82,6 +85,11 @@ class Session:
         return bool(call and call.placement and not call.placement.sent)
 
     @property
+    def fields(self) -> Params:
+        call = _call.get()
+        return call.fields if call else {}
+
+    @property
     def credentials(self) -> Credentials | None:
         return self.login.credentials if self.login else None
 
@@ -96,11 +104,17 @@ class Session:
         call.unreadable.append({UNREADABLE: problem, "info": row if isinstance(row, dict) else {}})
 
     async def call(
-        self, method: str, *args: Any, lane: Lane = Lane.READ, placement: Placement | None = None, is_list: bool = False
+        self, method: str, *args: Any, lane: Lane = Lane.READ, placement: Placement | None = None, symbol: str = ""
     ) -> Any:
         """Run a method of ccxt's. Unless it places an order, it is run again once if the clock was wrong."""
-        run = partial(self._run, _Call(lane, placement, is_list), method, args)
-        return await (signed_in_time(self.site.clock, lane, run) if self.login else run())
+        return await self._run_in_time(
+            _Call(lane, placement, symbol, fields=placement.fields if placement else {}), method, args
+        )
+
+    async def listing(self, method: str, *args: Any) -> tuple[Any, object]:
+        """As `call`, for a list. Gives the exchange's reply too."""
+        call = _Call(is_list=True, fields=dict.fromkeys(self.site.profile.unwanted_filters.get(method, ())))
+        return await self._run_in_time(call, method, args), call.reply
 
     async def read_clock(self) -> Reading:
         if not self.exchange.has.get("fetchTime"):
@@ -114,15 +128,18 @@ class Session:
     async def request(self, method: str, path: str, cost: object, sign: Callable[[], Signed]) -> Any:
         """ccxt's every request comes here: wait for a turn, sign, and send once."""
         call = _call.get() or _Call()
-        attempt = partial(self._attempt, call, f"{method} {path}", cost, sign)
         is_read = method.upper() == "GET" and call.placement is None
+        write = limits.ORDERS if call.placement else limits.CANCELS if call.symbol and not is_read else None
+        attempt = partial(self._attempt, call, f"{method} {path}", cost, write, sign)
         return await (again_if_connection_was_dead(attempt) if is_read else attempt())
 
-    async def _attempt(self, call: _Call, name: str, cost: object, sign: Callable[[], Signed]) -> Any:
-        link = self.site.link
+    async def _attempt(
+        self, call: _Call, name: str, cost: object, write: Limit | None, sign: Callable[[], Signed]
+    ) -> Any:
+        link, settings, profile, _ = self.site
         if call.placement is not None:
             call.placement.begin()
-        costs = {limits.REQUESTS: limits.weight(cost)} | ({limits.ORDERS: 1} if call.placement else {})
+        costs = limits.costs(profile, cost, write, call.symbol, settings.market_type)
         spender = link.spender(*self.login or ())
         permit = call.placement.permit if call.placement and not call.placement.sent else None
         turn = await link.turn(costs, context.lane_for(call.lane), spender, permit.send_by if permit else None)
@@ -138,14 +155,19 @@ class Session:
                     call.placement.admit(signed["method"], signed["url"], signed["body"] or "")
                 response = await turn.send(*outgoing, self.credentials)
                 call.sent_ms, call.received_ms = turn.round_trip_ms()
-                pause = limits.pause_for(response, self.site.profile)
-                read = partial(self._read, call, signed, response)
-                call.reply = statuses.judge(turn, response, call.received_ms, pause, read)
+                turn.correct(limits.usage(response, write, self.now_ms()))
+                reply, error = self._read(call, signed, response)
+                pause = limits.pause_for(response, reply, error, write, profile)
+                call.reply = statuses.judge(turn, response, call.received_ms, pause, partial(_unless, error, reply))
                 if call.placement is not None:
                     call.placement.answered = call.placement.sent
                 return call.reply
             except Exception as failure:
                 raise translate(failure, self.site.profile) from None
+
+    async def _run_in_time(self, call: _Call, method: str, args: tuple[Any, ...]) -> Any:
+        run = partial(self._run, call, method, args)
+        return await (signed_in_time(self.site.clock, call.lane, run) if self.login else run())
 
     async def _run(self, call: _Call, method: str, args: tuple[Any, ...]) -> Any:
         token = _call.set(call)
@@ -159,7 +181,7 @@ class Session:
                 check_emptiness(result, call.reply)
             return result
         except Exception as failure:
-            error = translate(failure, self.site.profile)
+            error = translate(failure, self.site.profile, placing=bool(call.placement and call.placement.sent))
             if call.placement is not None:
                 error = call.placement.judge(error)
             if not isinstance(error, WithdrawnError) and not error.message.startswith(
@@ -186,34 +208,42 @@ class Session:
         url = httpx.URL(self.site.settings.destination(signed["url"]))  # A bad one must fail before it counts as sent.
         return signed["method"].upper(), str(url), headers, (signed["body"] or "").encode()
 
-    def _read(self, call: _Call, signed: Signed, response: Response) -> Any:
-        url, method = signed["url"], signed["method"]
+    def _read(self, call: _Call, signed: Signed, response: Response) -> tuple[Any, GatewayError | None]:
+        """The decoded reply, if it is JSON, and what is wrong with it."""
+        url, method, profile = signed["url"], signed["method"], self.site.profile
         status, headers, body = response
-        if status in statuses.THROTTLING:
-            return None
         text = body.decode(errors="replace").strip()
-        reply = _decode(status, text, may_be_blank=call.lane is Lane.CANCEL)
+        reply = _decode(text, may_be_blank=status < 300 and call.lane is Lane.CANCEL)
+        if limits.is_ban(response, reply, profile):
+            problem = "the exchange has barred this address (HTTP 403), so requests to it are paused"
+            return reply, GatewayError(pb.ERROR_REASON_RATE_LIMITED, problem, metadata={"http_status": "403"})
+        if status in statuses.THROTTLING:
+            return reply, throttling(reply, profile)
+        if reply is None and status == 401:
+            return None, GatewayError(pb.ERROR_REASON_CREDENTIALS_REFUSED, "the venue refused the API key (HTTP 401)")
+        if reply is None:
+            return None, bad_reply(f"HTTP {status} with no JSON content")
         try:
             request = (signed["headers"], signed["body"])
             self.exchange.handle_errors(status, "", url, method, dict(headers), text, reply, *request)
             self.exchange.handle_http_status_code(status, "", url, method, text)
         except Exception as failure:
-            raise translate(failure, self.site.profile, reply) from None
-        if status >= 400:
-            raise bad_reply(f"HTTP {status} with no error that ccxt knows")
-        return reply
+            return reply, translate(failure, profile, reply, placing=bool(call.placement and call.placement.sent))
+        return reply, bad_reply(f"HTTP {status} with no error that ccxt knows") if status >= 400 else None
 
 
-def _decode(status: int, text: str, *, may_be_blank: bool) -> Any:
-    """ccxt would read a page, a null or an empty object as a reply with nothing in it."""
-    if may_be_blank and status < 300 and text in ("", "{}"):
+def _unless(error: GatewayError | None, reply: Any) -> Any:
+    if error is not None:
+        raise error
+    return reply
+
+
+def _decode(text: str, *, may_be_blank: bool) -> Any:
+    """None for a page, a null or an empty object, which ccxt would read as a reply with nothing in it."""
+    if may_be_blank and text in ("", "{}"):
         return {}
     try:
         reply = decode_json(text)
     except (ValueError, RecursionError):
-        reply = None
-    if isinstance(reply, list) or (reply and isinstance(reply, dict)):
-        return reply
-    if status == 401:
-        raise GatewayError(pb.ERROR_REASON_CREDENTIALS_REFUSED, "the venue refused the API key (HTTP 401)")
-    raise bad_reply(f"HTTP {status} with no JSON content")
+        return None
+    return reply if isinstance(reply, list) or (reply and isinstance(reply, dict)) else None

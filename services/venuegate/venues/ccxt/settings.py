@@ -6,6 +6,15 @@ from urllib.parse import urlsplit
 from pydantic import Field, JsonValue, field_validator
 
 from venuegate.adapter.settings import ExchangeSettings, MarketType
+from venuegate.gen import pb
+from venuegate.venues.ccxt.profiles import profile_for
+
+_OWN_ADAPTERS = {
+    **dict.fromkeys(("binance", "binanceusdm"), "binance"),
+    "okx": "okx",
+    "bybit": "bybit",
+    "ascendex": "ascendex",
+}
 
 
 def _installed_exchanges() -> list[str]:
@@ -26,6 +35,8 @@ class CcxtSettings(ExchangeSettings):
     # For an exchange whose client ids the adapter does not know: this many letters and digits are allowed.
     client_id_length: int | None = Field(default=None, ge=16, le=48)
     asset_names: dict[str, str] = Field(default={})  # From the exchange's name in upper case to the one to use.
+    # For an exchange with no profile: the settlement assets whose orders and positions its lists are known to show.
+    settle_assets: list[str] = Field(default=[])
     options: dict[str, JsonValue] = Field(default={})  # ccxt's own.
 
     @field_validator("exchange")
@@ -42,6 +53,21 @@ class CcxtSettings(ExchangeSettings):
         if self.rest_url:
             return urlsplit(self.rest_url).netloc
         return f"ccxt.{self.exchange}" + (".test" if self.testnet or self.demo else "")
+
+    @property
+    def verification(self) -> pb.Verification:
+        known = profile_for(self.exchange, self.market_type).verification
+        # A regional site shares its parent's profile, but nothing has been run against it.
+        return pb.VERIFICATION_STARTS if self.exchange in ("binanceus", "myokx", "okxus") else known
+
+    @property
+    def advice(self) -> str:
+        own = _OWN_ADAPTERS.get(self.exchange)
+        return (
+            f"it uses ccxt, but {self.exchange} has an adapter of its own, which does more; set adapter: {own}"
+            if own
+            else ""
+        )
 
     @property
     def uses_sockets(self) -> bool:

@@ -14,7 +14,8 @@ from venuegate.kit.tasks import Tasks
 from venuegate.venues.ccxt import parse
 from venuegate.venues.ccxt.capabilities import Declared
 from venuegate.venues.ccxt.connection import Connection
-from venuegate.venues.ccxt.reading import Reader, parsing
+from venuegate.venues.ccxt.pushes import Pushes
+from venuegate.venues.ccxt.reading import parsing
 from venuegate.venues.ccxt.session import Session
 
 Outbox = asyncio.Queue[Any]  # Of lists of events, or of the error that ends the stream.
@@ -69,7 +70,7 @@ async def _next(outbox: Outbox) -> Any:
     return item
 
 
-async def watch_account(session: Session, declared: Declared, reader: Reader) -> AsyncGenerator[AccountEvent]:
+async def watch_account(session: Session, declared: Declared, pushes: Pushes) -> AsyncGenerator[AccountEvent]:
     outbox = Outbox(_BACKLOG)
     watch = _Watch(session, outbox)
 
@@ -78,9 +79,9 @@ async def watch_account(session: Session, declared: Declared, reader: Reader) ->
         await outbox.put([Signal.SUBSCRIBED])
 
     try:
-        watch.follow(lambda rows: [*reader.rows(rows, parse.order), Signal.HOLDINGS_CHANGED], "watch_orders")
+        watch.follow(pushes.orders, "watch_orders")
         if session.site.profile.pushes_fills:
-            watch.follow(lambda rows: reader.rows(rows, parse.fill), "watch_my_trades")
+            watch.follow(pushes.fills, "watch_my_trades")
         if declared.watches("watchBalance"):
             watch.follow(lambda _: [Signal.HOLDINGS_CHANGED], "watch_balance")
         watch.tasks.spawn(announce())

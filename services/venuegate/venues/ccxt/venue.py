@@ -1,4 +1,5 @@
 import logging
+from collections import Counter
 from collections.abc import AsyncIterator
 from contextlib import aclosing, asynccontextmanager, suppress
 from typing import Any
@@ -14,12 +15,13 @@ from venuegate.kit.errors import GatewayError, invalid, unsupported
 from venuegate.kit.link import Link
 from venuegate.kit.secrets import Credentials
 from venuegate.venues.ccxt import limits, parse, stream
-from venuegate.venues.ccxt.account import CcxtAccount, venue_quantity
+from venuegate.venues.ccxt.account import CcxtAccount
 from venuegate.venues.ccxt.capabilities import Declared
-from venuegate.venues.ccxt.profiles import PROFILES, Profile
+from venuegate.venues.ccxt.profiles import profile_for
 from venuegate.venues.ccxt.reading import parsing
 from venuegate.venues.ccxt.session import Login, Session, Site
 from venuegate.venues.ccxt.settings import CcxtSettings
+from venuegate.venues.ccxt.trading import venue_quantity
 
 log = logging.getLogger(__name__)
 
@@ -29,8 +31,8 @@ _FEW_CANDLES = 100
 
 class CcxtVenue:
     def __init__(self, link: Link, settings: CcxtSettings) -> None:
-        profile = PROFILES.get(settings.exchange, Profile())
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks)
+        profile = profile_for(settings.exchange, settings.market_type)
+        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
         self.clock = VenueClock(self._time, link.tasks, link.clock)
         self._public = Session(Site(link, settings, profile, self.clock))
         self._declared = declared = Declared(self._public)
@@ -51,7 +53,7 @@ class CcxtVenue:
         if order.quote_quantity and order.trigger_price:
             raise unsupported_option("quote_quantity", "cannot size an order that waits for a trigger")
         instrument = self.catalog.of(order.symbol)
-        quantity = venue_quantity(order, instrument)
+        quantity = venue_quantity(order.quantity, instrument)
         if quantity and (
             multiply(quantity, instrument.contract_size or 1) != order.quantity
             or self._rounded("amount", order.symbol, quantity)
@@ -122,7 +124,24 @@ class CcxtVenue:
                     found.append(parse.instrument(market, mode, linear=self._declared.linear))
             except GatewayError as error:
                 log.warning("skipping instrument %r: %s", symbol, error)
-        return [item for item in found if item is not None]
+        instruments = [item for item in found if item is not None]
+        self._withhold_unlisted(instruments)
+        return instruments
+
+    def _withhold_unlisted(self, instruments: list[pb.Instrument]) -> None:
+        """Many exchanges list orders and positions for one settlement asset at a time, and ccxt asks for one."""
+        _, settings, profile, _ = self._public.site
+        counts = Counter(item.settle_asset for item in instruments)
+        if len(counts) < 2 or profile.lists_every_settle or profile.settle_parameter:
+            return
+        options = self._public.exchange.options
+        usual = str(options.get("defaultSettle") or options.get("settle") or "USDT").upper()
+        readable = settings.settle_assets or [usual if usual in counts else counts.most_common(1)[0][0]]
+        if withheld := sorted(set(counts) - set(readable)):
+            message = "%s: contracts settled in %s are inactive, as ccxt may not list their orders; see settle_assets"
+            log.warning(message, self._public.site.link.venue, " and ".join(withheld))
+        for item in instruments:
+            item.active &= item.settle_asset in readable
 
     async def _time(self) -> Reading:
         return await self._public.read_clock()

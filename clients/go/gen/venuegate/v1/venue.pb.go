@@ -180,6 +180,63 @@ func (Feature) EnumDescriptor() ([]byte, []int) {
 	return file_venuegate_v1_venue_proto_rawDescGZIP(), []int{0}
 }
 
+// How far an adapter has been checked. None has been checked against a real exchange.
+type Verification int32
+
+const (
+	// Not given.
+	Verification_VERIFICATION_UNSPECIFIED Verification = 0
+	// The adapter starts and declares its capabilities. None of its requests has been checked.
+	Verification_VERIFICATION_STARTS Verification = 1
+	// Its orders and some of its reads have been checked against fixed replies.
+	Verification_VERIFICATION_FIXED_REPLIES Verification = 2
+	// It passes the conformance suite against the sandbox's simulator of the exchange.
+	Verification_VERIFICATION_SIMULATOR Verification = 3
+)
+
+// Enum value maps for Verification.
+var (
+	Verification_name = map[int32]string{
+		0: "VERIFICATION_UNSPECIFIED",
+		1: "VERIFICATION_STARTS",
+		2: "VERIFICATION_FIXED_REPLIES",
+		3: "VERIFICATION_SIMULATOR",
+	}
+	Verification_value = map[string]int32{
+		"VERIFICATION_UNSPECIFIED":   0,
+		"VERIFICATION_STARTS":        1,
+		"VERIFICATION_FIXED_REPLIES": 2,
+		"VERIFICATION_SIMULATOR":     3,
+	}
+)
+
+func (x Verification) Enum() *Verification {
+	p := new(Verification)
+	*p = x
+	return p
+}
+
+func (x Verification) String() string {
+	return protoimpl.X.EnumStringOf(x.Descriptor(), protoreflect.EnumNumber(x))
+}
+
+func (Verification) Descriptor() protoreflect.EnumDescriptor {
+	return file_venuegate_v1_venue_proto_enumTypes[1].Descriptor()
+}
+
+func (Verification) Type() protoreflect.EnumType {
+	return &file_venuegate_v1_venue_proto_enumTypes[1]
+}
+
+func (x Verification) Number() protoreflect.EnumNumber {
+	return protoreflect.EnumNumber(x)
+}
+
+// Deprecated: Use Verification.Descriptor instead.
+func (Verification) EnumDescriptor() ([]byte, []int) {
+	return file_venuegate_v1_venue_proto_rawDescGZIP(), []int{1}
+}
+
 // What a venue can do. A request that needs anything else is refused, and nothing is sent.
 type Capabilities struct {
 	state protoimpl.MessageState `protogen:"open.v1"`
@@ -273,7 +330,9 @@ type Venue struct {
 	// What it can do.
 	Capabilities *Capabilities `protobuf:"bytes,3,opt,name=capabilities,proto3" json:"capabilities,omitempty"`
 	// The full name of the gRPC service for what only it offers, if there is one.
-	Service       string `protobuf:"bytes,4,opt,name=service,proto3" json:"service,omitempty"`
+	Service string `protobuf:"bytes,4,opt,name=service,proto3" json:"service,omitempty"`
+	// How far its adapter has been checked for this exchange and kind of market.
+	Verification  Verification `protobuf:"varint,5,opt,name=verification,proto3,enum=venuegate.v1.Verification" json:"verification,omitempty"`
 	unknownFields protoimpl.UnknownFields
 	sizeCache     protoimpl.SizeCache
 }
@@ -336,6 +395,13 @@ func (x *Venue) GetService() string {
 	return ""
 }
 
+func (x *Venue) GetVerification() Verification {
+	if x != nil {
+		return x.Verification
+	}
+	return Verification_VERIFICATION_UNSPECIFIED
+}
+
 var File_venuegate_v1_venue_proto protoreflect.FileDescriptor
 
 const file_venuegate_v1_venue_proto_rawDesc = "" +
@@ -347,12 +413,13 @@ const file_venuegate_v1_venue_proto_rawDesc = "" +
 	"\x0etimes_in_force\x18\x02 \x03(\x0e2\x19.venuegate.v1.TimeInForceR\ftimesInForce\x12G\n" +
 	"\x10candle_intervals\x18\x03 \x03(\x0e2\x1c.venuegate.v1.CandleIntervalR\x0fcandleIntervals\x121\n" +
 	"\bfeatures\x18\x04 \x03(\x0e2\x15.venuegate.v1.FeatureR\bfeatures\x12-\n" +
-	"\x13no_proof_of_absence\x18\x05 \x01(\bR\x10noProofOfAbsence\"\x8f\x01\n" +
+	"\x13no_proof_of_absence\x18\x05 \x01(\bR\x10noProofOfAbsence\"\xcf\x01\n" +
 	"\x05Venue\x12\x12\n" +
 	"\x04name\x18\x01 \x01(\tR\x04name\x12\x18\n" +
 	"\aadapter\x18\x02 \x01(\tR\aadapter\x12>\n" +
 	"\fcapabilities\x18\x03 \x01(\v2\x1a.venuegate.v1.CapabilitiesR\fcapabilities\x12\x18\n" +
-	"\aservice\x18\x04 \x01(\tR\aservice*\xa4\x06\n" +
+	"\aservice\x18\x04 \x01(\tR\aservice\x12>\n" +
+	"\fverification\x18\x05 \x01(\x0e2\x1a.venuegate.v1.VerificationR\fverification*\xa4\x06\n" +
 	"\aFeature\x12\x17\n" +
 	"\x13FEATURE_UNSPECIFIED\x10\x00\x12\x1b\n" +
 	"\x17FEATURE_CLIENT_ORDER_ID\x10\x01\x12\x15\n" +
@@ -383,7 +450,12 @@ const file_venuegate_v1_venue_proto_rawDesc = "" +
 	"\x1eFEATURE_AMEND_SMALLER_QUANTITY\x10\x19\x12\x17\n" +
 	"\x13FEATURE_EXPIRE_TIME\x10\x1a\x12\x1c\n" +
 	"\x18FEATURE_DISPLAY_QUANTITY\x10\x1b\x12\x1b\n" +
-	"\x17FEATURE_VENUE_COUNTDOWN\x10\x1cBJ\n" +
+	"\x17FEATURE_VENUE_COUNTDOWN\x10\x1c*\x81\x01\n" +
+	"\fVerification\x12\x1c\n" +
+	"\x18VERIFICATION_UNSPECIFIED\x10\x00\x12\x17\n" +
+	"\x13VERIFICATION_STARTS\x10\x01\x12\x1e\n" +
+	"\x1aVERIFICATION_FIXED_REPLIES\x10\x02\x12\x1a\n" +
+	"\x16VERIFICATION_SIMULATOR\x10\x03BJ\n" +
 	"\x0fio.venuegate.v1P\x01Z5venuegate.example/client/gen/venuegate/v1;venuegatev1b\x06proto3"
 
 var (
@@ -398,27 +470,29 @@ func file_venuegate_v1_venue_proto_rawDescGZIP() []byte {
 	return file_venuegate_v1_venue_proto_rawDescData
 }
 
-var file_venuegate_v1_venue_proto_enumTypes = make([]protoimpl.EnumInfo, 1)
+var file_venuegate_v1_venue_proto_enumTypes = make([]protoimpl.EnumInfo, 2)
 var file_venuegate_v1_venue_proto_msgTypes = make([]protoimpl.MessageInfo, 2)
 var file_venuegate_v1_venue_proto_goTypes = []any{
 	(Feature)(0),         // 0: venuegate.v1.Feature
-	(*Capabilities)(nil), // 1: venuegate.v1.Capabilities
-	(*Venue)(nil),        // 2: venuegate.v1.Venue
-	(OrderType)(0),       // 3: venuegate.v1.OrderType
-	(TimeInForce)(0),     // 4: venuegate.v1.TimeInForce
-	(CandleInterval)(0),  // 5: venuegate.v1.CandleInterval
+	(Verification)(0),    // 1: venuegate.v1.Verification
+	(*Capabilities)(nil), // 2: venuegate.v1.Capabilities
+	(*Venue)(nil),        // 3: venuegate.v1.Venue
+	(OrderType)(0),       // 4: venuegate.v1.OrderType
+	(TimeInForce)(0),     // 5: venuegate.v1.TimeInForce
+	(CandleInterval)(0),  // 6: venuegate.v1.CandleInterval
 }
 var file_venuegate_v1_venue_proto_depIdxs = []int32{
-	3, // 0: venuegate.v1.Capabilities.order_types:type_name -> venuegate.v1.OrderType
-	4, // 1: venuegate.v1.Capabilities.times_in_force:type_name -> venuegate.v1.TimeInForce
-	5, // 2: venuegate.v1.Capabilities.candle_intervals:type_name -> venuegate.v1.CandleInterval
+	4, // 0: venuegate.v1.Capabilities.order_types:type_name -> venuegate.v1.OrderType
+	5, // 1: venuegate.v1.Capabilities.times_in_force:type_name -> venuegate.v1.TimeInForce
+	6, // 2: venuegate.v1.Capabilities.candle_intervals:type_name -> venuegate.v1.CandleInterval
 	0, // 3: venuegate.v1.Capabilities.features:type_name -> venuegate.v1.Feature
-	1, // 4: venuegate.v1.Venue.capabilities:type_name -> venuegate.v1.Capabilities
-	5, // [5:5] is the sub-list for method output_type
-	5, // [5:5] is the sub-list for method input_type
-	5, // [5:5] is the sub-list for extension type_name
-	5, // [5:5] is the sub-list for extension extendee
-	0, // [0:5] is the sub-list for field type_name
+	2, // 4: venuegate.v1.Venue.capabilities:type_name -> venuegate.v1.Capabilities
+	1, // 5: venuegate.v1.Venue.verification:type_name -> venuegate.v1.Verification
+	6, // [6:6] is the sub-list for method output_type
+	6, // [6:6] is the sub-list for method input_type
+	6, // [6:6] is the sub-list for extension type_name
+	6, // [6:6] is the sub-list for extension extendee
+	0, // [0:6] is the sub-list for field type_name
 }
 
 func init() { file_venuegate_v1_venue_proto_init() }
@@ -433,7 +507,7 @@ func file_venuegate_v1_venue_proto_init() {
 		File: protoimpl.DescBuilder{
 			GoPackagePath: reflect.TypeOf(x{}).PkgPath(),
 			RawDescriptor: unsafe.Slice(unsafe.StringData(file_venuegate_v1_venue_proto_rawDesc), len(file_venuegate_v1_venue_proto_rawDesc)),
-			NumEnums:      1,
+			NumEnums:      2,
 			NumMessages:   2,
 			NumExtensions: 0,
 			NumServices:   0,

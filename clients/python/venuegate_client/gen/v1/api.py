@@ -124,6 +124,7 @@ __all__ = [
     "TradingState",
     "TriggerSource",
     "Venue",
+    "Verification",
     "WatchAccountRequest",
     "WatchAccountResponse",
     "WatchCandlesRequest",
@@ -578,6 +579,19 @@ class Feature(codec.OpenEnum):
     """`display_quantity`: iceberg orders."""
     VENUE_COUNTDOWN = 28
     """The venue has a countdown of its own that cancels orders, which an account's `venue_countdown` keeps armed."""
+
+
+class Verification(codec.OpenEnum):
+    """How far an adapter has been checked. None has been checked against a real exchange."""
+
+    UNSPECIFIED = 0
+    """Not given."""
+    STARTS = 1
+    """The adapter starts and declares its capabilities. None of its requests has been checked."""
+    FIXED_REPLIES = 2
+    """Its orders and some of its reads have been checked against fixed replies."""
+    SIMULATOR = 3
+    """It passes the conformance suite against the sandbox's simulator of the exchange."""
 
 
 @dataclasses.dataclass(frozen=True, kw_only=True, slots=True)
@@ -2302,6 +2316,8 @@ class Venue:
     """What it can do."""
     service: str = ""
     """The full name of the gRPC service for what only it offers, if there is one."""
+    verification: Verification = Verification.UNSPECIFIED
+    """How far its adapter has been checked for this exchange and kind of market."""
 
 
 _ACCOUNT_LIST_ACCOUNTS = rpc.Rpc("/venuegate.v1.AccountService/ListAccounts", ListAccountsResponse, rpc.Idempotency.NO_SIDE_EFFECTS)
