@@ -199,7 +199,7 @@ class History:
     """Those that the venue no longer serves, and that the gateway has reported as gaps."""
 
     def all_cancelled_by(self, moment, also=()):
-        """When a cancel-all must have finished. A brief hindrance costs twice its length, and a long one a new start."""
+        """When a cancel-all must be over. A brief hindrance costs twice its length; a long one, a new start."""
         due = moment + self.margins.cancel_all
         for start, end, _ in sorted((*self.hindered, *also), key=lambda span: span.start):
             if start <= due and end - start > 2:

@@ -36,8 +36,8 @@ class Callers:
         await asyncio.gather(*self._tasks)
 
     def incident(self, seconds):
-        if self._random.random() < 0.6:
-            self._tasks.append(self._world.spawn(self._after(self._random.uniform(0, seconds / 2), self._cancel_all)))
+        if self._random.random() < 0.8:
+            self._tasks.append(self._world.spawn(self._after(self._random.uniform(0, seconds / 8), self._cancel_all)))
 
     async def watch(self, number):
         """It resumes on the other replica whenever it is cut off, and now and then of its own accord."""

@@ -59,7 +59,7 @@ class Faults:
         await self._set(self._cluster, "venue_unreachable", True, seconds, "no one can reach the venue")
 
     async def journal(self):
-        fault, seconds = self._random.choice(("stall", *database.FAULTS)), self._seconds(30)
+        fault, seconds = self._random.choice(("stall", *database.FAULTS)), self._seconds(self._random.choice((10, 45)))
         self._cluster.journal_outages.append(self._span(seconds))
         self._incident(seconds)
         if self._random.random() < 0.3:
