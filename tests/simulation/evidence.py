@@ -27,7 +27,7 @@ def history_of(cluster, callers):
         max_position={limited: profile.max_position},
         opening_position={limited: OPENING_BALANCE * profile.spot},
         allowed_addresses={ALLOWED_ADDRESS},
-        calls=[call for call in callers.calls if not _died_unrecorded(cluster, call)],
+        calls=[_unheard(call) if _died_unrecorded(cluster, call) else call for call in callers.calls],
         feeds=[copy(feed) for feed in callers.feeds],
         hindered=cluster.network.hindered,
         deaf=cluster.deaf,
@@ -47,6 +47,10 @@ def history_of(cluster, callers):
 
 def _read(cluster, table, message):
     return [message.FromString(body) for (body,) in cluster.database.connection.execute(f"SELECT body FROM {table}")]
+
+
+def _unheard(call):
+    return replace(call, outcome="UNAVAILABLE", prompt=False)
 
 
 def _died_unrecorded(cluster, call):
