@@ -35,6 +35,13 @@ async def test_symbols_that_differ_only_in_case_must_be_given_exactly():
     assert "could be kX/U or KX/U" in (await refused(both.resolve("kx/u"))).message
 
 
+@pytest.mark.parametrize("order", [1, -1])
+async def test_closed_contract_does_not_take_the_symbol_of_the_one_that_replaced_it(order):
+    live, closed = (instrument(LINEAR, name, "A", "U", "U") for name in ("AU", "AUSETTLED"))
+    closed.active = False
+    assert await catalog(*[live, closed][::order]).resolve("A/U:U") == live
+
+
 async def test_instrument_with_a_zero_tick_is_skipped_and_an_empty_list_is_an_error():
     sound, broken = instrument(SPOT, "a", "A", "U"), instrument(SPOT, "b", "B", "U")
     broken.tick_size = "0"

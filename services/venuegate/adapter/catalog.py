@@ -197,7 +197,8 @@ class Catalog:
             return
         for gone in self._by_symbol.values():
             gone.active = False  # Orders and fills can outlive their instrument.
-        self._by_symbol |= {item.symbol: item for item in listed}
+        # A closed contract may be listed beside the one that has replaced it, with the same assets.
+        self._by_symbol |= {item.symbol: item for item in sorted(listed, key=lambda item: item.active)}
         self._loaded = began
         self._index()
 

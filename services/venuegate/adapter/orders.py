@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from venuegate.gen import pb
 from venuegate.kit.decimals import number
 from venuegate.kit.errors import GatewayError, invalid
+from venuegate.kit.times import millis
 
 FINAL = frozenset({pb.ORDER_STATUS_FILLED, pb.ORDER_STATUS_CANCELED, pb.ORDER_STATUS_EXPIRED, pb.ORDER_STATUS_REJECTED})
 PRICED = frozenset(
@@ -54,6 +55,18 @@ def not_among(wanted: Iterable[pb.Order], seen: Sequence[pb.Order]) -> list[pb.O
         if (order.symbol, order.venue_order_id) not in venue_ids
         and (order.venue_order_id or order.venue_client_order_id not in client_ids)
     ]
+
+
+def if_forgotten(order: pb.Order, kept_since_ms: int) -> list[pb.Order]:
+    """For an order that the venue no longer shows, on a venue that forgets only those that ended with nothing filled.
+
+    It is given as cancelled if the venue once had it, and it has not changed since before `kept_since_ms`.
+    """
+    if not (order.venue_order_id and 0 < millis(order.update_time) < kept_since_ms) or number(order.filled_quantity):
+        return []
+    ended = pb.Order(symbol=order.symbol, venue_order_id=order.venue_order_id, stop_order_id=order.stop_order_id)
+    ended.status = pb.ORDER_STATUS_CANCELED
+    return [ended]
 
 
 def unsupported_option(field: str, problem: str) -> GatewayError:

@@ -77,6 +77,13 @@ async def test_on_a_removed_symbol_a_known_order_has_ended_and_a_lost_one_cannot
     assert [order.status for order in await spot.account.look_up(known, window)] == [pb.ORDER_STATUS_PARTIALLY_FILLED]
 
 
+async def test_closed_symbol_is_a_gap_and_holds_up_no_other(usdm):
+    usdm.reply("/fapi/v1/order", lambda seen: r.USDM_ORDER if seen.query["symbol"] == "SOLUSDT" else refused(-4141))
+    window = Window(NOW, gaps=Gaps())
+    found = await usdm.account.look_up([asked("OLDUSDT", venue_client_order_id="vgtwo"), asked()], window)
+    assert ([order.symbol for order in found], [gap.symbol for gap in window.gaps.found]) == ([PERP], ["OLDUSDT"])
+
+
 async def test_archived_spot_order_has_ended(spot):
     spot.reply("/api/v3/order", refused(-2026), 400)
     [order] = await spot.account.look_up([asked(SPOT, venue_order_id="81")], Window(NOW))

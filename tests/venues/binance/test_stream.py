@@ -13,7 +13,9 @@ from venuegate.adapter.protocol import Channel, Signal, Topic, Window
 from venuegate.gen import pb
 from venuegate.kit import secrets
 from venuegate.kit.errors import GatewayError
+from venuegate.kit.times import DAY, millis
 
+LONG_AGO = NOW - 4 * DAY
 SUBSCRIBED = {"id": 1, "status": 200, "result": {"subscriptionId": 0}}
 LISTEN_KEY = "a-listen-key-for-tests"
 
@@ -101,6 +103,22 @@ async def test_order_of_a_firing_stop_is_the_stops_before_binance_says_so(usdm):
     assert [each.venue_order_id for each in (waiting, order, fill, late)] == [r.STOP_ID, "81", "81", "81"]
     assert {each.stop_order_id for each in (waiting, order, late)} == {r.STOP_ID}
     assert (order.type, order.filled_quantity, late.status) == (pb.ORDER_TYPE_STOP_LIMIT, "1", pb.ORDER_STATUS_OPEN)
+
+
+@pytest.mark.parametrize(
+    ("frame", "is_new"),
+    [
+        (pushed("ORDER_TRADE_UPDATE", r.EXECUTION | {"x": "NEW", "X": "NEW", "l": "0", "T": LONG_AGO}), True),
+        (pushed("ORDER_TRADE_UPDATE", r.EXECUTION | {"x": "AMENDMENT", "X": "NEW", "l": "0", "T": LONG_AGO}), False),
+        (pushed("ALGO_UPDATE", r.PUSHED_STOP) | {"T": LONG_AGO}, True),
+    ],
+)
+async def test_order_known_only_from_a_push_has_ended_once_binance_has_forgotten_it(usdm, frame, is_new):
+    for path in ("order", "algoOrder"):
+        usdm.reply(f"/fapi/v1/{path}", r.refused(-2013), 400)
+    [order] = await heard(usdm, 1, frame)
+    assert millis(order.create_time) == LONG_AGO * is_new
+    assert [each.status for each in await usdm.account.look_up([order], Window(NOW))] == [pb.ORDER_STATUS_CANCELED]
 
 
 async def test_push_that_cannot_be_read_is_a_gap_and_the_socket_goes_on(spot):

@@ -92,6 +92,10 @@ async def test_rows_of_one_name_get_the_symbol_of_their_category(canned):
 
 
 MARKET = {"orderType": "Market", "timeInForce": "IOC"}
+MISSED = {"orderStatus": "Cancelled", "timeInForce": "IOC", "rejectReason": "EC_NoImmediateQtyToFill"}
+# A step of this pair costs 0.051, and 0.04 is left.
+SPENT = MARKET | {"orderStatus": "PartiallyFilledCanceled", "rejectReason": "EC_CancelForNoFullFill"}
+SPENT |= {"qty": "510.04", "cumExecValue": "510"}
 
 
 @pytest.mark.parametrize(
@@ -100,9 +104,16 @@ MARKET = {"orderType": "Market", "timeInForce": "IOC"}
         ("usdt", r.ORDER | {"orderStatus": "Triggered"}, {"status": pb.ORDER_STATUS_OPEN}),
         ("usdt", r.STOP | {"orderStatus": "Deactivated"}, {"status": pb.ORDER_STATUS_CANCELED}),
         ("spot", r.ORDER | {"orderStatus": "PartiallyFilledCanceled"}, {"status": pb.ORDER_STATUS_CANCELED}),
+        ("usdt", r.ORDER | MISSED, {"status": pb.ORDER_STATUS_EXPIRED}),
+        ("usdt", r.ORDER | MISSED | {"rejectReason": "EC_CancelForNoFullFill"}, {"status": pb.ORDER_STATUS_EXPIRED}),
+        ("usdt", r.ORDER | MISSED | {"rejectReason": "EC_BySelfMatch"}, {"status": pb.ORDER_STATUS_CANCELED}),
+        ("spot", r.ORDER | SPENT, {"status": pb.ORDER_STATUS_FILLED, "filled_quantity": "0.01"}),
+        ("spot", r.ORDER | SPENT | {"qty": "510.06"}, {"status": pb.ORDER_STATUS_EXPIRED}),
+        ("spot", r.ORDER | SPENT | {"cumExecValue": ""}, {"status": pb.ORDER_STATUS_EXPIRED}),
         ("usdt", r.ORDER | {"orderStatus": "Novel"}, {"status": pb.ORDER_STATUS_UNSPECIFIED}),
         ("usdt", r.ORDER | {"timeInForce": "PostOnly"}, {"post_only": True, "time_in_force": pb.TIME_IN_FORCE_GTC}),
-        ("usdt", r.ORDER | {"positionIdx": 2}, {"position_side": pb.POSITION_SIDE_SHORT}),
+        ("usdt", r.ORDER | {"positionIdx": 2}, {"position_side": pb.POSITION_SIDE_SHORT, "reduce_only": True}),
+        ("usdt", r.ORDER | {"positionIdx": 1}, {"position_side": pb.POSITION_SIDE_LONG, "reduce_only": False}),
         ("usdt", r.ORDER | MARKET, {"price": "", "quantity": "0.04", "time_in_force": 0}),
         ("spot", r.ORDER | MARKET, {"quantity": "", "quote_quantity": "0.04"}),
         ("spot", r.ORDER | MARKET | {"marketUnit": "baseCoin"}, {"quantity": "0.04", "quote_quantity": ""}),
@@ -169,6 +180,15 @@ async def test_forced_trade_is_a_fill_on_a_liquidation_order_and_funding_is_no_f
     assert all("execType" not in sent.query for sent in canned.sent(r.EXECUTIONS))
 
 
+async def test_execution_is_a_fill_only_if_its_type_is_known_to_move_the_position(canned):
+    kinds = ("BlockTrade", "ForwardSplitSettle", "ForwardSplitOpen", "Dividend", "SessionSettlePnL", "Novel")
+    canned.reply(r.EXECUTIONS, by_market(usdt=[r.EXECUTION | {"execType": kind, "execId": kind} for kind in kinds]))
+    window = RECENTLY._replace(gaps=Gaps())
+    assert [fill.fill_id for fill in (await canned.account.fills(window, "")).fills] == list(kinds[:3])
+    [gap] = window.gaps.found
+    assert "Novel" in gap.problem
+
+
 async def test_fill_is_not_held_up_by_a_failing_transaction_log_or_position_list(canned):
     canned.reply(r.EXECUTIONS, by_market(usdt=[r.EXECUTION | {"closedSize": "0.01"}]))
     canned.reply(r.LOG, r.refused(10016))
@@ -205,6 +225,22 @@ async def test_total_is_the_wallet_without_unrealised_profit(canned, mode, chang
     canned.reply(r.WALLET, r.wallet(r.COIN | changes))
     [balance] = await canned.account.balances()
     assert (balance.asset, balance.total, balance.available, balance.locked) == ("USDT", "1000", available, locked)
+
+
+@pytest.mark.parametrize(
+    ("changes", "total", "borrowed"),
+    [
+        ({"spotBorrow": "0"}, "1000", ""),  # Unset, or a reduce-only account could not sell on spot.
+        ({"spotBorrow": "400", "borrowAmount": "400"}, "1000", "400"),
+        ({"walletBalance": "-70", "borrowAmount": "70"}, "0", "70"),
+        ({"walletBalance": "-70", "spotBorrow": "400", "borrowAmount": "470"}, "0", "470"),
+        ({"unrealisedPnl": "-1200", "borrowAmount": "200"}, "1000", ""),
+    ],
+)
+async def test_debt_is_counted_once_and_an_unrealised_loss_is_none(canned, changes, total, borrowed):
+    canned.reply(r.WALLET, r.wallet(r.COIN | changes))
+    [balance] = await canned.account.balances()
+    assert (balance.total, balance.borrowed) == (total, borrowed)
 
 
 async def test_positions_of_both_settlement_coins(canned):

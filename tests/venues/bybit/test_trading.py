@@ -3,11 +3,12 @@ import pytest
 from tests.support.wire import failure
 from tests.venues.bybit import replies as r
 from tests.venues.bybit.replies import PERP, SPOT, TIME, USDC_PERP, by_market, ok, order, page
+from venuegate.adapter.gaps import Gaps
 from venuegate.adapter.protocol import Window
 from venuegate.gen import pb
 from venuegate.kit.errors import Effect
 from venuegate.kit.permit import UNCONDITIONAL
-from venuegate.kit.times import DAY, timestamp
+from venuegate.kit.times import DAY, HOUR, timestamp
 
 HEDGED = page(r.FLAT | {"positionIdx": 1}, r.FLAT | {"positionIdx": 2})
 MARKET = {"type": pb.ORDER_TYPE_MARKET, "price": ""}
@@ -200,6 +201,20 @@ async def test_look_up_goes_on_to_the_history_and_to_the_week_in_which_an_old_or
     assert [each.venue_order_id for each in await canned.account.look_up([old], Window(placed_ms))] == ["o-1"]
     assert await canned.account.look_up([order(USDC_PERP)], Window(TIME)) == []
     assert canned.requests[-1].query == {"category": "linear", "settleCoin": "USDC", "orderLinkId": "vgabc"}
+
+
+async def test_known_order_that_bybit_has_had_time_to_forget_was_cancelled(canned):
+    async def look_up(hours, **known):
+        sought = order(**{"venue_order_id": "o-1", "update_time": timestamp(TIME - hours * HOUR)} | known)
+        return [each.status for each in await canned.account.look_up([sought], Window(TIME, gaps=Gaps()))]
+
+    assert await look_up(25) == [pb.ORDER_STATUS_CANCELED]
+    assert await look_up(23) == await look_up(25, venue_order_id="") == await look_up(25, filled_quantity="0.01") == []
+    assert await look_up(25, **STOP) == []
+    canned.reply(r.RECENT, page(r.ORDER | {"qty": "much"}))
+    assert await look_up(25) == []
+    canned.reply(r.RECENT, page(r.ORDER))
+    assert await look_up(25) == [pb.ORDER_STATUS_PARTIALLY_FILLED]
 
 
 async def test_leverage_changes_the_accounts_margin_mode_only_while_no_other_contract_is_in_use(canned):

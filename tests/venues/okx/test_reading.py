@@ -273,6 +273,27 @@ async def test_total_has_isolated_margin_and_no_unrealised_profit(canned, change
     assert await canned.account.balances() == [pb.Balance(asset="USDT", **amounts)]
 
 
+@pytest.mark.parametrize(
+    ("changes", "total", "borrowed"),
+    [
+        ({"eq": "-300", "upl": "0", "liab": "300"}, "0", "300"),  # Borrowed and sold.
+        ({"eq": "100", "upl": "", "liab": "300"}, "400", "300"),  # Borrowed and still held.
+        ({"eq": "-250", "upl": "50", "liab": "250"}, "0", "300"),
+        ({"eq": "-200", "upl": "-1200", "liab": "-200", "uplLiab": "-200"}, "1000", "0"),
+        ({"liab": "0"}, "1000", "0"),
+    ],
+)
+async def test_debt_is_counted_once_and_an_unrealised_loss_is_none(canned, changes, total, borrowed):
+    canned.reply(f"{API}/account/balance", ok({"details": [r.BALANCE | changes]}))
+    [balance] = await canned.account.balances()
+    assert (balance.total, balance.borrowed) == (total, borrowed)
+
+
+async def test_realised_profit_of_a_position_counts_its_fees_and_funding(canned):
+    canned.reply(f"{API}/account/positions", ok(r.POSITION))
+    assert [position.realized_pnl for position in await canned.account.positions()] == ["1.8"]
+
+
 async def test_positions_take_their_side_from_the_sign_or_the_mode(canned):
     hedged = {"pos": "3", "posSide": "short", "mgnMode": "isolated", "margin": "150", "imr": "", "liqPx": ""}
     rows = (r.POSITION, r.POSITION | {"pos": "2"}, r.POSITION | hedged, r.POSITION | {"pos": "0", "avgPx": ""})

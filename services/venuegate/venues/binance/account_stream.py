@@ -104,11 +104,15 @@ def _spot_events(kind: str, data: Json, catalog: Catalog) -> list[AccountEvent]:
 def _usdm_events(kind: str, data: Json, catalog: Catalog, stops: _FiringStops) -> list[AccountEvent]:
     if kind == "ORDER_TRADE_UPDATE":
         execution = decode(data, wire.OrderPush).execution
+        if execution.change == "NEW":  # USD-M's pushes do not say when an order was placed.
+            execution.time = execution.update_time
         events = _executed(execution, catalog, linear=True)
         return [stops.claim(event) if isinstance(event, pb.Order) else event for event in events]
     if kind == "ALGO_UPDATE":
         push = decode(data, wire.StopPush)
         push.stop.update_time = push.time
+        if push.stop.algo_status == "NEW":
+            push.stop.create_time = push.time
         stops.note(stop := parse.stop(push.stop, catalog), push.stop.algo_status)
         return [stop]
     return [Signal.HOLDINGS_CHANGED] if kind in _USDM_HOLDINGS else []

@@ -134,7 +134,9 @@ class Orders:
         return found
 
     def may_be_forgotten(self, order: pb.Order) -> bool:
-        return self._api.linear and 0 < times.millis(order.create_time) < self._clock.now_ms() - _FORGOTTEN_MS
+        # An order that was first seen in the push of a change is at least as old as that.
+        placed_ms = times.millis(order.create_time) or times.millis(order.update_time)
+        return self._api.linear and 0 < placed_ms < self._clock.now_ms() - _FORGOTTEN_MS
 
     async def _search(self, order: pb.Order, window: Window, *, elder: bool) -> list[pb.Order]:
         """For an order that its own query does not show."""
@@ -178,6 +180,9 @@ async def search_by_symbol(
         try:
             seen += await search(symbol, sought)
         except GatewayError as error:
+            if error.reason == pb.ERROR_REASON_MARKET_CLOSED:
+                window.gaps.note(error.message, symbol)
+                continue
             if error.reason != pb.ERROR_REASON_SYMBOL_NOT_FOUND:
                 raise
             # A symbol that has been removed cannot be asked about. Only the list of all open orders is left.

@@ -351,6 +351,7 @@ class Execution(Order, kw_only=True):
     side: str = field(name="S")
     type: str = field(name="o")
     status: str = field(name="X")
+    change: str = field(name="x", default="")
     orig_qty: Amount = field(name="q")
     executed_qty: Amount = field(name="z")
     client_order_id: str = field(name="c")

@@ -9,7 +9,7 @@ from contextlib import aclosing, suppress
 from msgspec import Raw
 
 from venuegate.adapter.gaps import NO_GAPS, Gaps
-from venuegate.adapter.orders import FINAL, not_among
+from venuegate.adapter.orders import FINAL, TRIGGERED, if_forgotten, not_among
 from venuegate.adapter.protocol import FillBatch, Window
 from venuegate.gen import pb
 from venuegate.kit import times
@@ -17,7 +17,7 @@ from venuegate.kit.clock import VenueClock
 from venuegate.kit.errors import GatewayError
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
-from venuegate.kit.wire import decode_or_none
+from venuegate.kit.wire import decode, decode_or_none
 from venuegate.venues.bybit import endpoints, parse, wire
 from venuegate.venues.bybit.markets import LINEAR, Markets, Segment
 from venuegate.venues.bybit.modes import Modes
@@ -28,6 +28,8 @@ log = logging.getLogger(__name__)
 _ORDERS_A_PAGE, _FILLS_A_PAGE, TRANSACTIONS_A_PAGE = 50, 100, 50
 _ASKED_SINGLY = 5  # For more orders than this, reading whole lists takes fewer requests.
 _MOST_FIRED_KEPT = 1000
+# Bybit shows an order that ended with nothing filled for a day. The rest allows for the clocks.
+_UNFILLED_KEPT_MS = times.DAY + 10 * times.MINUTE
 _BOOKING_MS = 5 * times.SECOND  # How far a trade's time in the transaction log may be from its own.
 _EXTRAS_SECONDS = 3.0  # A fill is not held up for longer by the reads that only add to it.
 
@@ -66,9 +68,12 @@ class History:
                 seen += await self.past_orders(dict.fromkeys(segment.category for segment in segments), window)
         for order in not_among(orders, seen):
             for segment in self._markets.segments_of(order.symbol):
-                if found := await self._find(order, segment, window.gaps):
+                if (found := await self._find(order, segment, window.gaps)) is not None:
                     seen += found
                     break
+            else:
+                if order.type not in TRIGGERED:  # A stop may be in no list for the moment in which it fires.
+                    seen += if_forgotten(order, self._clock.now_ms() - _UNFILLED_KEPT_MS)
         return seen
 
     async def fills(self, window: Window) -> FillBatch:
@@ -95,10 +100,11 @@ class History:
                     del self._fired[next(iter(self._fired))]
 
         def read(row: wire.Order) -> pb.Order:
-            order = parse.order(row, category, self._markets.named(category, row.symbol).symbol)
+            instrument = self._markets.named(category, row.symbol)
+            order = parse.order(row, category, instrument)
             stop = self._fired.get(row.order_link_id or "")
             if stop is not None and stop.order_id != row.order_id and stop.symbol == row.symbol:
-                fired = parse.order(stop, category, order.symbol)
+                fired = parse.order(stop, category, instrument)
                 order.stop_order_id, order.type, order.trigger_price = stop.order_id, fired.type, fired.trigger_price
             return order
 
@@ -108,7 +114,7 @@ class History:
         self, category: str, rows: Sequence[Raw], gaps: Gaps
     ) -> tuple[list[pb.Order], list[pb.Fill]]:
         """The orders behind forced trades, and the fills."""
-        trades = [row for row in rows if parse.is_trade(decode_or_none(row, wire.Kind) or wire.Kind())]
+        trades = gaps.each(rows, lambda row: row if parse.is_trade(decode(row, wire.Kind)) else None)
         executions = gaps.rows(trades, wire.Execution, lambda row: row)
         venue_symbols = {str(row.symbol) for row in executions}
         await self._markets.learn(category, venue_symbols)
@@ -121,8 +127,8 @@ class History:
         both = gaps.each(executions, read)
         return [order for order, _ in both if order is not None], [fill for _, fill in both]
 
-    async def _find(self, order: pb.Order, segment: Segment, gaps: Gaps) -> list[pb.Order]:
-        """The list of recent orders forgets the ended ones when Bybit restarts, and the history lags."""
+    async def _find(self, order: pb.Order, segment: Segment, gaps: Gaps) -> list[pb.Order] | None:
+        """None if it is not listed. The recent list forgets ended orders when Bybit restarts, and the history lags."""
         query = {**segment.fields, **parse.reference(order)}
         places: list[tuple[Endpoint, Query]] = [(endpoints.RECENT_ORDERS, query), (endpoints.ORDER_HISTORY, query)]
         placed_ms = times.millis(order.create_time) - times.HOUR
@@ -132,7 +138,7 @@ class History:
             if rows := await rows_by_id(self._rest, endpoint, asked):
                 found = await self.read_orders(segment.category, rows, gaps)
                 return found + await self._made_by(found, segment, gaps) if order.venue_order_id else found
-        return []
+        return None
 
     async def _made_by(self, found: Sequence[pb.Order], segment: Segment, gaps: Gaps) -> list[pb.Order]:
         """The orders with the client id of a stop among these that has fired and has gone no further."""

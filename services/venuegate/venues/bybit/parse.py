@@ -4,9 +4,9 @@ from google.protobuf.timestamp_pb2 import Timestamp
 
 from venuegate.adapter import catalog
 from venuegate.adapter.catalog import asset
-from venuegate.adapter.orders import PRICED, TRIGGERED
+from venuegate.adapter.orders import PRICED, TRIGGERED, closes
 from venuegate.gen import pb
-from venuegate.kit.decimals import add, negate, nonzero, number, subtract
+from venuegate.kit.decimals import add, multiply, negate, nonzero, number, subtract
 from venuegate.kit.errors import venue_error
 from venuegate.kit.times import timestamp
 from venuegate.kit.wire import inverted, known, present
@@ -69,6 +69,14 @@ _RISES, _FALLS = 1, 2
 # Liquidation in steps, the takeover of a whole position, auto-deleveraging, and the close of a delisted contract.
 _FORCED_ORDERS = ("CreateByLiq", "CreateByTakeOver_PassThrough", "CreateByAdl_PassThrough", "CreateBySettle")
 _FORCED_TRADES = ("BustTrade", "AdlTrade", "Delivery", "Settle")
+# Whether an execution of each type moves the position. One that does not may still give the whole position as its
+# quantity. A stock's split closes the position and opens another.
+_IS_TRADE = {
+    **dict.fromkeys(("Trade", "BlockTrade", "MovePosition", "FutureSpread", *_FORCED_TRADES), True),
+    **dict.fromkeys(("ForwardSplitSettle", "ForwardSplitOpen", "ReverseSplitSettle", "ReverseSplitOpen"), True),
+    **dict.fromkeys(("Funding", "Dividend", "SessionSettlePnL"), False),
+}
+_BY_TIME_IN_FORCE = ("EC_NoImmediateQtyToFill", "EC_CancelForNoFullFill")  # Values of `rejectReason`.
 # What a row's cash flow is, apart from its fee and its funding. On spot a TRADE's is one leg of the trade.
 _CASH_FLOWS = {
     **dict.fromkeys(("TRADE", "LIQUIDATION", "ADL", "DELIVERY", "SETTLEMENT"), pb.LEDGER_ENTRY_TYPE_REALIZED_PNL),
@@ -189,13 +197,13 @@ def candle(row: wire.PushedCandle) -> pb.Candle:
     return pb.Candle(open_time=timestamp(row.start), volume=row.volume, quote_volume=row.turnover, **prices)
 
 
-def order(row: wire.Order, category: str, symbol: str) -> pb.Order:
+def order(row: wire.Order, category: str, instrument: pb.Instrument) -> pb.Order:
     side = known(SIDES, row.side, "side")
     forced = row.create_type in _FORCED_ORDERS
     parsed = pb.Order(
         venue_order_id=row.order_id,
         venue_client_order_id=row.order_link_id,
-        symbol=symbol,
+        symbol=instrument.symbol,
         side=side,
         type=pb.ORDER_TYPE_LIQUIDATION if forced else _REPORTED_TYPES.get((row.order_type, _trigger(row, side))),
         status=STATUSES.get(row.order_status),
@@ -204,12 +212,12 @@ def order(row: wire.Order, category: str, symbol: str) -> pb.Order:
         create_time=timestamp(row.created_time),
         update_time=timestamp(row.updated_time),
         trigger_price=nonzero(row.trigger_price),
-        reduce_only=row.reduce_only,
         position_side=POSITION_SIDES.get(row.position_idx),
         self_trade_prevention=SELF_TRADE.get(row.smp_type or ""),
         take_profit=_attached(row.take_profit, row.tp_trigger_by),
         stop_loss=_attached(row.stop_loss, row.sl_trigger_by),
     )
+    parsed.reduce_only = row.reduce_only or closes(side, parsed.position_side)
     if parsed.trigger_price:
         parsed.trigger_source = TRIGGERS.get(row.trigger_by or "", pb.TRIGGER_SOURCE_UNSPECIFIED)
     if parsed.type in PRICED:  # A market order shows the edge of its slippage band as its price.
@@ -221,10 +229,20 @@ def order(row: wire.Order, category: str, symbol: str) -> pb.Order:
         parsed.quote_quantity = nonzero(row.qty)
     else:
         parsed.quantity = nonzero(row.qty)
-    if parsed.status == pb.ORDER_STATUS_REJECTED:
+    if parsed.status == pb.ORDER_STATUS_CANCELED:
+        if parsed.quote_quantity and _is_spent(row, instrument):
+            parsed.status = pb.ORDER_STATUS_FILLED
+        elif row.reject_reason in _BY_TIME_IN_FORCE:
+            parsed.status = pb.ORDER_STATUS_EXPIRED
+    elif parsed.status == pb.ORDER_STATUS_REJECTED:
         refusal = venue_error(pb.ERROR_REASON_VENUE_REJECTED, row.reject_reason or row.order_status)
         parsed.rejection.CopyFrom(refusal.to_failure())
     return parsed
+
+
+def _is_spent(row: wire.Order, instrument: pb.Instrument) -> bool:
+    """Bybit calls an order by quote amount cancelled if anything is left of it, even too little for one step."""
+    return number(subtract(row.qty, row.cum_exec_value)) < number(multiply(instrument.step_size, row.avg_price))
 
 
 def _trigger(row: wire.Order, side: pb.Side) -> str:
@@ -245,8 +263,7 @@ def _attached(price: str, source: str | None) -> pb.AttachedTrigger | None:
 
 
 def is_trade(row: wire.Kind) -> bool:
-    """Funding is listed among the executions, with the whole position as its quantity."""
-    return row.exec_type != "Funding"
+    return known(_IS_TRADE, row.exec_type or "", "type of execution")
 
 
 def fill(row: wire.Execution, category: str, instrument: pb.Instrument, *, hedged: bool = False) -> pb.Fill:
@@ -295,10 +312,14 @@ def forced_order(row: wire.Execution, trade: pb.Fill) -> pb.Order | None:
 
 
 def balance(row: wire.Coin, mode: pb.MarginMode) -> pb.Balance:
+    # The wallet counts what was borrowed for spot, and is below zero by any other debt. `borrowAmount` is not used,
+    # as it also counts unrealised losses.
+    overdraft = max(negate(row.wallet_balance), "0", key=number)
     parsed = pb.Balance(
         asset=asset(row.coin),
-        total=row.wallet_balance,
-        borrowed=row.borrow_amount,
+        total=add(row.wallet_balance, overdraft),
+        # Risk limits tell from `borrowed` that a sell can go short. Ours never ask to borrow, so zero is left unset.
+        borrowed=nonzero(add(row.spot_borrow, overdraft)),
         interest=row.accrued_interest,
         position_margin=row.position_margin,
         order_margin=row.order_margin,

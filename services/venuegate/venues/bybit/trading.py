@@ -128,7 +128,7 @@ class Trading:
             query = {**segment.fields, **parse.reference(order)}
             for raw in await rows_by_id(self._rest, endpoints.ORDER_TO_CANCEL, query):
                 row = decode(raw, wire.Order)
-                seen = parse.order(row, segment.category, order.symbol)
+                seen = parse.order(row, segment.category, self._markets.catalog.of(order.symbol))
                 kind = _SPOT_KINDS.get(row.stop_order_type or "", _PLAIN)
                 if kind == tried and row.order_status != "Untriggered":
                     kind = _PLAIN  # It is not documented which kind a stop is of once it has fired.

@@ -57,7 +57,7 @@ class Bybit:
         self._link = link
         self._settings = settings
         self._rest = Rest(link, settings.rest_base, errors.unwrap, usage=endpoints.usage, pauses=errors.pauses)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks)
+        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
         self.clock = VenueClock(self._time, link.tasks, link.clock)
         self.pushed = frozenset(Channel if settings.uses_sockets else ())
         self.has_account_socket = settings.uses_sockets

@@ -154,6 +154,7 @@ class Order(Wire):
     order_link_id: str | None = None
     price: OptionalAmount = UNSET
     avg_price: OptionalAmount = UNSET
+    cum_exec_value: OptionalAmount = UNSET
     market_unit: str | None = None
     time_in_force: str | None = None
     position_idx: int = 0
@@ -207,7 +208,7 @@ class Coin(Wire):
     order_margin: OptionalAmount = field(default=UNSET, name="totalOrderIM")
     position_margin: OptionalAmount = field(default=UNSET, name="totalPositionIM")
     unrealised_pnl: OptionalAmount = UNSET
-    borrow_amount: OptionalAmount = UNSET
+    spot_borrow: OptionalAmount = UNSET
     accrued_interest: OptionalAmount = UNSET
     bonus: OptionalAmount = UNSET
 

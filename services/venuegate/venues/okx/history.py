@@ -7,12 +7,11 @@ from typing import TypeVar
 from msgspec import Raw
 
 from venuegate.adapter.gaps import NO_GAPS, Gaps
-from venuegate.adapter.orders import TRIGGERED, not_among
+from venuegate.adapter.orders import TRIGGERED, if_forgotten, not_among
 from venuegate.adapter.protocol import Window
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.clock import VenueClock
-from venuegate.kit.decimals import number
 from venuegate.kit.errors import GatewayError, bad_reply
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.signing import Query
@@ -141,14 +140,7 @@ class History:
         return found
 
     def _if_forgotten(self, order: pb.Order) -> list[pb.Order]:
-        """For an order that OKX once had and now does not know. That happens only to those cancelled unfilled."""
-        last_seen = times.millis(order.update_time)
-        long_ago = 0 < last_seen < self._clock.now_ms() - _UNFILLED_KEPT_MS - _CLOCKS_APART_MS
-        if not (order.venue_order_id and long_ago) or number(order.filled_quantity):
-            return []
-        ended = pb.Order(symbol=order.symbol, venue_order_id=order.venue_order_id, stop_order_id=order.stop_order_id)
-        ended.status = pb.ORDER_STATUS_CANCELED
-        return [ended]
+        return if_forgotten(order, self._clock.now_ms() - _UNFILLED_KEPT_MS - _CLOCKS_APART_MS)
 
     async def _one(self, endpoint: Endpoint, name: str, query: Query) -> list[Raw]:
         """Its row, or nothing if OKX says that there is no such order. An empty list does not say that."""

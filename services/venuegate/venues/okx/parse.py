@@ -271,12 +271,17 @@ def _fill(row: wire.Fill | wire.OrderPush, item: pb.Instrument, fill_id: str, ti
 
 def balance(row: wire.Balance) -> pb.Balance:
     # Not `cashBal`, which leaves out the margin of isolated positions.
+    owned, debt = subtract(row.eq, row.upl), ""
+    if row.liab:
+        # Equity is net of debt. OKX's figure for the debt rises and falls with unrealised profit, and ours does not.
+        lent = subtract(row.liab.removeprefix("-"), row.upl_liab.removeprefix("-"))
+        debt = max(lent, negate(owned), "0", key=number)
     return pb.Balance(
         asset=catalog.asset(row.ccy),
-        total=subtract(row.eq, row.upl),
+        total=add(owned, debt),
         available=row.avail_bal or row.avail_eq,
         locked=row.frozen_bal,
-        borrowed=row.liab.removeprefix("-"),
+        borrowed=debt,
         interest=row.interest.removeprefix("-"),
         order_margin=row.ord_frozen,
         unrealized_pnl=row.upl,
@@ -298,7 +303,7 @@ def position(row: wire.Position, item: pb.Instrument) -> pb.Position | None:
         margin=row.margin if row.mgn_mode == "isolated" else row.imr,
         margin_mode=MARGIN_MODES.get(row.mgn_mode),
         unrealized_pnl=row.upl,
-        realized_pnl=row.pnl,
+        realized_pnl=row.realized_pnl,
         update_time=timestamp(row.u_time or 0),
     )
 

@@ -218,6 +218,7 @@ class Balance(Wire):
     ord_frozen: OptionalAmount = UNSET
     upl: OptionalAmount = UNSET
     liab: OptionalAmount = UNSET
+    upl_liab: OptionalAmount = UNSET
     interest: OptionalAmount = UNSET
 
 
@@ -236,7 +237,7 @@ class Position(Row):
     margin: OptionalAmount = UNSET
     imr: OptionalAmount = UNSET
     upl: OptionalAmount = UNSET
-    pnl: OptionalAmount = UNSET
+    realized_pnl: OptionalAmount = UNSET  # After fees and funding, unlike `pnl`.
     u_time: Time = ""
 
 
