@@ -74,6 +74,10 @@ async def test_fills_and_ledger_add_up_to_the_wallets_change_over_a_perpetuals_w
     [long] = [position for position in (await rig.ListPositions()).positions if position.side == LONG]
     assert (long.quantity, long.entry_price, long.leverage) == ("0.3", "60001", "10")
     assert Decimal(long.unrealized_pnl) == (58900 - 60001) * Decimal("0.3")
+    if long.realized_pnl:  # Where the venue gives it, it is after fees and funding.
+        own = [fill for fill in await rig.everything("ListFills", "fills") if fill.position_side != SHORT]
+        funding = Decimal("0.0003") * 60000 * Decimal("0.5")
+        assert Decimal(long.realized_pnl) == sum(Decimal(f.realized_pnl) - Decimal(f.fee) for f in own) - funding
 
     deleveraged = await rig.control.deleverage(rig.account, rig.symbol, "0.05", "long")
     await rig.limit("left behind", side=BUY)

@@ -41,7 +41,9 @@ DIFFERENCES = {
     # ccxt's total includes unrealised profit, and its margin of a position includes that of the open orders.
     "binance-usdm": {"balances.total", "positions.margin"},
     # ccxt reads maxOrderQty and maxOrderAmt, which Bybit has deprecated. We read maxLimitOrderQty.
-    "bybit": {"instruments.max_quantity", "instruments.max_notional"},
+    # We leave a debt of zero unset, as our spot orders cannot borrow.
+    "bybit": {"instruments.max_quantity", "instruments.max_notional", "balances.borrowed"},
+    "bybit-linear": {"balances.borrowed"},
     # ccxt applies to every order a cap that OKX sets on market orders alone.
     "okx": {"instruments.max_notional"},
     # ccxt reads OKX's equity and available equity, which both include unrealised profit.

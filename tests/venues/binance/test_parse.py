@@ -1,5 +1,7 @@
 """The documented shapes are read exactly, and a damaged reply gives an error or a sound result."""
 
+import asyncio
+
 import pytest
 from google.protobuf.json_format import MessageToDict
 from hypothesis import given, settings
@@ -12,6 +14,7 @@ from venuegate.adapter.gaps import Gaps
 from venuegate.adapter.protocol import LedgerQuery, Window
 from venuegate.gen import pb
 from venuegate.kit.permit import UNCONDITIONAL
+from venuegate.venues.binance import parse
 
 LEDGER = LedgerQuery("", None, None, 10, ())
 SHORT = pb.POSITION_SIDE_SHORT
@@ -233,3 +236,15 @@ async def test_damaged_reply_is_an_error_or_still_sound(canned, route, data):
         await canned.connect("binance", market_type="linear" if "fapi" in route else "spot")
     good, read = READS[route]
     await canned.check_damaged(route, good, data.draw(damaged(good)), lambda: read(canned))
+
+
+async def test_other_calls_go_on_while_the_instruments_are_parsed(canned, monkeypatch):
+    loop, instrument = asyncio.get_running_loop(), parse.instrument
+
+    def after_a_turn_of_the_loop(*args):
+        asyncio.run_coroutine_threadsafe(asyncio.sleep(0), loop).result(timeout=20)
+        return instrument(*args)
+
+    monkeypatch.setattr(parse, "instrument", after_a_turn_of_the_loop)
+    venue, _ = await canned.connect("binance")
+    assert [item.symbol for item in await venue.catalog.all()] == [SPOT]

@@ -1,3 +1,4 @@
+import asyncio
 from collections.abc import AsyncGenerator, Sequence
 from contextlib import AbstractAsyncContextManager
 from functools import partial
@@ -173,7 +174,9 @@ class Binance:
         info = await self._rest.call(self._api.instruments, wire.ExchangeInfo, query=query)
         for limit in limits.stated(self._api.place.costs, info.rate_limits):
             self._link.restate(limit)
-        return usable_rows(info.symbols, wire.Symbol, partial(parse.instrument, self._api.linear))
+        # Spot's thousands of rows take longer to read than a cancel may be kept waiting.
+        parse_row = partial(parse.instrument, self._api.linear)
+        return await asyncio.to_thread(usable_rows, info.symbols, wire.Symbol, parse_row)
 
     async def _time(self) -> Reading:
         reply = await self._rest.exchange(self._api.time)

@@ -1,13 +1,12 @@
 """Positions, with their mode, leverage, margin and stops."""
 
-from collections import defaultdict
 from decimal import Decimal
-from weakref import WeakKeyDictionary
 
 from venuegate.sandbox.engine.account import Account
 from venuegate.sandbox.engine.checks import check_grid
 from venuegate.sandbox.engine.exchange import Exchange
 from venuegate.sandbox.engine.markets import ZERO, Market, divide
+from venuegate.sandbox.engine.net_profit import net_profit
 from venuegate.sandbox.engine.records import Order, OrderRequest, Position, PositionSide
 from venuegate.sandbox.engine.refusal import Refusal
 from venuegate.sandbox.simulator import Context
@@ -35,34 +34,9 @@ def leverage_of(exchange: Exchange, account: Account, market: Market, side: Posi
     return Decimal(own) if own else account.leverage(market.symbol, isolated)
 
 
-class _Realised:
-    """An account's realised profit by position, which at Bybit counts fees and funding."""
-
-    def __init__(self) -> None:
-        self.ever = defaultdict[tuple[str, PositionSide], Decimal](Decimal)
-        self.current = defaultdict[tuple[str, PositionSide], Decimal](Decimal)
-        self._read_to = 0
-
-    def update(self, account: Account) -> None:
-        for entry in account.ledger.select(after=self._read_to).oldest_first():
-            fill, first = entry.fill, entry.sequence != self._read_to
-            self._read_to = entry.sequence
-            if entry.funding:
-                key = (entry.funding.market.symbol, entry.funding.side)
-            elif fill and fill.order.market.settle:
-                key = (fill.order.market.symbol, fill.order.request.position_side)
-                if first and abs(fill.position) == fill.quantity and not fill.closed:
-                    self.current[key] = ZERO
-            else:
-                continue
-            self.ever[key] += entry.amount
-            self.current[key] += entry.amount
-
-
 class Positions:
     def __init__(self, context: Context) -> None:
         self._context, self._exchange = context, context.exchange
-        self._realised = WeakKeyDictionary[Account, _Realised]()
         for login in context.logins:
             account = self._exchange.accounts[login.name]
             for market in self._exchange.rules.markets:
@@ -99,8 +73,7 @@ class Positions:
 
     def row(self, account: Account, position: Position) -> Json:
         market, clearing = position.market, self._exchange.clearing
-        realised = self._realised.setdefault(account, _Realised())
-        realised.update(account)
+        realised = net_profit(account)
         key, last_fill = (market.symbol, position.side), next(iter(account.fills(market.symbol)), None)
         leverage = leverage_of(self._exchange, account, market, position.side)
         liquidation = clearing.liquidation_price(account, position) if position.size else ZERO

@@ -5,6 +5,7 @@ from decimal import Decimal
 
 from venuegate.sandbox.engine.account import Account
 from venuegate.sandbox.engine.markets import ZERO, divide
+from venuegate.sandbox.engine.net_profit import net_profit
 from venuegate.sandbox.engine.records import Position
 from venuegate.sandbox.simulator import Context
 from venuegate.sandbox.venues.okx import instruments, modes, shapes
@@ -58,7 +59,7 @@ def position(context: Context, account: Account, held: Position) -> Json:
         "mgnRatio": plain(divide(backing + profit, maintenance)) if maintenance else "",
         "notionalUsd": plain(shapes.in_usd(market, book.mark, held.quantity)),
         "availPos": "" if held.side == "net" else plain(held.closable),
-        "realizedPnl": plain(held.realized),
+        "realizedPnl": plain(net_profit(account).current[market.symbol, held.side]),
         "pnl": plain(held.realized),
         "adl": "1",
     }
