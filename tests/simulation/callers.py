@@ -8,7 +8,7 @@ from decimal import Decimal
 from tests.promises.history import UNHEARD, Call, Feed
 from tests.simulation.quoter import Quoter
 from tests.simulation.replica import HANDLERS
-from tests.simulation.world import ALLOWED_ADDRESS, EPOCH_MS, PRICE
+from tests.simulation.world import ALLOWED_ADDRESS, EPOCH_MS, FAR_OFF, PRICE
 from venuegate.gen import pb
 from venuegate.kit.errors import GatewayError
 
@@ -159,6 +159,9 @@ class Callers:
                 await asyncio.sleep(0.5)
 
     async def _cancel_all(self):
+        for _ in range(self._random.choice((0, 4))):  # The gateway may not have heard of these yet.
+            self._cluster.exchange.place("AAA", "buy", Decimal("0.0101"), FAR_OFF, key="")
+        await asyncio.sleep(0.2)
         symbol = self._random.choice(("", self._cluster.exchange.symbol("AAA")))
         call, _ = await self.call(
             "cancel_all", "CancelAllOrders", pb.CancelAllOrdersRequest(symbol=symbol), symbol=symbol

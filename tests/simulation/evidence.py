@@ -21,7 +21,12 @@ def history_of(cluster, callers):
     history = History(
         account=ACCOUNT,
         margins=Margins(
-            travel=0.01, cancel=0.25 + queue, cancel_all=14 + 3 * queue, outside=0, deafness=16, late_call=0
+            travel=0.01,
+            cancel=0.25 + queue,
+            cancel_all=14 + 2 * max(0, queue - 2),
+            outside=0.1,
+            deafness=16,
+            late_call=0,
         ),
         keeps_client_ids=profile.client_ids,
         max_position={limited: profile.max_position},

@@ -8,9 +8,7 @@ from decimal import Decimal
 from tests.promises.history import Span
 from tests.simulation import budget_server, database
 from tests.simulation.exchange import LONGEST_LAGS
-from tests.simulation.world import PRICE
-
-_FAR_OFF = PRICE + 9  # The market never comes to this price.
+from tests.simulation.world import FAR_OFF, PRICE
 
 
 class Faults:
@@ -152,13 +150,13 @@ async def trade_elsewhere(cluster, is_on_record):
             # Without client ids, an order from elsewhere with the very terms of ours could not be told from it.
             quantity, price = (
                 Decimal(random.randrange(1, 9)) / 8 + Decimal("0.0001"),
-                random.choice((None, PRICE + 7, _FAR_OFF)),
+                random.choice((None, PRICE + 7, FAR_OFF)),
             )
             exchange.place(random.choice(list(exchange.steps)), random.choice(("buy", "sell")), quantity, price, key="")
         elif action == "liquidate":
             if (size := exchange.holdings[-1][1]["AAA"]) and not world.profile.spot:
                 exchange.place("AAA", "sell" if size > 0 else "buy", abs(size) + Decimal("0.0001"), None, key="")
-        elif order is None or (order.truth.price == _FAR_OFF and action == "fill"):
+        elif order is None or (order.truth.price == FAR_OFF and action == "fill"):
             continue
         elif action == "fill":
             left = order.truth.quantity - order.truth.filled

@@ -9,6 +9,7 @@ EPOCH_MS = 1_800_000_000_000
 ACCOUNT = "desk"
 ALLOWED_ADDRESS = "cold-wallet"
 PRICE = Decimal(100)
+FAR_OFF = PRICE + 9  # The market never comes to this price.
 
 
 @dataclass(frozen=True)
