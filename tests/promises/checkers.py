@@ -69,7 +69,7 @@ def cancel_all_finishes(history):
         # The gateway goes on with one that the venue has failed.
         if call.outcome not in ("OK", "VENUE_FAILED") or not (call.kind == "cancel_all" or call.cancels):
             continue
-        due = history.all_cancelled_by(call.ended)
+        due = history.all_cancelled_by(call.ended, replica=call.replica)
         for truth in history.venue_orders:
             # The venue's lists may not have shown a young order from elsewhere yet.
             existed = truth.made_at + (0 if truth.key else margins.outside) < call.began

@@ -198,14 +198,13 @@ class History:
     unreadable_symbols: set[str] = field(default_factory=set)
     """Those that the venue no longer serves, and that the gateway has reported as gaps."""
 
-    def all_cancelled_by(self, moment, also=()):
-        """When a cancel-all must be over. A brief hindrance costs twice its length; a long one, a new start."""
-        due = moment + self.margins.cancel_all
-        for start, end, _ in sorted((*self.hindered, *also), key=lambda span: span.start):
-            if start <= due and end - start > 2:
-                due = max(due, end + self.margins.cancel_all)
-            elif start <= due and end >= moment:
-                due += 2 * (end - start)
+    def all_cancelled_by(self, moment, also=(), replica=None):
+        """When a cancel-all must be over. A hindrance costs its length, and up to 5 s more to notice its end."""
+        due, counted = moment + self.margins.cancel_all, moment
+        for start, end, whose in sorted((*self.hindered, *also), key=lambda span: span.start):
+            clear = end + min(end - start, 5)
+            if start <= due and clear > counted and (None in (replica, whose) or replica == whose):
+                due, counted = due + clear - max(start, counted), clear
         return due
 
     def calls_of(self, *kinds):

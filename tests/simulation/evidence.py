@@ -23,7 +23,7 @@ def history_of(cluster, callers):
         margins=Margins(
             travel=0.01,
             cancel=0.25 + queue,
-            cancel_all=14 + 2 * max(0, queue - 2),
+            cancel_all=12 + 100 / profile.rate,
             outside=0.1,
             deafness=16,
             late_call=0,
