@@ -156,7 +156,7 @@ async def trade_elsewhere(cluster, is_on_record):
         elif action == "liquidate":
             if (size := exchange.holdings[-1][1]["AAA"]) and not world.profile.spot:
                 exchange.place("AAA", "sell" if size > 0 else "buy", abs(size) + Decimal("0.0001"), None, key="")
-        elif order is None or (order.truth.price == FAR_OFF and action == "fill"):
+        elif order is None or order.truth.price == FAR_OFF:
             continue
         elif action == "fill":
             left = order.truth.quantity - order.truth.filled

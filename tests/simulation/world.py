@@ -9,7 +9,7 @@ EPOCH_MS = 1_800_000_000_000
 ACCOUNT = "desk"
 ALLOWED_ADDRESS = "cold-wallet"
 PRICE = Decimal(100)
-FAR_OFF = PRICE + 9  # The market never comes to this price.
+FAR_OFF = PRICE + 9  # An order at this price is left alone until the gateway cancels it.
 
 
 @dataclass(frozen=True)
