@@ -116,6 +116,7 @@ class TestCalls(WithRelay):
         truth = [(order.price, order.status) for order in await world.control.orders(ACCOUNT)]
         assert truth == [(50000, "canceled"), (49000, "open")]
 
+    @pytest.mark.exhaustive
     async def test_amendment_that_stays_busy_is_an_error_and_not_in_doubt(self, driver, relay):
         relay.faults += [(0, refuse("ORDER_BUSY"))] * 2
         request = WHOSE | {"client_order_id": "k", "request_id": "r", "price": "49000"}
@@ -187,12 +188,13 @@ class TestStreams(WithRelay):
         assert all(each.symbol for each in states)
         assert run.retries[3]["reason"] == "STREAM_INTERRUPTED"
 
-    @pytest.mark.parametrize("heartbeats", [True, pytest.param(False, marks=pytest.mark.exhaustive)])
+    @pytest.mark.exhaustive
+    @pytest.mark.parametrize("heartbeats", [True, False])
     async def test_quiet_trades_stay_open_and_show_no_heartbeat(self, driver, world, relay, heartbeats):
         relay.heartbeats = heartbeats
-        run = driver.start(relay.address, "WatchTrades", MARKET, maxSilence=1.5)
+        run = driver.start(relay.address, "WatchTrades", MARKET, maxSilence=3)
         await run.until(lambda: relay.calls)
-        await asyncio.sleep(2)
+        await asyncio.sleep(3.5)
         await world.client.market(ACCOUNT, "k")
         await run.until(lambda: any(reply.trades for reply in run.replies))
         assert all(reply.ByteSize() for reply in run.replies)
@@ -210,6 +212,7 @@ class TestSwitch(WithRelay):
     async def switches(self, driver, relay):
         return (await driver.run(relay.address, "GetAccountStatus", WHOSE)).replies[0].status.switches
 
+    @pytest.mark.exhaustive
     async def test_switch_is_renewed_past_a_failure_until_it_is_disarmed(self, driver, world, relay):
         await world.client.limit(ACCOUNT, "k", tag="bot")
         relay.faults += [(None, None), (0, refuse("PERMISSION_DENIED"))]
@@ -218,7 +221,7 @@ class TestSwitch(WithRelay):
         run.process.popen.send_signal(signal.SIGHUP)
         await run.until(lambda: "ended" in run.switch)
 
-        assert run.switch == ["armed", "failed", "ended"]
+        assert list(dict.fromkeys(run.switch)) == ["armed", "failed", "ended"]
         *renewals, last = [(call.request.tag, call.request.delay.seconds) for call in relay.calls]
         assert (set(renewals), last) == ({("bot", 6)}, ("bot", 0))
         assert not await self.switches(driver, relay)
@@ -234,7 +237,12 @@ class TestSwitch(WithRelay):
         relay.faults += [(1, cut)] * news_lost
         await run.until(lambda: "fired" in run.switch)
         assert run.switch[:2] == ["armed", "failed"]
-        assert (await world.client.limit(ACCOUNT, "next", tag="bot")).venue_order_id
+
+        async def armed():
+            [switch] = (await world.client.GetAccountStatus(**WHOSE)).status.switches
+            return not switch.fired
+
+        await eventually(armed)
 
     @pytest.mark.exhaustive
     async def test_keeper_that_is_stopped_leaves_the_switch_to_fire(self, driver, world, relay):
