@@ -38,16 +38,14 @@ OMISSIONS = {
 # ccxt fills these in from constants of its own. The exchanges' lists of instruments do not state them.
 FEE_RATES = {"instruments.maker_fee_rate", "instruments.taker_fee_rate"}
 DIFFERENCES = {
-    # ccxt's total includes unrealised profit, and its margin of a position includes that of the open orders.
-    "binance-usdm": {"balances.total", "positions.margin"},
+    # ccxt's margin of a position includes that of the open orders.
+    "binance-usdm": {"positions.margin"},
     # ccxt reads maxOrderQty and maxOrderAmt, which Bybit has deprecated. We read maxLimitOrderQty.
     # We leave a debt of zero unset, as our spot orders cannot borrow.
     "bybit": {"instruments.max_quantity", "instruments.max_notional", "balances.borrowed"},
     "bybit-linear": {"balances.borrowed"},
     # ccxt applies to every order a cap that OKX sets on market orders alone.
     "okx": {"instruments.max_notional"},
-    # ccxt reads OKX's equity and available equity, which both include unrealised profit.
-    "okx-linear": {"balances.total", "balances.available"},
 }
 
 
