@@ -8,7 +8,7 @@ from tests.simulation.run import simulate
 from tests.simulation.sabotage import SABOTAGES, first_seed_that_tells
 
 
-@pytest.mark.parametrize("seed", [1, 2, 5, 6, 9, 11])
+@pytest.mark.parametrize("seed", [1, 2, 6, 9, 11, 15])
 def test_no_promise_is_broken(seed):
     result = simulate(seed)
     assert not result.broken, result.report()

@@ -87,6 +87,8 @@ class Canceller:
                 return await self._cancel_unrecorded(order, key, deadline, send, marking)
             record = await marking
             if record is not None and record.unconfirmed:
+                if order := self._placer.accepted(record.order.client_order_id):  # Only its outcome's write is late.
+                    return await self._cancel_unrecorded(order, record.order.client_order_id, deadline, send, marking)
                 # The placement's sender cancels it too, and reconciliation does if it is found later.
                 record = await self._placer.settled(record.order.client_order_id, deadline) or record
             if record is None:

@@ -62,6 +62,7 @@ class _Placement:
     # The order for the caller, as soon as there is one. None when the caller's time is nearly up.
     reply: asyncio.Future[pb.Order | None]
     permit: JournalPermit | None = None
+    cancelled: bool = False
     recorded: asyncio.Future[None] | None = None  # Made when someone waits for the outcome to be in the journal.
 
     def answer(self, order: pb.Order | None) -> None:
@@ -75,6 +76,10 @@ class _Placement:
     def stop(self, cause: GatewayError) -> None:
         if self.permit is not None:
             self.permit.withdraw(cause)
+
+    def cancel(self, cause: GatewayError) -> None:
+        self.cancelled = True
+        self.stop(cause)
 
 
 class Placer:
@@ -164,13 +169,13 @@ class Placer:
     def withdraw(self, key: str) -> None:
         """Stop this replica's placement with this key, if it has not left yet."""
         if placement := self._in_flight.get(key):
-            placement.stop(intents.cancelled_unsent())
+            placement.cancel(intents.cancelled_unsent())
 
     def withdraw_all(self, symbol: str, cause: GatewayError, tag: str = "") -> None:
         """The same for those of a symbol and a tag. Either may be empty, for all."""
         for placement in self._in_flight.values():
             if symbol in ("", placement.intent.order.symbol) and tag in ("", placement.intent.order.tag):
-                placement.stop(cause)
+                placement.cancel(cause)
 
     def accepted(self, key: str) -> pb.Order | None:
         """Enough of an order that this replica placed lately to cancel it without the journal."""
@@ -302,6 +307,8 @@ class Placer:
         accepted.order.venue_order_id = seen.venue_order_id
         state.advance(accepted, seen, context.venue.clock.now_ms())
         self._remember(accepted)
+        if cancelled := placement.cancelled and not accepted.final:
+            self._cancel(accepted.order)  # It need not wait for the journal.
         # Were the next write lost, the client id would find the order again. So the caller need not wait for it.
         findable = not context.recorder.lacks_client_ids
         if findable:
@@ -312,7 +319,7 @@ class Placer:
             defer=findable and placement.recorded is None,
         )
         placement.answer(accepted.order)
-        if record is not None and record.order.cancel_requested and not record.final:
+        if record is not None and record.order.cancel_requested and not (record.final or cancelled):
             self._cancel(record.order)
 
     def _remember(self, accepted: Record) -> None:

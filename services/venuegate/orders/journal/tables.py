@@ -76,6 +76,9 @@ class AccountTables:
                  UNION ALL SELECT id, tracking, body FROM orders WHERE account = ? AND stop_order_id = ?"""
         return _records(sorted(self._tx.select(sql, [self.account, venue_order_id] * 2)))
 
+    def by_venue_ids(self, venue_order_ids: Sequence[str]) -> list[Record]:
+        return self._orders(*_among("venue_order_id", venue_order_ids))
+
     def by_venue_client_id(self, venue_client_id: str) -> list[Record]:
         """Among the orders that still lack one of their two ids: the venue's, or the caller's."""
         return self._orders("venue_client_id = ?", venue_client_id)
@@ -214,6 +217,12 @@ class AccountTables:
     def fills_with_ids(self, fill_id: str, other_id: str) -> list[StoredFill]:
         """Those with either id. A venue may use one on several symbols, and for both sides of a trade."""
         return self._fills("fill_id IN (?, ?)", fill_id, other_id)
+
+    def known_fills(self, fill_ids: Sequence[str]) -> set[tuple[str, ...]]:
+        """The symbol, venue order id and fill id of those that have one of these ids."""
+        where, *values = _among("fill_id", fill_ids)
+        sql = f"SELECT symbol, venue_order_id, fill_id FROM fills WHERE account = ? AND {where}"
+        return set(self._tx.select(sql, [self.account, *values]))
 
     def fills_of(self, venue_order_id: str) -> list[StoredFill]:
         """Those of every symbol that has an order with this id."""
@@ -389,6 +398,12 @@ def _records(rows: Iterable[Row]) -> list[Record]:
 @cache
 def _needing(follow_up: FollowUp) -> str:
     return f"follow_up > 0 AND follow_up IN ({', '.join(str(value) for value in range(1, 8) if value & follow_up)})"
+
+
+def _among(column: str, values: Sequence[str]) -> tuple[str, ...]:
+    """A condition and its values. They are padded to a power of two, so that few statements need be prepared."""
+    size = 1 << (len(values) - 1).bit_length()
+    return f"{column} IN ({', '.join('?' * size)})", *values, *[values[0]] * (size - len(values))
 
 
 def _filters(wanted: dict[str, object]) -> tuple[str, Sequence[object]]:

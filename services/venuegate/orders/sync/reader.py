@@ -58,7 +58,7 @@ class VenueReader:
             seen, gaps = await self._list(partial(context.account.open_orders_in, polled))
         else:
             seen, gaps = await self.open_orders()
-        await self._record(context.recorder.orders, seen, gaps)
+        await self._record_orders(seen, gaps)
         if history:
             began = context.venue.clock.now_ms()
             read, symbols = await context.read(lambda tables: (tables.get(OrdersRead), self._symbols(tables)))
@@ -82,7 +82,7 @@ class VenueReader:
         since = min(r.tracking.since_ms - (DEEP_MS if r.id in expired else OVERLAP_MS) for r in records)
         orders, began_ms = [record.order for record in records], context.journal.now_ms()
         seen, gaps = await self.search(orders, since)
-        await self._record(context.recorder.orders, seen, gaps)
+        await self._record_orders(seen, gaps)
         search = proof.Search({r.id: r.tracking.attempt for r in unconfirmed}, expired, began_ms, seen, gaps)
         if unconfirmed:
             await context.write(partial(proof.judge, context, search))
@@ -142,14 +142,15 @@ class VenueReader:
     async def _history(self, since_ms: int, symbols: Sequence[str]) -> list[pb.Order]:
         context = self._context
         finished, gaps = await self._list(lambda gaps: context.account.history(Window(since_ms, symbols, gaps)))
-        await self._record(context.recorder.orders, finished, gaps)
+        await self._record_orders(finished, gaps)
         return finished
 
     async def _fills(self, window: Window, cursor: str) -> FillBatch:
         context = self._context
         batch, gaps = await self._list(lambda gaps: context.account.fills(window._replace(gaps=gaps), cursor))
-        await self._record(context.recorder.orders, batch.orders, Gaps())
-        await self._record(context.recorder.fills, sorted(batch.fills, key=lambda fill: times.millis(fill.time)), gaps)
+        await self._record_orders(batch.orders, Gaps())
+        fills = sorted(batch.fills, key=lambda fill: times.millis(fill.time))
+        await self._record(context.recorder.news_of_fills, context.recorder.fills, fills, gaps)
         return batch
 
     async def _list(self, fetch: Callable[[Gaps], Awaitable[T]]) -> tuple[T, Gaps]:
@@ -172,12 +173,24 @@ class VenueReader:
             return now - max(round(self._context.venue_settings.backfill_hours * times.HOUR), OVERLAP_MS)
         return min(until_ms, now) - max(overlap_ms, 2 * self._context.list_lag_ms)
 
+    async def _record_orders(self, sightings: Sequence[pb.Order], gaps: Gaps) -> None:
+        await self._record(self._context.recorder.news_of_orders, self._context.recorder.orders, sightings, gaps)
+
     async def _record(
-        self, record: Callable[[AccountTables, Sequence[T]], None], rows: Sequence[T], gaps: Gaps
+        self,
+        sift: Callable[[AccountTables, Sequence[T]], list[T]],
+        record: Callable[[AccountTables, Sequence[T]], None],
+        rows: Sequence[T],
+        gaps: Gaps,
     ) -> None:
+        """Reads overlap, so most rows are known already. Those are sifted out first, without the account's lock."""
+
+        async def take(chunk: Sequence[T]) -> None:
+            if news := await self._context.read(lambda tables: sift(tables, chunk)):
+                await self._context.write(lambda tables: record(tables, news))
+
         for start in range(0, len(rows), _CHUNK):
-            chunk = rows[start : start + _CHUNK]
-            await self._context.write(lambda tables, chunk=chunk: record(tables, chunk))  # type: ignore[misc]
+            await take(rows[start : start + _CHUNK])
         if gaps.found:
             for gap in await self._context.write(partial(_record_gaps, gaps.found)):
                 log.warning("%s: a part of the venue's records cannot be read: %s", self._context.name, gap.problem)

@@ -1,6 +1,6 @@
 """Taking the orders and fills that the venue shows into the journal. Each step is safe to repeat, from any replica."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from venuegate.adapter.catalog import Catalog
@@ -26,6 +26,26 @@ class Recorder:
         records = tables.by_venue_id(venue_order_id)
         exact = [record for record in records if record.order.symbol == symbol]
         return next((r for r in exact or records if self.catalog.same(r.order.symbol, symbol)), None)
+
+    def news_of_orders(self, tables: AccountTables, sightings: Sequence[pb.Order]) -> list[pb.Order]:
+        """Less those that would change nothing. It takes one statement, where recording takes some for each."""
+        records = tables.by_venue_ids([seen.venue_order_id for seen in sightings])
+        known, now = {(r.order.symbol, r.order.venue_order_id): r for r in records}, self.venue_now_ms()
+
+        def is_news(seen: pb.Order) -> bool:
+            # It is taken out, so that a second sighting of the order is not judged by what the first did to this copy.
+            record = known.pop((seen.symbol, seen.venue_order_id), None)
+            if record is None or (seen.venue_client_order_id and not record.order.client_order_id):
+                return True
+            before = record.tracking.terms_ms, record.tracking.total_known
+            return state.advance(record, seen, now) or before != (record.tracking.terms_ms, record.tracking.total_known)
+
+        return list(filter(is_news, sightings))
+
+    def news_of_fills(self, tables: AccountTables, fills: Sequence[pb.Fill]) -> list[pb.Fill]:
+        """The same for fills."""
+        known = tables.known_fills([fill.fill_id for fill in fills])
+        return [fill for fill in fills if (fill.symbol, fill.venue_order_id, fill.fill_id) not in known]
 
     def orders(self, tables: AccountTables, sightings: Iterable[pb.Order]) -> None:
         """Advance the orders on record, and adopt those placed elsewhere."""
