@@ -118,7 +118,7 @@ async def test_queued_cancel_does_not_wait_for_the_stores_answer_about_a_read(ve
 
 
 async def test_cancel_all_and_its_reads_overtake_queued_cancels(venue):
-    venue.link.budget.pause(["host:slow"], 1)
+    venue.connector.budget.pause(["host:slow"], 1)
     singles = [asyncio.ensure_future(venue.rest.exchange(CANCEL, costs={SLOW: 1})) for _ in range(20)]
     await asyncio.sleep(0)
     with reads_in(Lane.CANCEL_ALL):
@@ -129,13 +129,13 @@ async def test_cancel_all_and_its_reads_overtake_queued_cancels(venue):
 
 
 async def test_read_that_a_cancel_needs_does_not_join_one_that_is_stuck(venue, model, new_store):
-    link = venue.new_link(await new_store(model))
-    rest = Rest(link, venue.url, as_it_is)
+    connector = venue.new_link(await new_store(model))
+    rest = Rest(connector, venue.url, as_it_is)
 
     async def read_time():
         return (await rest.exchange(READ)).reading(1_700_000_000_000)
 
-    clock, catalog = VenueClock(read_time, link.tasks), SingleFlight(lambda: rest.exchange(READ), link.tasks)
+    clock, catalog = VenueClock(read_time, connector.tasks), SingleFlight(lambda: rest.exchange(READ), connector.tasks)
     model.fault = "stall"
     stuck = asyncio.gather(failure(catalog()), failure(clock.sync()))
     await asyncio.sleep(0.01)

@@ -184,7 +184,10 @@ async def test_websocket_frames(stack, venue):
         (messages, data), damaged, got = socket_script(rng), rng.random() < 0.7, []
         scripts[case] = rng, data, damaged
         with suppress(GatewayError):
-            async with asyncio.timeout(HANG_SECONDS), socket.connect(venue.link, f"ws://{address}/{case}") as opened:
+            async with (
+                asyncio.timeout(HANG_SECONDS),
+                socket.connect(venue.connector, f"ws://{address}/{case}") as opened,
+            ):
                 while True:
                     got.append(await opened.receive())
         assert damaged or got == messages[: len(got)], case
@@ -222,7 +225,7 @@ async def test_adapters_socket_readers(world, monkeypatch, target):
     await world.start(target.venue, scale=100_000, options={target.venue: target.options})
     await world.gateway.stop()
     config, frames = build(world.settings, "test.yaml", world.folder), Frames(monkeypatch)
-    link, venue = connect.connect(config, target.venue, config.venues[target.venue], MemoryStore())
+    connector, venue = connect.connect(config, target.venue, config.venues[target.venue], MemoryStore())
     account = venue.account(config.accounts[target.account], connect.credentials(config, target.account))
     listed = await venue.catalog.resolve(target.symbol("BTC"))
 
@@ -243,7 +246,7 @@ async def test_adapters_socket_readers(world, monkeypatch, target):
                     ready()
 
     async with AsyncExitStack() as stack:
-        stack.push_async_callback(link.close)
+        stack.push_async_callback(connector.close)
         readies = [asyncio.Event(), asyncio.Event()]
         readers = [
             asyncio.ensure_future(read(ready.set)) for read, ready in zip((market, private), readies, strict=True)

@@ -44,8 +44,10 @@ def unwrap(status, body):
     return body
 
 
-def account(venue, link=None, key="the-api-key"):
-    return Rest(link or venue.link, venue.url, unwrap, usage=usage, pauses=pauses).signed(venue.signer(key=key))
+def account(venue, connector=None, key="the-api-key"):
+    return Rest(connector or venue.connector, venue.url, unwrap, usage=usage, pauses=pauses).signed(
+        venue.signer(key=key)
+    )
 
 
 async def goes(rest, endpoint, **parts):
@@ -65,7 +67,7 @@ async def room(rest, endpoint, **parts):
 async def links(request, venue, new_store):
     """Two replicas' links. In memory they are one."""
     if request.param == "memory":
-        return venue.link, venue.link
+        return venue.connector, venue.connector
     server = request.getfixturevalue(request.param)
     return [venue.new_link(await new_store(server)) for _ in range(2)]
 
@@ -112,16 +114,16 @@ async def test_share_left_to_another_program_is_not_counted_against_ours(venue):
 
 async def test_capacity_is_learnt_for_one_user_and_the_configuration_still_wins(venue):
     for options, expected in (({"overrides": {"orders": (4, None)}}, 3), ({"scale": 10}, 24), (None, 24)):
-        link = venue.new_link(**options) if options else venue.link
+        connector = venue.new_link(**options) if options else venue.connector
         venue.replies.append(reply(headers="X-Orders-Allowed: 25\r\n"))
-        await goes(account(venue, link), PLACE)
-        assert await room(account(venue, link), PLACE) == expected
+        await goes(account(venue, connector), PLACE)
+        assert await room(account(venue, connector), PLACE) == expected
     assert await room(account(venue, key="another-key"), PLACE) == 10
 
 
 @pytest.mark.parametrize("status", [429, 200])
 async def test_refusal_on_the_order_count_pauses_only_that_accounts_placements(venue, links, status):
-    here, there = (account(venue, link) for link in links)
+    here, there = (account(venue, connector) for connector in links)
     venue.replies.append(reply(status, b"too many orders", "Retry-After: 20000\r\n"))
     error = await failure(here.exchange(PLACE, permit=UNCONDITIONAL))
     assert (error.effect, error.retry_after, error.metadata["venue_code"]) == (Effect.NONE, 20_000, "7")
@@ -161,7 +163,9 @@ async def test_429_whose_code_leaves_the_outcome_open_is_unknown_and_still_pause
 )
 async def test_bodies_and_headers(venue, parts, kind, body):
     await (
-        Rest(venue.link, venue.url, as_it_is, headers={"X-Demo": "1"}).signed(venue.signer()).exchange(CANCEL, **parts)
+        Rest(venue.connector, venue.url, as_it_is, headers={"X-Demo": "1"})
+        .signed(venue.signer())
+        .exchange(CANCEL, **parts)
     )
     [sent] = venue.requests
     assert b"\r\nX-Demo: 1\r\n" in sent

@@ -34,8 +34,8 @@ async def proxies():
 
 
 def through(venue, url):
-    link = venue.new_link(proxy=Proxy(url if isinstance(url, Secret) else Secret(url)))
-    return link, Rest(link, venue.url, as_it_is)
+    connector = venue.new_link(proxy=Proxy(url if isinstance(url, Secret) else Secret(url)))
+    return connector, Rest(connector, venue.url, as_it_is)
 
 
 def callers(venue):
@@ -56,11 +56,11 @@ async def test_write_goes_through_once_and_byte_for_byte(venue, proxies, scheme)
 @SCHEMES
 @pytest.mark.parametrize(("down", "problem"), [(True, "proxy cannot be reached"), (False, "proxy refused the tunnel")])
 async def test_proxy_that_is_down_or_refuses_means_not_sent(venue, proxies, scheme, down, problem):
-    link, rest = through(venue, proxy_url(scheme, proxies[0].port, "marked/wrong@password"))
+    connector, rest = through(venue, proxy_url(scheme, proxies[0].port, "marked/wrong@password"))
     if down:
         proxies[0].stop()
     refused = await failure(rest.exchange(WRITE))
-    deaf = await failure(socket.connect(link, venue.url.replace("http", "ws")).__aenter__())
+    deaf = await failure(socket.connect(connector, venue.url.replace("http", "ws")).__aenter__())
     assert (refused.reason_name, refused.effect, venue.connections) == ("VENUE_UNREACHABLE", Effect.NONE, [])
     assert problem in refused.message
     assert problem in deaf.message

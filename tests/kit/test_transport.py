@@ -56,7 +56,7 @@ async def test_signed_bytes_are_the_bytes_sent(venue):
 
 
 async def test_refused_connection_proves_that_nothing_was_sent(venue):
-    rest = Rest(venue.link, f"http://127.0.0.1:{free_port()}", lambda status, body: body)
+    rest = Rest(venue.connector, f"http://127.0.0.1:{free_port()}", lambda status, body: body)
     error = await failure(rest.exchange(READ))
     assert (error.reason_name, error.effect) == ("VENUE_UNREACHABLE", Effect.NONE)
 
@@ -101,7 +101,7 @@ async def test_key_and_signature_that_a_venue_echoes_are_removed(venue):
         raise venue_error(21, 7, body.decode())
 
     venue.replies.append(reply(body=b"bad request key=the-api-key&sign=0123abcd"))
-    rest = Rest(venue.link, venue.url, unwrap, venue.signer(lambda *_: "0123abcd"))
+    rest = Rest(venue.connector, venue.url, unwrap, venue.signer(lambda *_: "0123abcd"))
     error = await failure(rest.exchange(READ))
     assert error.metadata["venue_message"] == f"bad request key={secrets.REDACTED}&sign={secrets.REDACTED}"
     assert error.message.endswith(error.metadata["venue_message"])
@@ -181,16 +181,16 @@ async def test_tls_needs_a_trusted_certificate_for_the_host_before_anything_is_s
     offered.load_cert_chain(files["cert_file"], files["key_file"])
     trusting = ssl.create_default_context(cafile=authority.path)
     trusting.verify_flags &= ~ssl.VERIFY_X509_STRICT  # The test authority's certificates are minimal.
-    link, port = venue.new_link(tls=trusting), await venue.listen(ssl=offered)
+    connector, port = venue.new_link(tls=trusting), await venue.listen(ssl=offered)
 
     def read(through, host):
         return Rest(through, f"https://{host}:{port}", lambda status, body: body).call(READ, list[int])
 
-    for through, host in ((venue.link, "127.0.0.1"), (link, "localhost")):
+    for through, host in ((venue.connector, "127.0.0.1"), (connector, "localhost")):
         error = await failure(read(through, host))
         assert (error.effect, "certificate is not trusted" in error.message, venue.requests) == (Effect.NONE, True, [])
     venue.replies += [reply(body=b"[1]"), b"HTTP/1.1 200 X\r\nConnection: close\r\n\r\n[2]"]
-    assert [await read(link, "127.0.0.1") for _ in range(2)] == [[1], [2]]
+    assert [await read(connector, "127.0.0.1") for _ in range(2)] == [[1], [2]]
 
 
 async def test_connection_is_not_reused_near_the_end_of_the_servers_keep_alive(venue):

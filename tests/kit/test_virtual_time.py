@@ -14,9 +14,9 @@ from tests.simulation.budget_server import FAULTS, BudgetServer
 from tests.support.bare_http import as_it_is
 from venuegate.kit.budget.limits import Limit, Scope
 from venuegate.kit.budget.shared import SharedStore
+from venuegate.kit.connector import Connector
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.link import Link
 from venuegate.kit.rest import Endpoint, Rest
 from venuegate.kit.times import HostClock
 
@@ -55,11 +55,11 @@ async def replicas(count, seed=0):
     async with AsyncExitStack() as stack:
         for _ in range(count):
             store = SharedStore(world.server.connect(), clock, rng)
-            link = Link("venue", "host", store, clock=clock, rng=rng, transport=httpx.MockTransport(venue))
+            connector = Connector("venue", "host", store, clock=clock, rng=rng, transport=httpx.MockTransport(venue))
             stack.push_async_callback(store.close)
-            stack.push_async_callback(link.close)
+            stack.push_async_callback(connector.close)
             await store.start()
-            world.rests.append(Rest(link, "http://localhost", as_it_is))
+            world.rests.append(Rest(connector, "http://localhost", as_it_is))
         yield world
 
 

@@ -16,7 +16,7 @@ from venuegate.adapter.sockets import spread
 from venuegate.kit.book import Book
 from venuegate.kit.budget.limits import Limit, Scope
 from venuegate.kit.budget.memory import MemoryStore
-from venuegate.kit.link import Link
+from venuegate.kit.connector import Connector
 from venuegate.kit.socket import connect
 from venuegate.market.hub import Hub
 
@@ -66,15 +66,15 @@ async def server():
         stack.push_async_callback(runner.cleanup)
         await web.TCPSite(runner, "127.0.0.1", 0).start()
         server.url = f"ws://127.0.0.1:{runner.addresses[0][1]}"
-        server.link = Link("venue", "host", MemoryStore())
-        stack.push_async_callback(server.link.close)
+        server.connector = Connector("venue", "host", MemoryStore())
+        stack.push_async_callback(server.connector.close)
         yield server
 
 
 def market_socket(server):
     @asynccontextmanager
     async def open_one(url):
-        async with connect(server.link, url) as socket:
+        async with connect(server.connector, url) as socket:
             yield OneSocket(socket)
 
     return spread(open_one, lambda topic: f"{server.url}/{topic.symbol[0]}", most_topics=2)
@@ -98,7 +98,7 @@ async def test_new_connections_are_rationed(server):
     opens = Limit("connections", 2, 300, Scope.IP)
 
     async def open_one():
-        async with connect(server.link, server.url, opens=opens):
+        async with connect(server.connector, server.url, opens=opens):
             return True
 
     assert all([await open_one(), await open_one()])
@@ -106,19 +106,19 @@ async def test_new_connections_are_rationed(server):
 
 
 async def test_frames_are_paced_and_a_spent_allowance_asks_for_a_new_connection(server):
-    async with connect(server.link, server.url, sends=Limit("frames", 2, 0.2, Scope.IP)) as socket:
+    async with connect(server.connector, server.url, sends=Limit("frames", 2, 0.2, Scope.IP)) as socket:
         began = time.monotonic()
         for number in range(5):
             await socket.send(number)
         assert time.monotonic() - began >= 0.4
-    async with connect(server.link, server.url, sends=Limit("hourly", 1, 3600, Scope.IP)) as socket:
+    async with connect(server.connector, server.url, sends=Limit("hourly", 1, 3600, Scope.IP)) as socket:
         await socket.send(1)
         assert "all the requests" in (await failure(socket.send(2))).message
 
 
 async def test_crossed_book_is_stale_and_rebuilt_without_a_storm_of_subscriptions(server):
     venue = SimpleNamespace(pushed={Channel.BOOK}, market_socket=lambda: market_socket(server))
-    with Hub("venue", venue, 1, server.link.tasks).watch(book("a")) as feed:
+    with Hub("venue", venue, 1, server.connector.tasks).watch(book("a")) as feed:
         await eventually(lambda: feed.fresh)
         server.bid = "10"
         await server.sockets[0].send_json(["a", "11"])

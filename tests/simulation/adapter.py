@@ -44,14 +44,14 @@ class ModelVenue:
     validity_ms = VALIDITY_MS
     batch_size = 5
 
-    def __init__(self, world, exchange, network, link, replica):
+    def __init__(self, world, exchange, network, connector, replica):
         self._profile = profile = world.profile
         self._exchange, self._network, self._replica = exchange, network, replica
         self._limits = {True: Limit("private", profile.rate, 1, Scope.KEY), False: Limit("public", 50, 1, Scope.IP)}
         self._endpoints, self._rows = {}, {}
-        self.catalog = Catalog("model", self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self._read_clock, link.tasks, link.clock)
-        self._public = Rest(link, "http://localhost", _unwrap)
+        self.catalog = Catalog("model", self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self._read_clock, connector.tasks, connector.clock)
+        self._public = Rest(connector, "http://localhost", _unwrap)
         self._private = self._public.signed(Signer(_sign, _CREDENTIALS, self.clock))
         self.has_account_socket = profile.sockets
         features = {

@@ -10,8 +10,8 @@ from tests.simulation.network import TIMEOUT_SECONDS, Transport
 from tests.simulation.world import ACCOUNT, ALLOWED_ADDRESS
 from venuegate.adapter.settings import AccountSettings, VenueSettings
 from venuegate.kit.budget.shared import SharedStore
+from venuegate.kit.connector import Connector
 from venuegate.kit.context import deadline
-from venuegate.kit.link import Link
 from venuegate.kit.tasks import Tasks
 from venuegate.kit.times import HostClock
 from venuegate.orders.account import AccountOrders, start_reconciling
@@ -38,10 +38,10 @@ class Replica:
         self._budget = cluster.budget.connect()
         self._store = SharedStore(self._budget, self.clock, random)
         transport = Transport(cluster.network, self)
-        self._link = Link(
+        self._connector = Connector(
             "model", "model", self._store, timeout=TIMEOUT_SECONDS, clock=self.clock, rng=random, transport=transport
         )
-        self.venue = ModelVenue(world, cluster.exchange, cluster.network, self._link, self)
+        self.venue = ModelVenue(world, cluster.exchange, cluster.network, self._connector, self)
         settings = VenueSettings(adapter="model", timeout=TIMEOUT_SECONDS)
         self._shared = VenueContext(self.venue, settings, self._journal, self.clock, random)
         risk = {"max_position": {"AAA": world.profile.max_position}, "max_open_orders": 100, "price_band": "0.5"}
@@ -74,7 +74,7 @@ class Replica:
     def kill(self):
         """Whatever its tasks still do as they end, none of it reaches the journal, the budget or the venue."""
         self.dead, self._budget.fault = True, "refuse"
-        parts = (self.calls, self._shared.background, self._shared.writes, self._link, self._store, self._journal)
+        parts = (self.calls, self._shared.background, self._shared.writes, self._connector, self._store, self._journal)
 
         async def end():
             for _ in range(2):

@@ -7,8 +7,8 @@ import pytest
 
 from venuegate.kit.budget.memory import MemoryStore
 from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials, Secret
 from venuegate.kit.times import now_ms
@@ -34,8 +34,8 @@ class BareVenue(AsyncExitStack):
     async def __aenter__(self):
         self.replies, self.requests, self.connections = [], [], []
         self.url = f"http://127.0.0.1:{await self.listen()}"
-        self.link = self.new_link()
-        self.rest = Rest(self.link, self.url, as_it_is)
+        self.connector = self.new_link()
+        self.rest = Rest(self.connector, self.url, as_it_is)
         return self
 
     async def listen(self, **options):
@@ -44,16 +44,16 @@ class BareVenue(AsyncExitStack):
         return server.sockets[0].getsockname()[1]
 
     def new_link(self, store=None, **options):
-        link = Link("venue", "host", store or MemoryStore(), **options)
-        self.push_async_callback(link.close)
-        return link
+        connector = Connector("venue", "host", store or MemoryStore(), **options)
+        self.push_async_callback(connector.close)
+        return connector
 
     def signer(self, sign=lambda *_: "signature", key="the-api-key", **more):
         async def read():
             return Reading(now_ms(), now_ms(), now_ms())
 
         credentials = Credentials(Secret(key), Secret("the-api-secret"), **more)
-        return Signer(sign, credentials, VenueClock(read, self.link.tasks))
+        return Signer(sign, credentials, VenueClock(read, self.connector.tasks))
 
     async def _serve(self, reader, writer):
         self.connections.append(writer)

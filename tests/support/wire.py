@@ -115,8 +115,8 @@ class CannedVenue:
         keys = {"venue": "canned", "api_key": API_KEY, "api_secret": API_SECRET}
         given = {"venues": {"canned": merged(hosts, settings)}, "accounts": {"main": merged(keys, account or {})}}
         config = build(given, "canned.yaml", Path.cwd())
-        link, self.venue = connect.connect(config, "canned", config.venues["canned"], MemoryStore())
-        self._stack.push_async_callback(link.close)
+        connector, self.venue = connect.connect(config, "canned", config.venues["canned"], MemoryStore())
+        self._stack.push_async_callback(connector.close)
         self.account = self.venue.account(config.accounts["main"], connect.credentials(config, "main"))
         if load:
             await self.venue.catalog.ready()

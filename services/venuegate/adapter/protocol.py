@@ -23,8 +23,8 @@ from venuegate.adapter.settings import AccountSettings, VenueSettings
 from venuegate.gen import pb
 from venuegate.kit.budget.limits import Limit
 from venuegate.kit.clock import VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.link import Link
 from venuegate.kit.permit import Permit
 from venuegate.kit.secrets import Credentials
 
@@ -280,7 +280,7 @@ class OwnCall(NamedTuple):
 class Adapter:
     """What a venue's package exports as `ADAPTER`."""
 
-    build: Callable[[Link, Any], Venue]
+    build: Callable[[Connector, Any], Venue]
     settings: type[VenueSettings]
     limits: Sequence[Limit]
     account_settings: type[AccountSettings] = AccountSettings

@@ -127,23 +127,23 @@ async def _trade(config: Config, account: str, symbol: str | None, store: Store)
         lines.append(_Line("ok" if passed else "FAILED", f"{account}, {step}: {found}"))
         lines[-1].show()
 
-    link, venue = connect.connect(config, settings.venue, config.venues[settings.venue], store)
+    connector, venue = connect.connect(config, settings.venue, config.venues[settings.venue], store)
     try:
         adapter = venue.account(settings, connect.credentials(config, account))
         await Trial(account, venue, adapter, settings.risk, report).run(symbol)
     finally:
-        await link.close()
+        await connector.close()
     return lines
 
 
 async def _check_venue(config: Config, name: str, store: Store) -> dict[str, list[_Line]]:
     """By account; or, for a venue with none, by a label that no account can have."""
-    link, venue = connect.connect(config, name, config.venues[name], store)
+    connector, venue = connect.connect(config, name, config.venues[name], store)
     try:
         accounts = config.accounts_of(name) or [""]
         return {each or f"venue {name}": await _check_account(config, name, each, venue, store) for each in accounts}
     finally:
-        await link.close()
+        await connector.close()
 
 
 async def _check_account(config: Config, name: str, account: str, venue: Venue, store: Store) -> list[_Line]:
@@ -189,14 +189,14 @@ async def _try(config: Config, account: str, venue: Venue) -> Account | None:
 
 async def _advice(config: Config, name: str, account: str, store: Store) -> str:
     for changes in _variants(config.venues[name]):
-        link, venue = connect.connect(config, name, config.venues[name].model_copy(update=changes), store)
+        connector, venue = connect.connect(config, name, config.venues[name].model_copy(update=changes), store)
         try:
             with suppress(GatewayError):
                 await _try(config, account, venue)
                 keys = " and ".join(f"{key}: {value}" for key, value in changes.items())
                 return f"\n        The host accepts other settings: under venues.{name}, set {keys}"
         finally:
-            await link.close()
+            await connector.close()
     return ""
 
 

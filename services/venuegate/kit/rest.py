@@ -15,9 +15,9 @@ from venuegate.kit import context, http, secrets, statuses, telemetry, wire
 from venuegate.kit.budget.limits import Pause, Usage
 from venuegate.kit.budget.pools import Costs
 from venuegate.kit.clock import Reading, VenueClock, signed_in_time
+from venuegate.kit.connector import Connector, Turn
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply
-from venuegate.kit.link import Link, Turn
 from venuegate.kit.permit import Permit, WithdrawnError
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.signing import Query, query_string
@@ -108,7 +108,7 @@ class Rest:
 
     def __init__(
         self,
-        link: Link,
+        connector: Connector,
         base_url: str,
         unwrap: Unwrap,
         signer: Signer | None = None,
@@ -117,7 +117,7 @@ class Rest:
         pauses: ReadPause | None = None,
         headers: Mapping[str, str] | None = None,
     ) -> None:
-        self._link = link
+        self._connector = connector
         self._base_url = base_url.rstrip("/")
         self._unwrap = unwrap
         self._signer = signer
@@ -158,13 +158,13 @@ class Rest:
         return Request(endpoint, filled, query_string(query) if query else "", content, headers, costs)
 
     async def _attempt(self, endpoint: Endpoint, parts: Parts) -> Reply:
-        link, signer, permit = self._link, self._signer, parts.get("permit")
+        connector, signer, permit = self._connector, self._signer, parts.get("permit")
         request, signature = self._request(endpoint, parts), ""
-        spender = link.spender(signer.credentials, signer.user) if signer else link.spender()
-        turn = await link.turn(
+        spender = connector.spender(signer.credentials, signer.user) if signer else connector.spender()
+        turn = await connector.turn(
             request.costs, context.lane_for(endpoint.lane), spender, permit.send_by if permit else None
         )
-        with measured(link, turn, f"{endpoint.method} {endpoint.path}"):
+        with measured(connector, turn, f"{endpoint.method} {endpoint.path}"):
             try:
                 if permit is not None:
                     await permit.confirm()
@@ -178,7 +178,7 @@ class Rest:
                 raise
             except GatewayError as error:
                 # A venue may quote the request back.
-                error.message = f"{link.venue}: {secrets.redact(error.message, [signature])}"
+                error.message = f"{connector.venue}: {secrets.redact(error.message, [signature])}"
                 error.metadata = {key: secrets.redact(v, [signature]) for key, v in error.metadata.items()}
                 raise
 
@@ -214,10 +214,10 @@ class Rest:
 
 
 @contextmanager
-def measured(link: Link, turn: Turn, name: str) -> Iterator[None]:
+def measured(connector: Connector, turn: Turn, name: str) -> Iterator[None]:
     """Trace and time one request, and end its turn."""
-    outcome, started = "CANCELLED", link.clock.monotonic()
-    with telemetry.span(name, {"venuegate.venue": link.venue}, SpanKind.CLIENT) as span:
+    outcome, started = "CANCELLED", connector.clock.monotonic()
+    with telemetry.span(name, {"venuegate.venue": connector.venue}, SpanKind.CLIENT) as span:
         try:
             yield
             outcome = "OK"
@@ -227,9 +227,9 @@ def measured(link: Link, turn: Turn, name: str) -> Iterator[None]:
             raise
         finally:
             turn.end()
-            elapsed = link.clock.monotonic() - started
-            telemetry.venue_duration.record(elapsed, link.venue, name, outcome)
-            log.debug("%s %s: %s in %.1f ms", link.venue, name, outcome, elapsed * 1000)
+            elapsed = connector.clock.monotonic() - started
+            telemetry.venue_duration.record(elapsed, connector.venue, name, outcome)
+            log.debug("%s %s: %s in %.1f ms", connector.venue, name, outcome, elapsed * 1000)
 
 
 async def again_if_connection_was_dead(read: Callable[[], Awaitable[T]]) -> T:

@@ -12,9 +12,9 @@ from venuegate.gen import pb
 from venuegate.kit import context, http, network, times, wire
 from venuegate.kit.budget.limits import Limit
 from venuegate.kit.budget.memory import MemoryStore
+from venuegate.kit.connector import Connector
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.link import Link
 from venuegate.kit.outages import LONGEST_PROBE_SECONDS
 from venuegate.kit.proxy import Tunnel, tunnel_problem
 from venuegate.kit.secrets import Credentials
@@ -31,10 +31,10 @@ def socket_failed(problem: str, delay: float | None = None) -> GatewayError:
 class _Pace:
     """One connection's limit on the frames that it sends."""
 
-    def __init__(self, link: Link, limit: Limit) -> None:
-        self._charges = link.pools.in_force(limit).charges(limit.name, 1, Lane.READ)
-        self._sent = MemoryStore(link.clock)
-        self._longest_wait = link.socket_timeout
+    def __init__(self, connector: Connector, limit: Limit) -> None:
+        self._charges = connector.pools.in_force(limit).charges(limit.name, 1, Lane.READ)
+        self._sent = MemoryStore(connector.clock)
+        self._longest_wait = connector.socket_timeout
         self._in_order = asyncio.Lock()
 
     async def wait(self) -> None:
@@ -48,14 +48,14 @@ class _Pace:
 
 class Socket:
     def __init__(
-        self, socket: aiohttp.ClientWebSocketResponse, link: Link, probe: Probe | None, sends: Limit | None
+        self, socket: aiohttp.ClientWebSocketResponse, connector: Connector, probe: Probe | None, sends: Limit | None
     ) -> None:
         self._socket = socket
-        self._timeout = link.socket_timeout
-        self._now = link.clock.monotonic
+        self._timeout = connector.socket_timeout
+        self._now = connector.clock.monotonic
         self._probe = probe
         self._probed = self._now()
-        self._pace = sends and _Pace(link, sends)
+        self._pace = sends and _Pace(connector, sends)
 
     async def send(self, frame: object) -> None:
         """As JSON, or as bare text if it is bytes."""
@@ -99,7 +99,7 @@ class Socket:
 
 @asynccontextmanager
 async def connect(
-    link: Link,
+    connector: Connector,
     url: str,
     probe: Probe | None = None,
     *,
@@ -112,16 +112,18 @@ async def connect(
     An account's socket gives its `credentials`, which choose the proxy. A refused handshake pauses no REST scope:
     cancels must get through.
     """
-    tunnel = link.tunnel(urlsplit(url).netloc, credentials)
+    tunnel = connector.tunnel(urlsplit(url).netloc, credentials)
     async with aiohttp.ClientSession(
-        connector=(tunnel.connector if tunnel else aiohttp.TCPConnector)(ssl=link.tls or True),
-        timeout=aiohttp.ClientTimeout(total=link.timeout),
+        connector=(tunnel.connector if tunnel else aiohttp.TCPConnector)(ssl=connector.tls or True),
+        timeout=aiohttp.ClientTimeout(total=connector.timeout),
         middlewares=(_only_upgrades,),
     ) as session:
         ticket = None
         if opens is not None:
-            charges = link.pools.claim({opens: 1}, Lane.READ, link.spender(credentials)).charges
-            ticket = await link.budget.acquire(charges, Lane.READ, link.clock.monotonic() + context.DEFAULT_WAIT)
+            charges = connector.pools.claim({opens: 1}, Lane.READ, connector.spender(credentials)).charges
+            ticket = await connector.budget.acquire(
+                charges, Lane.READ, connector.clock.monotonic() + context.DEFAULT_WAIT
+            )
         try:
             socket = await session.ws_connect(
                 URL(url, encoded=True),
@@ -139,7 +141,7 @@ async def connect(
         try:
             if raw := socket.get_extra_info("socket"):
                 network.keep_alive(raw)
-            yield Socket(socket, link, probe, sends)
+            yield Socket(socket, connector, probe, sends)
         finally:
             with suppress(aiohttp.ClientError, OSError):
                 await socket.close()

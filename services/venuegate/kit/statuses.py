@@ -6,8 +6,8 @@ from typing import TypeVar
 from venuegate.gen import pb
 from venuegate.kit import http
 from venuegate.kit.budget.limits import Pause
+from venuegate.kit.connector import Turn
 from venuegate.kit.errors import GatewayError, bad_reply
-from venuegate.kit.link import Turn
 
 T = TypeVar("T")
 

@@ -10,20 +10,20 @@ from venuegate.adapter.settings import VenueSettings, load_proxy
 from venuegate.config.schema import Config, ConfigError
 from venuegate.gen import pb
 from venuegate.kit.budget.limits import Store
-from venuegate.kit.link import Link
+from venuegate.kit.connector import Connector
 from venuegate.kit.proxy import variables_that_ask_for_a_proxy
 from venuegate.kit.secrets import Credentials
 
 
-def connect(config: Config, name: str, settings: VenueSettings, store: Store) -> tuple[Link, Venue]:
-    """Nothing is sent yet. The caller closes the link."""
+def connect(config: Config, name: str, settings: VenueSettings, store: Store) -> tuple[Connector, Venue]:
+    """Nothing is sent yet. The caller closes the connector."""
     try:
         tls = None if settings.ca_file is None else ssl.create_default_context(cafile=settings.ca_file)
     except OSError as error:
         problem = f"venues.{name}.ca_file: {settings.ca_file} is not a readable PEM file ({error.strerror})"
         raise ConfigError(config.source, problem) from None
     try:
-        link = Link(
+        connector = Connector(
             name,
             settings.host,
             store,
@@ -35,7 +35,7 @@ def connect(config: Config, name: str, settings: VenueSettings, store: Store) ->
             tls=tls,
             proxy=load_proxy(settings.proxy),
         )
-        return link, venues.adapter(settings.adapter).build(link, settings)
+        return connector, venues.adapter(settings.adapter).build(connector, settings)
     except ValueError as error:  # It starts with the key at fault.
         raise ConfigError(config.source, f"venues.{name}.{error}") from None
 

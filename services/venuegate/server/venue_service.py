@@ -45,7 +45,7 @@ class VenueService:
         settings, accounts = config.venues[name], config.accounts_of(name)
         credentials = {account_name: connect.credentials(config, account_name) for account_name in accounts}
         self._name = name
-        self._link, self._venue = connect.connect(config, name, settings, store)
+        self._connector, self._venue = connect.connect(config, name, settings, store)
         self._own = venues.adapter(settings.adapter).own_service
         self._shared = VenueContext(self._venue, settings, journal)
         description = pb.Venue(
@@ -64,7 +64,7 @@ class VenueService:
         for account_name, account_settings in accounts.items():
             venue_account = connect.account(config, account_name, self._venue, credentials[account_name])
             context = AccountContext(account_name, account_settings, venue_account, self._shared)
-            spender = self._link.spender(credentials[account_name], account_settings.user)
+            spender = self._connector.spender(credentials[account_name], account_settings.user)
             self.accounts[account_name] = AccountOrders(context, prices, partial(self._rate_limits, spender))
 
     def start(self) -> None:
@@ -77,7 +77,7 @@ class VenueService:
         await self._shared.background.close()
         await self._shared.writes.close(grace)
         await self._shared.background.close()  # What those writes left for later.
-        await self._link.close()
+        await self._connector.close()
 
     def unary(self, method: Method, request: Any, caller: Caller) -> Awaitable[Message | bytes]:
         return cast("Awaitable[Message]", self._dispatch(method, request, caller))
@@ -106,7 +106,7 @@ class VenueService:
             pb.RateLimitStatus(
                 name=limit.name, capacity=limit.capacity, remaining=left, window=timedelta(seconds=limit.seconds)
             )
-            for limit, left in self._link.limits_left(spender)
+            for limit, left in self._connector.limits_left(spender)
         ]
 
     async def _keep_clock(self) -> None:
@@ -118,7 +118,7 @@ class VenueService:
     async def _report(self) -> None:
         while True:
             telemetry.clock_skew.set(self._venue.clock.offset_ms / 1000, {"venue": self._name})
-            for limit, left in self._link.budget_left():
+            for limit, left in self._connector.budget_left():
                 telemetry.budget_left.set(left, {"venue": self._name, "limit": limit})
             await asyncio.sleep(_GAUGE_SECONDS)
 

@@ -13,7 +13,7 @@ from venuegate.config.load import build
 from venuegate.config.schema import ConfigError
 from venuegate.gen import pb
 from venuegate.kit.budget.memory import MemoryStore
-from venuegate.kit.link import Link
+from venuegate.kit.connector import Connector
 from venuegate.venues.ccxt import ADAPTER
 from venuegate.venues.ccxt.settings import EXCHANGES
 
@@ -62,10 +62,10 @@ def test_bad_setting_is_named(given, problem):
 )
 async def test_what_the_exchange_lacks_stops_the_start(given, problem):
     settings = settings_of(exchange="kraken", rest_url="http://127.0.0.1:1", **given)
-    link = Link("main", settings.host, MemoryStore())
+    connector = Connector("main", settings.host, MemoryStore())
     with pytest.raises(ValueError, match=problem):
-        ADAPTER.build(link, settings)
-    await link.close()
+        ADAPTER.build(connector, settings)
+    await connector.close()
 
 
 @pytest.mark.parametrize("url", ["https://a.example/v1/x?y=%2F", "https://b.example:8443/v1/x?y=%2F"])

@@ -9,8 +9,8 @@ from venuegate.adapter.orders import alphanumeric_id, not_among
 from venuegate.adapter.protocol import AccountEvent, FillBatch, LedgerPage, LedgerQuery, Window
 from venuegate.adapter.rows import peek, whole
 from venuegate.gen import pb
+from venuegate.kit.connector import Connector
 from venuegate.kit.errors import GatewayError, invalid
-from venuegate.kit.link import Link
 from venuegate.kit.paging import MAX_PAGES, Pages
 from venuegate.kit.permit import Permit
 from venuegate.kit.rest import Endpoint, Rest, Signer
@@ -33,16 +33,16 @@ class AscendexAccount:
     batch_size = batch.SIZE
 
     def __init__(
-        self, link: Link, public: Rest, signer: Signer, category: Category, catalog: Catalog, ws_url: str
+        self, connector: Connector, public: Rest, signer: Signer, category: Category, catalog: Catalog, ws_url: str
     ) -> None:
-        self._link = link
+        self._connector = connector
         self._rest = public.signed(signer)
         self._signer = signer
         self._clock = signer.clock
         self._catalog = catalog
         self._ws_url = ws_url
         self._user: wire.User | None = None
-        self.read_user = SingleFlight(self._read_user, link.tasks)
+        self.read_user = SingleFlight(self._read_user, connector.tasks)
         self.category = category
         self.balance_history = BalanceHistory(self._rest, category, catalog, signer.clock)
 
@@ -127,7 +127,7 @@ class AscendexAccount:
 
     async def watch(self) -> AsyncGenerator[AccountEvent]:
         group = (await self.user()).account_group
-        async with stream.connect(self._link, self._ws_url, group, self._signer.credentials) as connection:
+        async with stream.connect(self._connector, self._ws_url, group, self._signer.credentials) as connection:
             async for event in stream.follow_account(connection, self._signer, self.category, self._catalog):
                 yield event
 

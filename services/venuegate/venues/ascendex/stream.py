@@ -13,7 +13,7 @@ from venuegate.adapter.rows import on_topic, or_gap
 from venuegate.gen import pb
 from venuegate.kit import socket
 from venuegate.kit.book import Book
-from venuegate.kit.link import Link
+from venuegate.kit.connector import Connector
 from venuegate.kit.rest import Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.socket import Socket, socket_failed
@@ -28,10 +28,10 @@ _EARLY_CHANGES = 1000
 
 
 def connect(
-    link: Link, ws_url: str, group: int | None = None, credentials: Credentials | None = None
+    connector: Connector, ws_url: str, group: int | None = None, credentials: Credentials | None = None
 ) -> AbstractAsyncContextManager[Socket]:
     url = ws_url.rstrip("/") + ("" if group is None else f"/{group}") + endpoints.SOCKET_PATH
-    return socket.connect(link, url, lambda: {"op": "ping"}, credentials=credentials)
+    return socket.connect(connector, url, lambda: {"op": "ping"}, credentials=credentials)
 
 
 async def _receive(connection: Socket) -> tuple[wire.Frame, bytes]:

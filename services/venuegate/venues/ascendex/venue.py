@@ -10,7 +10,7 @@ from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.book import Book
 from venuegate.kit.clock import Reading, VenueClock
-from venuegate.kit.link import Link
+from venuegate.kit.connector import Connector
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.signing import Query
@@ -39,18 +39,18 @@ _MOST_BARS = 500
 class Ascendex:
     capabilities = CAPABILITIES
 
-    def __init__(self, link: Link, settings: HostedSettings) -> None:
-        self._link = link
+    def __init__(self, connector: Connector, settings: HostedSettings) -> None:
+        self._connector = connector
         self._ws_url = settings.ws_url or ""
-        self._rest = Rest(link, settings.rest_url, errors.unwrap)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self._time, link.tasks, link.clock)
+        self._rest = Rest(connector, settings.rest_url, errors.unwrap)
+        self.catalog = Catalog(connector.venue, self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self._time, connector.tasks, connector.clock)
         self.pushed = frozenset(stream.CHANNELS if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
 
     def account(self, settings: AscendexAccountSettings, credentials: Credentials) -> AscendexAccount:
         signer = Signer(signing.sign, credentials, self.clock, settings.user)
-        return AscendexAccount(self._link, self._rest, signer, settings.category, self.catalog, self._ws_url)
+        return AscendexAccount(self._connector, self._rest, signer, settings.category, self.catalog, self._ws_url)
 
     def check(self, order: pb.Order) -> None:
         if order.type == pb.ORDER_TYPE_STOP_LIMIT:
@@ -90,7 +90,7 @@ class Ascendex:
 
     @asynccontextmanager
     async def market_socket(self) -> AsyncIterator[stream.MarketSocket]:
-        async with stream.connect(self._link, self._ws_url) as socket:
+        async with stream.connect(self._connector, self._ws_url) as socket:
             yield stream.MarketSocket(socket, self.catalog)
 
     async def _instruments(self) -> list[pb.Instrument]:

@@ -10,9 +10,9 @@ from venuegate.adapter.settings import HostedSettings
 from venuegate.gen import pb
 from venuegate.kit import socket, times
 from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.decimals import nonzero, plain
 from venuegate.kit.errors import GatewayError, bad_reply
-from venuegate.kit.link import Link
 from venuegate.kit.rest import Endpoint, Rest, Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.wire import Amount, decode, decode_or_none, usable_rows
@@ -56,12 +56,12 @@ _MAX_ROWS = 1000
 class Atnirex:
     capabilities = CAPABILITIES
 
-    def __init__(self, link: Link, settings: HostedSettings) -> None:
-        self._link = link
+    def __init__(self, connector: Connector, settings: HostedSettings) -> None:
+        self._connector = connector
         self._ws_url = (settings.ws_url or "").rstrip("/")
-        self._rest = Rest(link, settings.rest_url, errors.unwrap, pauses=errors.pauses)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self._time, link.tasks, link.clock)
+        self._rest = Rest(connector, settings.rest_url, errors.unwrap, pauses=errors.pauses)
+        self.catalog = Catalog(connector.venue, self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self._time, connector.tasks, connector.clock)
         self.pushed = frozenset(stream.TOPICS if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
 
@@ -116,7 +116,7 @@ class Atnirex:
 
     @asynccontextmanager
     async def market_socket(self) -> AsyncIterator[stream.MarketSocket]:
-        async with socket.connect(self._link, self._ws_url + endpoints.MARKET_SOCKET, stream.ping) as connection:
+        async with socket.connect(self._connector, self._ws_url + endpoints.MARKET_SOCKET, stream.ping) as connection:
             yield stream.MarketSocket(connection, self.catalog)
 
     async def summaries(self) -> list[wire.Summary]:
@@ -132,13 +132,13 @@ class Atnirex:
         return await self._rest.call(endpoints.BROKER_INFO, wire.BrokerInfo, query={"type": "contracts"})
 
     def _connect(self, credentials: Credentials, path: str) -> AbstractAsyncContextManager[socket.Socket]:
-        return socket.connect(self._link, self._ws_url + path, credentials=credentials)
+        return socket.connect(self._connector, self._ws_url + path, credentials=credentials)
 
     async def _instruments(self) -> list[pb.Instrument]:
         info = await self.broker_info()
         readable = filter(None, (decode_or_none(row, wire.RateLimit) for row in info.rate_limits))
         for limit in endpoints.stated_limits(readable):
-            self._link.restate(limit)
+            self._connector.restate(limit)
         by_symbol: dict[str, list[pb.Instrument]] = {}
         for listed in usable_rows(info.contracts, wire.Contract, parse.instrument):
             by_symbol.setdefault(listed.symbol, []).append(listed)

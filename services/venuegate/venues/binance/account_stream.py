@@ -9,8 +9,8 @@ from venuegate.adapter.protocol import AccountEvent, Signal
 from venuegate.adapter.rows import or_gap
 from venuegate.gen import pb
 from venuegate.kit import secrets
+from venuegate.kit.connector import Connector
 from venuegate.kit.decimals import number
-from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.signing import query_string
@@ -26,9 +26,9 @@ _USDM_HOLDINGS = ("ACCOUNT_UPDATE", "ACCOUNT_CONFIG_UPDATE")
 _USDM_EVENTS = "/".join(("ORDER_TRADE_UPDATE", "ALGO_UPDATE", *_USDM_HOLDINGS, "listenKeyExpired"))
 
 
-async def watch_spot(link: Link, url: str, signer: Signer, catalog: Catalog) -> AsyncGenerator[AccountEvent]:
+async def watch_spot(connector: Connector, url: str, signer: Signer, catalog: Catalog) -> AsyncGenerator[AccountEvent]:
     await signer.clock.ready()
-    async with connect(link, url, opens=limits.CONNECTIONS, credentials=signer.credentials) as socket:
+    async with connect(connector, url, opens=limits.CONNECTIONS, credentials=signer.credentials) as socket:
         params = signing.signed_params({}, signer.credentials, signer.clock.now_ms())
         await socket.send({"id": _REQUEST_ID, "method": "userDataStream.subscribe.signature", "params": params})
         while True:
@@ -47,7 +47,7 @@ async def watch_spot(link: Link, url: str, signer: Signer, catalog: Catalog) -> 
 
 
 async def watch_usdm(
-    link: Link, url: str, rest: Rest, credentials: Credentials, catalog: Catalog
+    connector: Connector, url: str, rest: Rest, credentials: Credentials, catalog: Catalog
 ) -> AsyncGenerator[AccountEvent]:
     """The listen key is never deleted, as every program that uses the API key shares it."""
 
@@ -56,12 +56,12 @@ async def watch_usdm(
 
     key, stops = await listen_key(), _FiringStops()
     address = f"{url}?{query_string({'listenKey': key})}&events={_USDM_EVENTS}"
-    async with connect(link, address, opens=limits.CONNECTIONS, credentials=credentials) as socket:
+    async with connect(connector, address, opens=limits.CONNECTIONS, credentials=credentials) as socket:
         yield Signal.SUBSCRIBED
         while True:
             # A key lasts an hour, but another program may delete it. The wait leaves time to notice a silence.
-            renew_at = link.clock.monotonic() + 2 * link.socket_timeout
-            while (data := await _next_within(socket, renew_at - link.clock.monotonic())) is not None:
+            renew_at = connector.clock.monotonic() + 2 * connector.socket_timeout
+            while (data := await _next_within(socket, renew_at - connector.clock.monotonic())) is not None:
                 for event in or_gap(partial(_usdm_events, _kind_of(data), data, catalog, stops)):
                     yield event
             if await listen_key() != key:

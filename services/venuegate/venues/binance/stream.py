@@ -13,8 +13,8 @@ from venuegate.adapter.protocol import Channel, MarketEvent, Signal, Topic
 from venuegate.adapter.rows import on_topic, peek
 from venuegate.gen import pb
 from venuegate.kit.book import STREAM_DEPTH
+from venuegate.kit.connector import Connector
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.link import Link
 from venuegate.kit.socket import Socket, connect, socket_failed
 from venuegate.kit.tasks import Tasks
 from venuegate.kit.times import INTERVAL_NAMES
@@ -41,9 +41,9 @@ def path(api: Api, topic: Topic) -> str:
 
 @asynccontextmanager
 async def open_market(
-    link: Link, api: Api, catalog: Catalog, snapshot: Snapshot, url: str
+    connector: Connector, api: Api, catalog: Catalog, snapshot: Snapshot, url: str
 ) -> AsyncIterator["MarketSocket"]:
-    async with connect(link, url, opens=limits.CONNECTIONS, sends=api.frames) as socket:
+    async with connect(connector, url, opens=limits.CONNECTIONS, sends=api.frames) as socket:
         tasks = Tasks()
         try:
             yield MarketSocket(socket, api, catalog, snapshot, tasks)

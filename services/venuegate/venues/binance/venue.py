@@ -12,9 +12,9 @@ from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.book import Book
 from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.decimals import nonzero
 from venuegate.kit.errors import invalid
-from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.signing import Query
@@ -59,15 +59,15 @@ _SHORTEST_LIFE_MS = 10 * times.MINUTE
 
 
 class Binance:
-    def __init__(self, link: Link, settings: BinanceSettings) -> None:
-        self._link = link
+    def __init__(self, connector: Connector, settings: BinanceSettings) -> None:
+        self._connector = connector
         self._settings = settings
         self._api = api = endpoints.USDM if settings.market_type == "linear" else endpoints.SPOT
         self._unwrap = partial(errors.unwrap, api.linear)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self._time, link.tasks, link.clock)
+        self.catalog = Catalog(connector.venue, self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self._time, connector.tasks, connector.clock)
         self._rest = Rest(
-            link,
+            connector,
             settings.rest_base,
             self._unwrap,
             usage=partial(limits.usage, self.clock),
@@ -84,19 +84,21 @@ class Binance:
         self.has_account_socket = settings.uses_sockets
 
     def account(self, settings: AccountSettings, credentials: Credentials) -> SpotAccount | UsdmAccount:
-        link, wallet_url = self._link, self._settings.wallet_url
+        connector, wallet_url = self._connector, self._settings.wallet_url
         signer = Signer(signing.sign, credentials, self.clock, settings.user)
         rest = self._rest.signed(signer)
-        wallet = Rest(link, wallet_url, self._unwrap).signed(signer) if wallet_url else None
+        wallet = Rest(connector, wallet_url, self._unwrap).signed(signer) if wallet_url else None
 
         def watch() -> AsyncGenerator[AccountEvent]:
             host = self._settings.hosts.account_stream
             if self._api.linear:
-                return account_stream.watch_usdm(link, self._url(host, "/private/ws"), rest, credentials, self.catalog)
-            return account_stream.watch_spot(link, self._url(host, "/ws-api/v3"), signer, self.catalog)
+                return account_stream.watch_usdm(
+                    connector, self._url(host, "/private/ws"), rest, credentials, self.catalog
+                )
+            return account_stream.watch_spot(connector, self._url(host, "/ws-api/v3"), signer, self.catalog)
 
         if self._api.linear:
-            return UsdmAccount(rest, wallet, self.catalog, self.clock, watch, link.tasks)
+            return UsdmAccount(rest, wallet, self.catalog, self.clock, watch, connector.tasks)
         return SpotAccount(rest, wallet, self.catalog, self.clock, watch)
 
     def check(self, order: pb.Order) -> None:
@@ -156,7 +158,7 @@ class Binance:
         def route(topic: Topic) -> str:
             return self._url(self._settings.hosts.market_streams, stream.path(self._api, topic))
 
-        open_one = partial(stream.open_market, self._link, self._api, self.catalog, self._book)
+        open_one = partial(stream.open_market, self._connector, self._api, self.catalog, self._book)
         return spread(open_one, route, most_topics=stream.MOST_STREAMS)
 
     def _url(self, host: str, path: str) -> str:
@@ -173,7 +175,7 @@ class Binance:
         query = None if self._api.linear else {"showPermissionSets": "false"}
         info = await self._rest.call(self._api.instruments, wire.ExchangeInfo, query=query)
         for limit in limits.stated(self._api.place.costs, info.rate_limits):
-            self._link.restate(limit)
+            self._connector.restate(limit)
         # Spot's thousands of rows take longer to read than a cancel may be kept waiting.
         parse_row = partial(parse.instrument, self._api.linear)
         return await asyncio.to_thread(usable_rows, info.symbols, wire.Symbol, parse_row)

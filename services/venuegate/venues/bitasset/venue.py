@@ -12,8 +12,8 @@ from venuegate.adapter.settings import AccountSettings
 from venuegate.gen import pb
 from venuegate.kit.book import Book
 from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.errors import GatewayError, bad_reply, unsupported
-from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.times import LATEST, epoch_ms
@@ -36,12 +36,12 @@ CAPABILITIES = pb.Capabilities(
 
 
 class BitAsset:
-    def __init__(self, link: Link, settings: BitAssetSettings) -> None:
+    def __init__(self, connector: Connector, settings: BitAssetSettings) -> None:
         self._expiry = settings.request_expiry
-        self._rest = Rest(link, settings.rest_url, errors.unwrap)
+        self._rest = Rest(connector, settings.rest_url, errors.unwrap)
         self.capabilities = CAPABILITIES
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self.read_clock, link.tasks, link.clock)
+        self.catalog = Catalog(connector.venue, self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self.read_clock, connector.tasks, connector.clock)
         self.pushed: frozenset[Channel] = frozenset()
         self.has_account_socket = False
 

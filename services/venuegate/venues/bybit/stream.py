@@ -15,8 +15,8 @@ from venuegate.adapter.rows import on_topic
 from venuegate.gen import pb
 from venuegate.kit import socket
 from venuegate.kit.clock import VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.link import Link
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.socket import Socket, socket_failed
 from venuegate.kit.wire import decode, decode_or_none
@@ -31,8 +31,10 @@ LogIn = Callable[[], AbstractAsyncContextManager[Socket]]
 _JUMPS_BELIEVED, _RARE = 3, 0.05
 
 
-def connect(link: Link, url: str, credentials: Credentials | None = None) -> AbstractAsyncContextManager[Socket]:
-    return socket.connect(link, url, lambda: {"op": "ping"}, opens=endpoints.CONNECTIONS, credentials=credentials)
+def connect(
+    connector: Connector, url: str, credentials: Credentials | None = None
+) -> AbstractAsyncContextManager[Socket]:
+    return socket.connect(connector, url, lambda: {"op": "ping"}, opens=endpoints.CONNECTIONS, credentials=credentials)
 
 
 class MarketSocket:
@@ -131,9 +133,9 @@ class MarketSocket:
 
 
 @asynccontextmanager
-async def log_in(link: Link, url: str, credentials: Credentials, clock: VenueClock) -> AsyncIterator[Socket]:
+async def log_in(connector: Connector, url: str, credentials: Credentials, clock: VenueClock) -> AsyncIterator[Socket]:
     await clock.ready()
-    async with connect(link, url, credentials) as connection:
+    async with connect(connector, url, credentials) as connection:
         await connection.send(signing.login(credentials, clock.now_ms()))
         while (answer := decode(await connection.receive(), wire.Frame)).op != "auth":
             pass

@@ -9,8 +9,8 @@ from venuegate.adapter.sockets import spread
 from venuegate.gen import pb
 from venuegate.kit.book import Book
 from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.errors import bad_reply
-from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.signing import Query
@@ -53,12 +53,12 @@ _TOPICS_A_CONNECTION = 200
 
 
 class Bybit:
-    def __init__(self, link: Link, settings: BybitSettings) -> None:
-        self._link = link
+    def __init__(self, connector: Connector, settings: BybitSettings) -> None:
+        self._connector = connector
         self._settings = settings
-        self._rest = Rest(link, settings.rest_base, errors.unwrap, usage=endpoints.usage, pauses=errors.pauses)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self._time, link.tasks, link.clock)
+        self._rest = Rest(connector, settings.rest_base, errors.unwrap, usage=endpoints.usage, pauses=errors.pauses)
+        self.catalog = Catalog(connector.venue, self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self._time, connector.tasks, connector.clock)
         self.pushed = frozenset(Channel if settings.uses_sockets else ())
         self.has_account_socket = settings.uses_sockets
         served = [category for category in (SPOT, LINEAR) if settings.serves(category)]
@@ -76,9 +76,9 @@ class Bybit:
         rest = self._rest.signed(Signer(signing.sign, credentials, self.clock, settings.user))
 
         def log_in() -> AbstractAsyncContextManager[Socket]:
-            return stream.log_in(self._link, self._settings.private_socket_url, credentials, self.clock)
+            return stream.log_in(self._connector, self._settings.private_socket_url, credentials, self.clock)
 
-        return BybitAccount(rest, self._markets, self.clock, self._link.tasks, self.ticker, log_in)
+        return BybitAccount(rest, self._markets, self.clock, self._connector.tasks, self.ticker, log_in)
 
     def check(self, order: pb.Order) -> None:
         spot = self.catalog.kind_of(order.symbol) == pb.INSTRUMENT_KIND_SPOT
@@ -121,7 +121,7 @@ class Bybit:
 
     @asynccontextmanager
     async def _open(self, url: str) -> AsyncIterator[MarketSocket]:
-        async with stream.connect(self._link, url) as connection:
+        async with stream.connect(self._connector, url) as connection:
             yield stream.MarketSocket(connection, self._markets)
 
     async def _ticker(self, instrument: pb.Instrument) -> tuple[wire.Ticker, int | None]:

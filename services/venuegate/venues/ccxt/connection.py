@@ -87,7 +87,7 @@ class Connection(Client):  # type: ignore[misc]
         deliver = getattr(exchange, "route_message", exchange.handle_message)
         try:
             url = site.settings.destination(self.url, socket=True)
-            async with socket.connect(site.link, url, probe, credentials=self._session.credentials) as opened:
+            async with socket.connect(site.connector, url, probe, credentials=self._session.credentials) as opened:
                 self._socket, self.answered_at = opened, time.monotonic()
                 self.connected.resolve(self.url)
                 exchange.on_connected(self)

@@ -12,9 +12,9 @@ from venuegate.gen import pb
 from venuegate.kit import context, statuses, times
 from venuegate.kit.budget.limits import Limit
 from venuegate.kit.clock import Reading, VenueClock, signed_in_time
+from venuegate.kit.connector import Connector
 from venuegate.kit.context import Lane
 from venuegate.kit.errors import GatewayError, bad_reply, unsupported
-from venuegate.kit.link import Link
 from venuegate.kit.permit import WithdrawnError
 from venuegate.kit.rest import Response, again_if_connection_was_dead, measured
 from venuegate.kit.secrets import Credentials
@@ -33,7 +33,7 @@ _Outgoing = tuple[str, str, dict[str, str], bytes]  # Method, URL, headers and b
 class Site(NamedTuple):
     """What all sessions with one venue share."""
 
-    link: Link
+    connector: Connector
     settings: CcxtSettings
     profile: Profile
     clock: VenueClock
@@ -74,7 +74,7 @@ class Session:
     ) -> None:
         self.site = site
         self.login = login
-        self.tasks = tasks or site.link.tasks
+        self.tasks = tasks or site.connector.tasks
         self.connection: Callable[[str], Any] = _no_socket
         self.markets = markets or self
         self.exchange: Exchange = construct(site.settings, site.profile, self)
@@ -136,14 +136,14 @@ class Session:
     async def _attempt(
         self, call: _Call, name: str, cost: object, write: Limit | None, sign: Callable[[], Signed]
     ) -> Any:
-        link, settings, profile, _ = self.site
+        connector, settings, profile, _ = self.site
         if call.placement is not None:
             call.placement.begin()
         costs = limits.costs(profile, cost, write, call.symbol, settings.market_type)
-        spender = link.spender(*self.login or ())
+        spender = connector.spender(*self.login or ())
         permit = call.placement.permit if call.placement and not call.placement.sent else None
-        turn = await link.turn(costs, context.lane_for(call.lane), spender, permit.send_by if permit else None)
-        with measured(link, turn, name):
+        turn = await connector.turn(costs, context.lane_for(call.lane), spender, permit.send_by if permit else None)
+        with measured(connector, turn, name):
             try:
                 if permit is not None:
                     await permit.confirm()
@@ -185,7 +185,7 @@ class Session:
             if call.placement is not None:
                 error = call.placement.judge(error)
             if not isinstance(error, WithdrawnError) and not error.message.startswith(
-                prefix := f"{self.site.link.venue}: "
+                prefix := f"{self.site.connector.venue}: "
             ):
                 error.message = prefix + error.message
             raise error from None

@@ -10,9 +10,9 @@ from venuegate.adapter.settings import AccountSettings
 from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.clock import Reading, VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.decimals import multiply
 from venuegate.kit.errors import GatewayError, invalid, unsupported
-from venuegate.kit.link import Link
 from venuegate.kit.secrets import Credentials
 from venuegate.venues.ccxt import limits, parse, stream
 from venuegate.venues.ccxt.account import CcxtAccount
@@ -30,16 +30,16 @@ _FEW_CANDLES = 100
 
 
 class CcxtVenue:
-    def __init__(self, link: Link, settings: CcxtSettings) -> None:
+    def __init__(self, connector: Connector, settings: CcxtSettings) -> None:
         profile = profile_for(settings.exchange, settings.market_type)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self._time, link.tasks, link.clock)
-        self._public = Session(Site(link, settings, profile, self.clock))
+        self.catalog = Catalog(connector.venue, self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self._time, connector.tasks, connector.clock)
+        self._public = Session(Site(connector, settings, profile, self.clock))
         self._declared = declared = Declared(self._public)
         if not declared.has("swap" if declared.linear else "spot"):
             raise ValueError(f"market_type: ccxt has no {settings.market_type} markets on {settings.exchange}")
         for limit in limits.stated(self._public.exchange.rateLimit, profile):
-            link.restate(limit)
+            connector.restate(limit)
         self.capabilities = declared.capabilities()
         self.pushed = declared.pushed()
         self.has_account_socket = declared.watches("watchOrders")
@@ -139,7 +139,7 @@ class CcxtVenue:
         readable = settings.settle_assets or [usual if usual in counts else counts.most_common(1)[0][0]]
         if withheld := sorted(set(counts) - set(readable)):
             message = "%s: contracts settled in %s are inactive, as ccxt may not list their orders; see settle_assets"
-            log.warning(message, self._public.site.link.venue, " and ".join(withheld))
+            log.warning(message, self._public.site.connector.venue, " and ".join(withheld))
         for item in instruments:
             item.active &= item.settle_asset in readable
 

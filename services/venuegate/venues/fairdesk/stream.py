@@ -14,9 +14,9 @@ from venuegate.gen import pb
 from venuegate.kit import secrets, socket, times
 from venuegate.kit.book import Book
 from venuegate.kit.clock import VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.decimals import nonzero
 from venuegate.kit.errors import GatewayError, bad_reply, quoted
-from venuegate.kit.link import Link
 from venuegate.kit.rest import Rest
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.socket import Socket, socket_failed
@@ -36,8 +36,12 @@ _STREAMS = {
 }
 
 
-def connect(link: Link, url: str, credentials: Credentials | None = None) -> AbstractAsyncContextManager[Socket]:
-    return socket.connect(link, url, lambda: {"method": "LIST_SUBSCRIPTIONS", "id": _PROBE_ID}, credentials=credentials)
+def connect(
+    connector: Connector, url: str, credentials: Credentials | None = None
+) -> AbstractAsyncContextManager[Socket]:
+    return socket.connect(
+        connector, url, lambda: {"method": "LIST_SUBSCRIPTIONS", "id": _PROBE_ID}, credentials=credentials
+    )
 
 
 def _read(data: bytes) -> wire.Frame:

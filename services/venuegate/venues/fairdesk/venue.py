@@ -9,7 +9,7 @@ from venuegate.adapter.settings import AccountSettings
 from venuegate.gen import pb
 from venuegate.kit.book import Book
 from venuegate.kit.clock import Reading, VenueClock
-from venuegate.kit.link import Link
+from venuegate.kit.connector import Connector
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.times import cut_to_ms
@@ -46,20 +46,20 @@ _RECENT_TRADES = 100  # Assumed. For more than this there is the history, which 
 class Fairdesk:
     capabilities = CAPABILITIES
 
-    def __init__(self, link: Link, settings: FairdeskSettings) -> None:
-        self._link = link
+    def __init__(self, connector: Connector, settings: FairdeskSettings) -> None:
+        self._connector = connector
         self._settings = settings
         self._routes = endpoints.EDITIONS[settings.edition]
-        self._rest = Rest(link, settings.rest_url, errors.unwrap)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self._time, link.tasks, link.clock)
+        self._rest = Rest(connector, settings.rest_url, errors.unwrap)
+        self.catalog = Catalog(connector.venue, self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self._time, connector.tasks, connector.clock)
         self.pushed = frozenset(Channel if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
 
     def account(self, settings: AccountSettings, credentials: Credentials) -> FairdeskAccount:
         sign = partial(signing.sign, self._settings.secret_encoding)
         rest = self._rest.signed(Signer(sign, credentials, self.clock, settings.user))
-        connect = partial(stream.connect, self._link, self._settings.ws_url or "", credentials)
+        connect = partial(stream.connect, self._connector, self._settings.ws_url or "", credentials)
         return FairdeskAccount(rest, self._routes, self.catalog, self.clock, connect)
 
     def check(self, order: pb.Order) -> None:
@@ -107,7 +107,7 @@ class Fairdesk:
         return [parse.candle(row) for row in rows]
 
     def market_socket(self) -> AbstractAsyncContextManager[MarketSocket]:
-        return stream.market_socket(partial(stream.connect, self._link, self._settings.ws_url or ""), self.catalog)
+        return stream.market_socket(partial(stream.connect, self._connector, self._settings.ws_url or ""), self.catalog)
 
     async def _instruments(self) -> list[pb.Instrument]:
         return usable_rows(await self._rest.call(self._routes.products, list[Raw]), wire.Product, parse.instrument)

@@ -14,8 +14,8 @@ from venuegate.adapter.rows import on_topic
 from venuegate.gen import pb
 from venuegate.kit import socket
 from venuegate.kit.clock import VenueClock
+from venuegate.kit.connector import Connector
 from venuegate.kit.errors import GatewayError
-from venuegate.kit.link import Link
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.socket import Socket, socket_failed
 from venuegate.kit.wire import decode
@@ -37,9 +37,11 @@ _ACCOUNT_CHANNELS: dict[Service, list[dict[str, str]]] = {
 }
 
 
-def connect(link: Link, url: str, credentials: Credentials | None = None) -> AbstractAsyncContextManager[Socket]:
+def connect(
+    connector: Connector, url: str, credentials: Credentials | None = None
+) -> AbstractAsyncContextManager[Socket]:
     opens, sends = endpoints.CONNECTIONS, endpoints.SUBSCRIPTIONS
-    return socket.connect(link, url, lambda: b"ping", opens=opens, sends=sends, credentials=credentials)
+    return socket.connect(connector, url, lambda: b"ping", opens=opens, sends=sends, credentials=credentials)
 
 
 async def _receive(connection: Socket) -> wire.Frame:
@@ -142,12 +144,12 @@ def _arguments(channels: list[tuple[str, str]]) -> list[dict[str, str]]:
 
 
 @asynccontextmanager
-async def log_in(link: Link, url: str, credentials: Credentials, clock: VenueClock) -> AsyncIterator[Socket]:
+async def log_in(connector: Connector, url: str, credentials: Credentials, clock: VenueClock) -> AsyncIterator[Socket]:
     await clock.ready()
-    async with connect(link, url, credentials) as connection:
+    async with connect(connector, url, credentials) as connection:
         await connection.send(signing.login(credentials, clock.now_ms()))
         try:
-            async with asyncio.timeout(link.timeout):
+            async with asyncio.timeout(connector.timeout):
                 while (frame := await _receive(connection)).event != "login":
                     pass
             if frame.code not in ("", "0"):

@@ -11,7 +11,7 @@ from venuegate.gen import pb
 from venuegate.kit import times
 from venuegate.kit.book import Book
 from venuegate.kit.clock import Reading, VenueClock
-from venuegate.kit.link import Link
+from venuegate.kit.connector import Connector
 from venuegate.kit.rest import Endpoint, Rest, Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.signing import Query
@@ -55,13 +55,13 @@ _RECENT_CANDLES = 1400  # Older ones have an endpoint of their own.
 
 
 class Okx:
-    def __init__(self, link: Link, settings: OkxSettings) -> None:
-        self._link = link
+    def __init__(self, connector: Connector, settings: OkxSettings) -> None:
+        self._connector = connector
         self._settings = settings
         demo = {"x-simulated-trading": "1"} if settings.demo else {}
-        self._rest = Rest(link, settings.rest_base, errors.unwrap, pauses=errors.pauses, headers=demo)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self._time, link.tasks, link.clock)
+        self._rest = Rest(connector, settings.rest_base, errors.unwrap, pauses=errors.pauses, headers=demo)
+        self.catalog = Catalog(connector.venue, self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self._time, connector.tasks, connector.clock)
         self.pushed = frozenset(Channel if settings.uses_sockets else ())
         self.has_account_socket = settings.uses_sockets
         self.capabilities = pb.Capabilities(
@@ -73,11 +73,11 @@ class Okx:
 
     def account(self, settings: OkxAccountSettings, credentials: Credentials) -> OkxAccount:
         def log_in(service: Service) -> AbstractAsyncContextManager[Socket]:
-            return stream.log_in(self._link, self._settings.service_url(service), credentials, self.clock)
+            return stream.log_in(self._connector, self._settings.service_url(service), credentials, self.clock)
 
         rest = self._rest.signed(Signer(signing.sign, credentials, self.clock, settings.user))
         markets = Markets(self.catalog, self._settings.instrument_types)
-        return OkxAccount(rest, markets, self.clock, self._link.tasks, log_in)
+        return OkxAccount(rest, markets, self.clock, self._connector.tasks, log_in)
 
     def check(self, order: pb.Order) -> None:
         placing.check(order, self.catalog.of(order.symbol))
@@ -117,7 +117,7 @@ class Okx:
     def market_socket(self) -> AbstractAsyncContextManager[MarketSocket]:
         @asynccontextmanager
         async def open_one(url: str) -> AsyncIterator[MarketSocket]:
-            async with stream.connect(self._link, url) as connection:
+            async with stream.connect(self._connector, url) as connection:
                 yield stream.MarketSocket(connection, self.catalog)
 
         def route(topic: Topic) -> str:

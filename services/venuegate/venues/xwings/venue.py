@@ -11,7 +11,7 @@ from venuegate.gen import pb
 from venuegate.kit import socket
 from venuegate.kit.book import Book
 from venuegate.kit.clock import Reading, VenueClock
-from venuegate.kit.link import Link
+from venuegate.kit.connector import Connector
 from venuegate.kit.rest import Rest, Signer
 from venuegate.kit.secrets import Credentials
 from venuegate.kit.times import epoch_ms
@@ -41,16 +41,16 @@ def capabilities(edition: Edition) -> pb.Capabilities:
 
 
 class Xwings:
-    def __init__(self, link: Link, settings: XwingsSettings) -> None:
-        self._link = link
+    def __init__(self, connector: Connector, settings: XwingsSettings) -> None:
+        self._connector = connector
         self._settings = settings
         self._later = settings.edition == "later"
         base_url = settings.rest_url.rstrip("/") + endpoints.PREFIXES[settings.edition]
-        self._rest = Rest(link, base_url, errors.unwrap)
-        self._connect = partial(socket.connect, link, settings.ws_url or "")
+        self._rest = Rest(connector, base_url, errors.unwrap)
+        self._connect = partial(socket.connect, connector, settings.ws_url or "")
         self.capabilities = capabilities(settings.edition)
-        self.catalog = Catalog(link.venue, self._instruments, link.tasks, link.clock)
-        self.clock = VenueClock(self._time, link.tasks, link.clock)
+        self.catalog = Catalog(connector.venue, self._instruments, connector.tasks, connector.clock)
+        self.clock = VenueClock(self._time, connector.tasks, connector.clock)
         self.pushed = frozenset(stream.CHANNELS if settings.ws_url else ())
         self.has_account_socket = settings.ws_url is not None
 

@@ -23,7 +23,7 @@ from venuegate.kit.times import SYSTEM_CLOCK, HostClock
 from venuegate.kit.transport import TUNNEL, Transport
 
 
-class Link:
+class Connector:
     def __init__(
         self,
         venue: str,
@@ -129,10 +129,12 @@ class Link:
 class Turn:
     """Leave to send one request now. End it when the reply has come, or never will."""
 
-    __slots__ = ("_claim", "_connections", "_corrections", "_link", "_sent_at", "_ticket")
+    __slots__ = ("_claim", "_connections", "_connector", "_corrections", "_sent_at", "_ticket")
 
-    def __init__(self, link: Link, claim: Claim, ticket: Ticket, connections: asyncio.Semaphore | None) -> None:
-        self._link = link
+    def __init__(
+        self, connector: Connector, claim: Claim, ticket: Ticket, connections: asyncio.Semaphore | None
+    ) -> None:
+        self._connector = connector
         self._claim = claim
         self._ticket = ticket
         self._connections = connections
@@ -142,13 +144,13 @@ class Turn:
     async def send(
         self, method: str, url: str, headers: Mapping[str, str], body: bytes, credentials: Credentials | None = None
     ) -> http.Response:
-        link = self._link
+        connector = self._connector
         request = http.request(method, url, headers, body)
-        if tunnel := link.tunnel(url.split("/", 3)[2], credentials):
+        if tunnel := connector.tunnel(url.split("/", 3)[2], credentials):
             request.extensions[TUNNEL] = tunnel
-        self._sent_at = link.clock.monotonic()
+        self._sent_at = connector.clock.monotonic()
         try:
-            return await http.send(link.transport, request, link.timeout)
+            return await http.send(connector.transport, request, connector.timeout)
         except GatewayError as error:
             if error.reason == pb.ERROR_REASON_VENUE_UNREACHABLE:
                 self._sent_at = None
@@ -156,29 +158,29 @@ class Turn:
 
     def round_trip_ms(self) -> tuple[int, int]:
         """When the request left, and now, by the wall clock as it stands now: it may have stepped in between."""
-        clock = self._link.clock
+        clock = self._connector.clock
         now_ms, took = clock.now_ms(), 0.0 if self._sent_at is None else clock.monotonic() - self._sent_at
         return now_ms - math.ceil(took * 1000), now_ms
 
     def correct(self, usages: Iterable[Usage]) -> None:
         """Take note of what the venue has counted."""
-        self._corrections += self._link.pools.corrections(self._claim, usages)
+        self._corrections += self._connector.pools.corrections(self._claim, usages)
 
     def pause(self, pause: Pause, retry_after: float | None = None) -> float:
         """Pause what the venue's refusal names, on every replica. Gives the seconds."""
-        pools, default = self._link.pools.paused_by(self._claim, pause)
+        pools, default = self._connector.pools.paused_by(self._claim, pause)
         seconds = next(given for given in (pause.seconds, retry_after, default) if given is not None)
         seconds = min(max(seconds, 0.0), http.LONGEST_PAUSE)
-        self._link.budget.pause(pools, seconds)
+        self._connector.budget.pause(pools, seconds)
         return seconds
 
     def venue_is_down(self, retry_after: float) -> float:
         """Gives how soon it is worth asking again."""
-        return self._link.outages.report(self._claim.pools, retry_after)
+        return self._connector.outages.report(self._claim.pools, retry_after)
 
     def venue_is_up(self) -> None:
-        if self._link.outages and self._sent_at is not None:
-            self._link.outages.answered(self._claim.pools, self._sent_at)
+        if self._connector.outages and self._sent_at is not None:
+            self._connector.outages.answered(self._claim.pools, self._sent_at)
 
     def end(self) -> None:
         self._ticket.settle(sent=self._sent_at is not None, corrections=self._corrections)
