@@ -90,3 +90,23 @@ async def test_list_that_says_that_it_has_more_is_not_taken_for_whole(canned, mo
     await connect(canned, "okx", market_type="linear")
     canned.reply("/api/v5/trade/orders-pending", okx_reply(okx_order(1)) | more)
     assert "longer than a page" in (await failure(canned.account.open_orders())).message
+
+
+@pytest.mark.parametrize(
+    ("open_orders", "stops", "effect"),
+    [
+        (okx_reply(okx_order(1) | {"sz": "garbled"}), okx_reply(), Effect.UNKNOWN),
+        (okx_reply() | {"hasMore": True}, okx_reply(), Effect.UNKNOWN),
+        (okx_reply(), {"code": "51000", "msg": "Parameter error", "data": []}, Effect.REFUSED),
+    ],
+    ids=["unreadable row", "cut short", "only the stops are missing"],
+)
+async def test_list_with_a_gap_does_not_show_that_a_refused_order_is_absent(canned, open_orders, stops, effect):
+    await connect(canned, "okx", market_type="linear", client_id_length=32)
+    canned.reply("POST /api/v5/trade/batch-orders", {"code": "51020", "msg": "Not accepted", "data": []})
+    canned.reply("/api/v5/trade/orders-pending", open_orders)
+    canned.reply("/api/v5/trade/orders-history", okx_reply())
+    canned.reply(ALGO_PENDING, stops)
+    placing = canned.account.place(order(canned, symbol="BTC/USDT:USDT", price="2", quantity="0.03"), UNCONDITIONAL)
+    error = await failure(placing)
+    assert (error.effect, error.metadata["venue_code"]) == (effect, "51020")

@@ -18,6 +18,7 @@ from venuegate.venues.ccxt.profiles import Params, Row
 from venuegate.venues.ccxt.reading import Reader, parsing
 from venuegate.venues.ccxt.session import Session
 
+NO_STOPS = "its stop orders cannot be listed"
 _SMALL_PAGE = 50  # Assumed where the size of a page is not declared.
 _FEW_ORDERS = 10  # Up to this many are asked after one by one.
 _POSITIONS_A_PAGE = 200
@@ -57,7 +58,7 @@ class History:
             except GatewayError as error:
                 if profile.verification == pb.VERIFICATION_SIMULATOR or not _is_about_the_request(error):
                     raise
-                gaps.note(f"its stop orders cannot be listed: {error.message}")
+                gaps.note(f"{NO_STOPS}: {error.message}")
         orders = self._reader.orders(await read({}), gaps)
         return [*not_among(stops, orders), *orders]
 

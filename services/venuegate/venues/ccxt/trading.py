@@ -17,7 +17,7 @@ from venuegate.kit.wire import inverted, present
 from venuegate.venues.ccxt import parse
 from venuegate.venues.ccxt.capabilities import Declared
 from venuegate.venues.ccxt.errors import GONE, GuessedError, checked_id, in_doubt, unless_gone
-from venuegate.venues.ccxt.history import History
+from venuegate.venues.ccxt.history import NO_STOPS, History
 from venuegate.venues.ccxt.placement import Placement
 from venuegate.venues.ccxt.profiles import Params
 from venuegate.venues.ccxt.pushes import Sightings
@@ -33,6 +33,7 @@ _TRIGGERS = {
     pb.ORDER_TYPE_TAKE_PROFIT_LIMIT: "takeProfitPrice",
 }
 _CLOCK_ERROR_MS = 2 * times.SECOND
+_NO_MARKET = (pb.ERROR_REASON_SYMBOL_NOT_FOUND, pb.ERROR_REASON_MARKET_CLOSED)
 
 
 def venue_quantity(quantity: str, instrument: pb.Instrument) -> str:
@@ -156,8 +157,9 @@ class Trader:
 
     async def _look_before_refusing(self, order: pb.Order, since_ms: int, error: GatewayError) -> pb.Order:
         """ccxt's class for the error says that it is a refusal, but ccxt files timeouts and duplicates there too."""
+        gaps = Gaps()
         try:
-            seen = await self._history.look_up([order], Window(since_ms, [order.symbol], Gaps()))
+            seen = await self._history.look_up([order], Window(since_ms, [order.symbol], gaps))
         except GatewayError:
             raise in_doubt(error, "the exchange could not be asked whether it has the order") from None
         if order.venue_client_order_id:
@@ -165,6 +167,10 @@ class Trader:
                 return found
         elif any(_could_be(order, each, since_ms) and each.venue_order_id not in self._accepted for each in seen):
             raise in_doubt(error, "the exchange shows an order like it")
+        # No order of ours waits in a list of stops. And a market that is gone has no lists either.
+        hiding = [gap for gap in gaps.found if not gap.problem.startswith(NO_STOPS)]
+        if hiding and error.reason not in _NO_MARKET:
+            raise in_doubt(error, f"it may be among orders that could not be read ({hiding[0].problem})")
         raise error
 
 
