@@ -89,7 +89,9 @@ async def test_env_follows_https_proxy_and_no_proxy(venue, proxies, monkeypatch)
     assert callers(venue) == [ONE, "127.0.0.1"]
 
 
-async def test_url_in_a_file_is_rotated_and_a_spoilt_one_never_leads_direct(venue, proxies, tmp_path, monkeypatch):
+async def test_url_in_a_file_is_rotated_and_a_spoilt_one_never_leads_direct(
+    venue, proxies, tmp_path, monkeypatch, caplog
+):
     monkeypatch.setattr(secrets, "_RECHECK_SECONDS", -1)
     (path := tmp_path / "proxy").write_text(proxy_url("http", proxies[0].port))
     _, rest = through(venue, Secret.from_file(path))
@@ -97,6 +99,7 @@ async def test_url_in_a_file_is_rotated_and_a_spoilt_one_never_leads_direct(venu
         path.write_text(content)
         await rest.exchange(WRITE)
     assert (callers(venue), len(venue.requests)) == ([ONE, OTHER], 3)
+    assert (caplog.text.count("keeping the proxy read before"), "nonsense" in caplog.text) == (1, False)
 
 
 @pytest.mark.parametrize(

@@ -1,10 +1,10 @@
 """Reaching a venue through an HTTP or SOCKS5 proxy. Every connection is a tunnel, so the proxy changes no byte."""
 
 import hashlib
+import logging
 import os
 import socket
 import ssl
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
@@ -16,6 +16,8 @@ from venuegate.kit.secrets import Secret, conceal
 
 if TYPE_CHECKING:
     import aiohttp
+
+log = logging.getLogger(__name__)
 
 _FROM_ENVIRONMENT = "env"
 _VARIABLES = ("https_proxy", "http_proxy", "all_proxy")
@@ -67,14 +69,19 @@ class Proxy:
                 raise ValueError("is env, but HTTPS_PROXY is not set; export it, or remove proxy to connect directly")
             setting, self._exempt = Secret(url if "://" in url else f"http://{url}"), _variable("no_proxy")
         self._url = setting
-        self._tunnel = _parse(setting.reveal())
+        self._last_read = setting.reveal()
+        self._tunnel = _parse(self._last_read)
 
     def tunnel_to(self, address: str) -> Tunnel | None:
         """`address` is HOST or HOST:PORT. None only where NO_PROXY names it."""
         if self._exempt and _is_exempt(address, self._exempt):
             return None
-        with suppress(ValueError):  # A file that is spoilt later must not lead to a direct connection.
-            self._tunnel = _parse(self._url.reveal())
+        if (url := self._url.reveal()) != self._last_read:
+            self._last_read = url
+            try:
+                self._tunnel = _parse(url)
+            except ValueError:  # A file that is spoilt later must not lead to a direct connection.
+                log.warning("a proxy's file no longer holds a usable URL; keeping the proxy read before")
         return self._tunnel
 
 
