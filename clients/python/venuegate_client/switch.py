@@ -1,6 +1,7 @@
 """Keeping a dead-man switch armed, from a thread or a task."""
 
 import asyncio
+import inspect
 import logging
 import threading
 import time
@@ -12,6 +13,10 @@ from typing import Any, Self
 from venuegate_client.gen.v1 import api
 
 log = logging.getLogger("venuegate_client")
+
+_CALLBACK_FAILED = "a callback of the dead-man switch failed"
+_USED = "a keeper serves only once; call keep_armed again"
+_callbacks: set[asyncio.Future[Any]] = set()  # Those under way. The event loop holds its tasks only weakly.
 
 
 class Renewals:
@@ -59,10 +64,20 @@ class Renewals:
 
 
 def _tell(callback: Callable[..., object], *arguments: object) -> None:
+    """What an async callback gives runs as a task of its own, so the renewals do not wait for it."""
     try:
-        callback(*arguments)
+        if inspect.isawaitable(result := callback(*arguments)):
+            task = asyncio.ensure_future(result, loop=asyncio.get_running_loop())
+            _callbacks.add(task)
+            task.add_done_callback(_callback_ended)
     except Exception:
-        log.exception("a callback of the dead-man switch failed")
+        log.exception(_CALLBACK_FAILED)
+
+
+def _callback_ended(task: asyncio.Future[Any]) -> None:
+    _callbacks.discard(task)
+    if not task.cancelled() and (error := task.exception()):
+        log.error(_CALLBACK_FAILED, exc_info=error)
 
 
 class SwitchKeeper:
@@ -77,6 +92,8 @@ class SwitchKeeper:
         self._thread = threading.Thread(target=self._renew, name="venuegate-switch", daemon=True)
 
     def __enter__(self) -> Self:
+        if self._thread.ident is not None or self._stopping.is_set():
+            raise RuntimeError(_USED)
         self._renewals.renewed(self._trading.cancel_all_after(**self._renewals.begin()))
         self._thread.start()
         return self
@@ -116,6 +133,8 @@ class AsyncSwitchKeeper:
         self._task: asyncio.Task[None] | None = None
 
     async def __aenter__(self) -> Self:
+        if self._task is not None or self._stopping.is_set():
+            raise RuntimeError(_USED)
         self._renewals.renewed(await self._trading.cancel_all_after(**self._renewals.begin()))
         self._task = asyncio.create_task(self._renew(), name="venuegate-switch")
         return self

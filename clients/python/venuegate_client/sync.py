@@ -1,5 +1,6 @@
 """The blocking client."""
 
+import inspect
 import math
 import threading
 import time
@@ -54,6 +55,8 @@ class Client:
         on_failure: Callable[[Exception], object] | None = None,
     ) -> SwitchKeeper:
         """For `with`: arms a dead-man switch of `delay` seconds, and renews it until the block ends."""
+        if any(map(inspect.iscoroutinefunction, (on_fired, on_failure))):
+            raise TypeError("an async callback needs AsyncClient")
         renewals = Renewals(account, tag, delay, on_fired, on_failure)
         return SwitchKeeper(self.trading, renewals, self._closed.is_set)
 
