@@ -159,7 +159,11 @@ async def test_countdown_that_cannot_be_renewed_shows_in_the_metrics(world, stac
     await client.limit(ACCOUNT, "next")
     await eventually(lambda: lapsed_is(" 0.0"))
     await world.control.inject(VENUE, "refuse", "countdown")
+    await only_these_stay_live(world.control, ACCOUNT)
+    await asyncio.sleep(1)  # The gateway has heard that the orders are gone.
     await eventually(lambda: lapsed_is(" 1.0"))
+    await world.control.clear()
+    await eventually(lambda: lapsed_is(" 0.0"))
 
 
 async def test_order_is_not_placed_unless_the_countdown_can_be_armed(world):

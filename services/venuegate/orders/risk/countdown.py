@@ -24,6 +24,8 @@ log = logging.getLogger(__name__)
 # As shares of the countdown: when it is renewed, and how old it may be when an order is placed.
 _RENEWED_AFTER = (0.25, 0.35)
 _COVERS_UNTIL = 0.5
+# A countdown that runs out takes its symbol's orders with it. It is still tried for this long, so that the lapse shows.
+_TRIED_WITHOUT_ORDERS_SECONDS = 300
 
 
 class VenueCountdown:
@@ -36,7 +38,7 @@ class VenueCountdown:
         self._renewed_at: dict[str, float] = {}  # By the monotonic clock, on any replica.
         self._renewing: dict[str, asyncio.Task[None]] = {}
         self._wanted: list[str] = []
-        self._failing: list[str] = []
+        self._failing_since: dict[str, float] = {}
 
     async def cover(self, symbol: str) -> None:
         """Call before an order is placed, so that none is ever live without a countdown."""
@@ -67,7 +69,7 @@ class VenueCountdown:
             for name in self._wanted:
                 if self._age(name) > context.shared.random.uniform(*_RENEWED_AFTER):
                     self._renew(name)
-            lapsed = any(self._age(name) >= 1 for name in self._wanted if name in self._failing)
+            lapsed = any(self._age(name) >= 1 for name in self._wanted if name in self._failing_since)
             telemetry.countdown_lapsed.set(int(lapsed), labels)
             await asyncio.sleep(tick)
 
@@ -78,8 +80,17 @@ class VenueCountdown:
         for name, at_ms in shared.renewed_ms.items():
             if at_ms <= now_ms:
                 self._note(name, now - (now_ms - at_ms) / 1000)
-        # One that has just been armed for a placement may have no order on record yet.
-        self._wanted = wanted + [n for n in self._wanted if n not in wanted and self._age(n) < _RENEWED_AFTER[0]]
+        self._wanted = wanted + [name for name in self._wanted if name not in wanted and self._lingers(name, now)]
+        self._failing_since = {name: since for name, since in self._failing_since.items() if name in self._wanted}
+
+    def _lingers(self, name: str, now: float) -> bool:
+        if name in self._failing_since:
+            return now - self._failing_since[name] < _TRIED_WITHOUT_ORDERS_SECONDS
+        # One that is being armed for a placement, or has just been, may have no order on record yet.
+        return self._is_renewing(name) or self._age(name) < _RENEWED_AFTER[0]
+
+    def _is_renewing(self, name: str) -> bool:
+        return name in self._renewing and not self._renewing[name].done()
 
     def _age(self, name: str) -> float:
         """As a share of the countdown."""
@@ -89,7 +100,7 @@ class VenueCountdown:
         self._renewed_at[name] = max(moment, self._renewed_at.get(name, moment))
 
     def _renew(self, name: str) -> asyncio.Task[None]:
-        if name not in self._renewing or self._renewing[name].done():
+        if not self._is_renewing(name):
             self._renewing[name] = self._context.shared.background.spawn(self._send(name), detached=True)
         return self._renewing[name]
 
@@ -104,12 +115,11 @@ class VenueCountdown:
         except (GatewayError, TimeoutError) as error:
             late = GatewayError(pb.ERROR_REASON_VENUE_FAILED, "the venue did not answer in time")
             failure = error if isinstance(error, GatewayError) else late
-            if name not in self._failing:
-                self._failing.append(name)
+            if name not in self._failing_since:
+                self._failing_since[name] = began
                 log.warning("%s: cannot renew the venue's countdown: %s", context.name, failure)
             raise failure from None
-        if name in self._failing:
-            self._failing.remove(name)
+        self._failing_since.pop(name, None)
         self._note(name, began)
         context.write_eventually(("countdown", name), partial(self._record, name, began))
 
