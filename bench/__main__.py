@@ -14,7 +14,7 @@ from bench.rig import Rig
 MEASURES = {
     measure.__name__: measure
     for measure in (
-        *(speed.throughput, speed.latency, speed.router, speed.shared),
+        *(speed.throughput, speed.seam, speed.latency, speed.router, speed.shared),
         *(limits.utilisation, limits.order_limits, limits.priority),
         *(scale.journal, scale.memory, scale.accounts),
         overload.overload,

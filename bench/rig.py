@@ -55,10 +55,11 @@ class Rig:
             "internal": {"token": INTERNAL_TOKEN},
         } | changes
 
-    def gateway(self, *command: str, **changes: Any) -> Process:
+    def gateway(self, *command: str, script: str = "", **changes: Any) -> Process:
         path = self.folder / f"{secrets.token_hex(4)}.yaml"
         path.write_text(yaml.safe_dump(self.config(**changes)))
-        return self.start(*(command or ["serve"]), "--config", path, "--listen", "127.0.0.1:0")
+        options = {"program": [sys.executable, "-P", BENCH / script]} if script else {}
+        return self.start(*(command or ["serve"]), "--config", path, "--listen", "127.0.0.1:0", **options)
 
     @cached_property
     def _baseline(self) -> dict[str, Any]:

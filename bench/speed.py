@@ -20,6 +20,12 @@ def throughput(rig: Rig) -> Iterator[str]:
     yield compare("  against ccxt in process", "rate", *runs)
 
 
+def seam(rig: Rig) -> Iterator[str]:
+    runs = rig.race(Load(rig.gateway()), Load(rig.gateway(script="without_httpx.py")), orders=6000, turn=500)
+    yield compare("PlaceOrder a second, against the gateway without httpx's objects", "rate", *runs)
+    yield compare("  CPU µs an order", "cpu", *runs)
+
+
 def latency(rig: Rig) -> Iterator[str]:
     servers = rig.gateway(), rig.baseline("serve"), rig.baseline("durable", rig.folder / "baseline.db")
     ours, theirs, durable = rig.race(*(Load(server, 1) for server in servers), orders=2000, turn=100)
