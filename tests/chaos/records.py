@@ -10,6 +10,9 @@ from tests.chaos.traffic import ADDRESSES, REPLACED_PRICE
 from tests.promises.history import VenueFill, VenueOrder, Withdrawal
 from venuegate.gen import pb
 
+# A cancel-all covers one kind of market at Bybit, and one of the two accounts at AscendEX.
+SCOPES = {"spot", "linear", "cash", "margin"}
+
 
 class CancelLog:
     """When cancels reached each venue. The sandbox keeps only its latest requests, so this keeps reading them."""
@@ -27,13 +30,18 @@ class CancelLog:
     async def read(self):
         for venue, since in self._read_until.items():
             for request in await self._control.requests(venue, *CANCELS, since=since):
-                text = f"{request.path} {request.query} {request.body}"
-                for word in {"*"} if request.operation == "cancel_all" else set(re.findall(r"[\w-]+", text)):
+                words = set(re.findall(r"[\w-]+", f"{request.path} {request.query} {request.body}"))
+                if request.operation == "cancel_all":
+                    words = {f"all {scope}" for scope in words & SCOPES} or {"all"}
+                for word in words:
                     self._by_word[venue, word].append(request.time)
                 self._read_until[venue] = max(self._read_until[venue], request.time)
 
-    def covering(self, venue, truth):
-        times = (at for word in ("*", truth.order_id, truth.client_id) for at in self._by_word.get((venue, word), ()))
+    def covering(self, account, truth):
+        kind = "linear" if ":" in truth.symbol else "spot"
+        wallet = "margin" if "margin" in account.name else "cash"
+        words = "all", f"all {kind}", f"all {wallet}", truth.order_id, truth.client_id
+        times = (at for word in words for at in self._by_word.get((account.venue, word), ()))
         # A venue may acknowledge an order a moment before it makes it.
         return sorted(at for at in times if truth.made_at - 1 <= at <= (truth.ended_at or math.inf))
 
@@ -62,7 +70,7 @@ async def complete(cluster, account, cancels):
             asked_at=truth.asked_at,
             made_at=truth.made_at,
             ended_at=truth.ended_at or math.inf,
-            cancels_asked_at=cancels.covering(account.venue, truth),
+            cancels_asked_at=cancels.covering(account, truth),
             edited=_id(truth) in account.edited_orders,
             amendments=truth.amendments - (_id(truth) in account.edited_orders),
         )
