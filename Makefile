@@ -20,7 +20,7 @@ exhaustive: $(VENV)/.dev ## Run the broader matrices and slower cases that `make
 	$(BIN)/pytest -q -n 8 --dist worksteal -m "exhaustive and not interop" $(ARGS)
 
 interop: $(VENV)/.dev ## Run the checks that need Go, Node or a package registry
-	$(BIN)/pytest -q -n 2 --dist loadfile -m interop $(ARGS)
+	$(BIN)/pytest -q -n 3 --dist loadfile -m interop $(ARGS)
 
 simulate: $(VENV)/.dev ## Check the promises in virtual time; ARGS such as --seed 7 or --sabotage
 	$(BIN)/python -m tests.simulation $(ARGS)

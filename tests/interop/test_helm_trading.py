@@ -6,6 +6,7 @@ import re
 import shlex
 import subprocess
 from contextlib import AsyncExitStack
+from datetime import timedelta
 
 import aiohttp
 import grpc
@@ -227,6 +228,7 @@ async def test_alerts_use_the_metrics_and_labels_that_are_served(exits, tmp_path
     await feed.next()
     await client.limit("xwings-demo", "watched")
     await feed.until(lambda event: event.HasField("order"))
+    await client.CancelAllAfter(account="xwings-demo", tag="bot", delay=timedelta(seconds=60))
 
     for rule, selectors in zip(group["rules"], json.loads(parsed.stdout), strict=True):
         assert selectors, rule

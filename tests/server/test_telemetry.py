@@ -114,7 +114,6 @@ async def test_prometheus_endpoint_shows_each_documented_metric_at_every_scrape(
 
     await client.CancelAllAfter(account=ACCOUNT, tag="bot", delay={"seconds": 1})
     documented = set(re.findall(r"^\| `(venuegate_\w+?)(?:_total)?`", DOCS.read_text(), re.MULTILINE))
-    documented.remove("venuegate_countdown_lapsed")  # This venue has none. See tests/orders/test_dead_man.py.
 
     async def complete():
         found = await scrape()

@@ -56,10 +56,11 @@ class VenueCountdown:
 
     async def run(self) -> None:
         """Until cancelled. The countdown is then left to run out, unless another replica renews it."""
-        if not self._seconds:
-            return
         context, tick = self._context, min(1.0, self._seconds / 10)
         labels = {"venue": context.venue_name, "account": context.name}
+        telemetry.countdown_lapsed.set(0, labels)
+        if not self._seconds:
+            return
         if not self._account.countdown_rules.by_symbol:
             self._wanted = [""]
         while True:
