@@ -7,7 +7,7 @@ import pytest
 
 from tests.promises.steps import halt, live_at_venue, only_these_stay_live, reaches_venue, succeeds_again
 from tests.support.callers import outcome
-from tests.support.client import Client, refusal
+from tests.support.client import Client, eventually, refusal
 from tests.support.processes import start_gateway
 from tests.support.relays import PostgresRelay, Relay
 from venuegate.gen import pb
@@ -84,6 +84,24 @@ async def test_order_that_the_venue_does_not_show_yet_is_not_called_unknown_whil
     finally:
         journal_relay.mend()
     await only_these_stay_live(world.control, FAIRDESK)
+
+
+@pytest.mark.parametrize("symbol", ["BTC/USDT:USDT", ""])
+async def test_venue_id_is_not_called_unknown_before_its_placement_is_recorded(world, symbol):
+    await world.start("fairdesk")
+    await world.caught_up(FAIRDESK)
+    await world.control.hide_new_orders("fairdesk", 3)
+    await world.control.inject("fairdesk", "drop_push", "order")
+    await world.control.inject("fairdesk", "delay_reply", "place", seconds=1.5)
+    placing = asyncio.create_task(world.client.limit(FAIRDESK, "young"))
+    [made] = await eventually(lambda: world.control.orders(FAIRDESK))
+    named = {"account": FAIRDESK, "symbol": symbol}
+    while (answer := await outcome(world.client.CancelOrder(venue_order_id=made.order_id, **named))) == "ORDER_BUSY":
+        pass
+    assert answer == "OK"
+    await placing
+    await only_these_stay_live(world.control, FAIRDESK)
+    assert await outcome(world.client.CancelOrder(venue_order_id="404", **named)) == "ORDER_NOT_FOUND"
 
 
 async def test_cancel_that_comes_between_an_acknowledgement_and_its_order_is_not_counted_as_taken(world):

@@ -21,7 +21,7 @@ from venuegate.kit.clock import again_after_skew
 from venuegate.kit.decimals import number, subtract
 from venuegate.kit.errors import Effect, GatewayError, invalid
 from venuegate.orders.commands import permits
-from venuegate.orders.commands.following import busy, follow, not_open
+from venuegate.orders.commands.following import busy, follow, not_open, once_recorded
 from venuegate.orders.commands.permits import SIGNING_SECONDS, JournalPermit
 from venuegate.orders.commands.place import Placer
 from venuegate.orders.journal.tables import AccountTables, StoredOperation
@@ -181,8 +181,8 @@ class Amender:
 
     async def _prepare(self, call: _Call) -> _Intent:
         context, change = self._context, call.change
-        record = await context.find(call.key, call.venue_id, call.symbol)
-        if record is None:
+        finding = context.find(call.key, "", "") if call.key else once_recorded(context, call.venue_id, call.symbol)
+        if (record := await finding) is None:
             raise context.not_found(call.key, call.venue_id)
         order = record.order
         _check_amendable(record, change)

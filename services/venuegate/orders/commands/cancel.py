@@ -11,6 +11,7 @@ from venuegate.kit import times
 from venuegate.kit.context import DEFAULT_WAIT, Lane, reads_in
 from venuegate.kit.errors import Effect, GatewayError
 from venuegate.kit.tasks import SingleFlight
+from venuegate.orders.commands.following import once_recorded
 from venuegate.orders.commands.outcomes import copy_of
 from venuegate.orders.commands.place import Placer
 from venuegate.orders.journal.database import unavailable
@@ -62,7 +63,7 @@ class Canceller:
         """`deadline` is when the caller stops listening. The cancel goes on without it."""
         terms.check_reference(request.client_order_id, request.venue_order_id)
         self._placer.withdraw(request.client_order_id)
-        return await asyncio.shield(self._context.writes.spawn(self._cancel(request, deadline, send)))
+        return await asyncio.shield(self._context.writes.spawn(self._cancel_if_any(request, deadline, send)))
 
     def send(
         self, order: pb.Order, deadline: float | None = None, send: Send | None = None
@@ -72,6 +73,19 @@ class Canceller:
         if name not in self._sending:
             self._sending[name] = self._context.writes.spawn(self._deliver(order, deadline, send))
         return self._sending[name]
+
+    async def _cancel_if_any(
+        self, request: pb.CancelOrderRequest, deadline: float | None, send: Send | None
+    ) -> pb.Order:
+        try:
+            return await self._cancel(request, deadline, send)
+        except GatewayError as error:
+            if error.reason != pb.ERROR_REASON_ORDER_NOT_FOUND or not request.venue_order_id:
+                raise
+            symbol = await self._context.canonical(request.symbol)
+            if await once_recorded(self._context, request.venue_order_id, symbol) is None:
+                raise
+        return await self._cancel(request, deadline, send)
 
     async def _cancel(self, request: pb.CancelOrderRequest, deadline: float | None, send: Send | None) -> pb.Order:
         context, key, venue_id = self._context, request.client_order_id, request.venue_order_id

@@ -14,6 +14,7 @@ from venuegate.kit.context import DEFAULT_WAIT
 from venuegate.kit.errors import Effect, GatewayError, invalid
 from venuegate.kit.permit import Permit, WithdrawnError
 from venuegate.orders.commands import intents, outcomes, permits
+from venuegate.orders.commands.following import once_recorded
 from venuegate.orders.commands.intents import Intent, LookalikeError, same_order
 from venuegate.orders.commands.permits import JournalPermit
 from venuegate.orders.model import state, terms
@@ -161,7 +162,7 @@ class Placer:
 
     async def named(self, key: str, venue_id: str, symbol: str, deadline: float | None) -> Record:
         """The order that a caller names, as `settled` gives it."""
-        record = await (self.settled(key, deadline) if key else self._context.find("", venue_id, symbol))
+        record = await (self.settled(key, deadline) if key else once_recorded(self._context, venue_id, symbol))
         if record is None:
             raise self._context.not_found(key, venue_id)
         return record
