@@ -1,4 +1,6 @@
+import gc
 import os
+import signal
 
 os.environ.setdefault("GRPC_VERBOSITY", "NONE")
 # Tests start processes while gRPC's threads run. They exec at once, so gRPC need not prepare for the fork.
@@ -21,6 +23,13 @@ settings.load_profile("seeded")
 
 loopback_guard.install()
 os.environ["PYTHONPATH"] = python_path(os.environ.get("PYTHONPATH"))
+# A shell starts a background job with Ctrl-C ignored, and the processes that tests interrupt would inherit that.
+signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+def pytest_collection_finish():
+    """Walking all that is loaded by now would stall the servers that share a test's event loop."""
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

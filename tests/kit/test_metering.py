@@ -86,6 +86,7 @@ async def test_weight_can_follow_the_arguments(venue):
 @pytest.mark.parametrize("endpoint", [TICKER, PLACE], ids=["charged", "weightless"])
 async def test_usage_header_raises_the_count_on_every_replica_and_only_once(venue, links, endpoint):
     venue.replies += [reply(headers="X-Used: 15\r\n")] * 3
+    venue.silent_until = 3  # One that was sent after the first reply would rightly count on top of the 15.
     await asyncio.gather(*(goes(account(venue, links[0]), endpoint) for _ in range(3)))
     await asyncio.sleep(0.5)  # The server is told in the background, and asking it would spend.
     assert await room(account(venue, links[1]), TICKER) == 5

@@ -31,6 +31,9 @@ async def failure(call):
 class BareVenue(AsyncExitStack):
     """Answers with `replies` in turn, and then with 200. None closes the connection instead."""
 
+    silent_until = 0
+    """Nothing is answered until so many requests have come."""
+
     async def __aenter__(self):
         self.replies, self.requests, self.connections = [], [], []
         self.url = f"http://127.0.0.1:{await self.listen()}"
@@ -62,6 +65,8 @@ class BareVenue(AsyncExitStack):
                 head = await reader.readuntil(b"\r\n\r\n")
                 length = head.lower().partition(b"content-length: ")[2].partition(b"\r")[0]
                 self.requests.append(head + await reader.readexactly(int(length or 0)))
+                while len(self.requests) < self.silent_until:
+                    await asyncio.sleep(0.01)
                 if (answer := self.replies.pop(0) if self.replies else reply()) is None:
                     break
                 writer.write(answer)
