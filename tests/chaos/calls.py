@@ -63,7 +63,7 @@ def _note_reply(call, reply):
         call.accepted = reply.operation.status == pb.OPERATION_STATUS_ACCEPTED
     elif isinstance(reply, pb.ReplaceOrderResponse) and not reply.HasField("order"):
         call.kind = "replace"
-    elif call.kind == "cancel_tag" and reply.HasField("out_of_reach"):
-        call.outcome = pb.ErrorReason.Name(reply.out_of_reach.reason).removeprefix("ERROR_REASON_")
+    elif call.kind == "cancel_tag" and reply.out_of_reach.reason == pb.ERROR_REASON_JOURNAL_UNAVAILABLE:
+        call.outcome = "JOURNAL_UNAVAILABLE"  # An order that is left to the operator stays out of reach for good.
     elif call.ok and hasattr(reply, "order"):
         call.order = reply.order
