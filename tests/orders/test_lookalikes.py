@@ -355,3 +355,23 @@ async def test_request_that_lands_after_the_gateway_stopped_waiting_is_found(wor
 
     found = await world.client.order_reaches(ACCOUNT, "k", OPEN, REJECTED)
     assert [found.venue_order_id] == [order.order_id for order in await world.control.orders(ACCOUNT)]
+
+
+async def test_order_whose_symbol_is_removed_while_it_is_in_doubt_is_not_written_off(world):
+    await world.start(VENUE, each_venue={"request_expiry": 2, "max_list_lag": 0.2})
+    await world.caught_up(ACCOUNT)
+    await blind(world)
+    await lose(world, "drop_reply", price=CROSSING)
+
+    async def remove():
+        await world.control.remove_symbol(VENUE, "BTC")
+        await world.control.clear()
+
+    await world.restart(meanwhile=remove)
+
+    async def judged():
+        order = (await world.client.GetOrder(account=ACCOUNT, client_order_id="k", journal_only=True)).order
+        assert order.status != REJECTED
+        return order.status == FILLED or (await world.client.CancelAllOrders(account=ACCOUNT)).HasField("out_of_reach")
+
+    await eventually(judged, 60)

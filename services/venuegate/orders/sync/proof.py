@@ -54,7 +54,9 @@ def judge(context: AccountContext, search: Search, tables: AccountTables) -> Non
             continue  # A guess from its terms must not get ahead of the venue's own reply.
         complete = search.complete_for(record.order.symbol)
         over = complete and record.id in search.expired
-        unprovable = context.venue.capabilities.no_proof_of_absence or search.cannot_prove(record)
+        # Once a symbol is removed, its orders go by another name or are not shown, so their terms cannot be matched.
+        removed = recorder.lacks_client_ids and not context.venue.catalog.of(record.order.symbol).active
+        unprovable = context.venue.capabilities.no_proof_of_absence or search.cannot_prove(record) or removed
         candidates = _candidates(context, tables, record, search.seen) if recorder.lacks_client_ids else []
         if complete and (match := lookalikes.sole_match(record, candidates)):
             recorder.identify(tables, record, match)
